@@ -1,0 +1,1 @@
+"""The plain path: the clauses of Part D in NumPy, for reading and for checking."""

@@ -1,0 +1,1 @@
+"""Results to HTML, text, CSV and JUnit. Nothing here computes a result."""

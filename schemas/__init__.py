@@ -1,0 +1,1 @@
+"""XSD, JSON Schema and the SNS tables."""

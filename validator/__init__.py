@@ -1,0 +1,1 @@
+"""Files to a checked filing and its findings: readers, then rules."""
