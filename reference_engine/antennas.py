@@ -73,7 +73,7 @@ def _back_lobe_dbi(phi_deg: Floats, plane_deg: Numbers) -> Floats:
     turn = np.where((theta >= 56.25) & (theta < 123.75), 90, 120)
     rising = -10 + (2 + lift) * np.log10(phi / 50) / np.log10(turn / 50)
     falling = -17 + (9 + lift) * np.log10(180 / phi) / np.log10(180 / turn)
-    return np.where(phi < turn, rising, falling)
+    return np.asarray(np.where(phi < turn, rising, falling))
 
 
 def _wavelengths(name: str, dish_m: float, frequency_mhz: float, fewest: float) -> float:

@@ -13,7 +13,7 @@ from reference_engine.constants import LATITUDE_TIE_DEG
 def latitude_edges(latitudes_deg: Sequence[float] | Floats) -> Floats:
     """The highest latitude that each table but the last serves."""
     latitudes = np.asarray(latitudes_deg, dtype=float)
-    return (latitudes[1:] + latitudes[:-1]) / 2 + LATITUDE_TIE_DEG
+    return np.asarray((latitudes[1:] + latitudes[:-1]) / 2 + LATITUDE_TIE_DEG)
 
 
 def nearest_latitude(latitudes_deg: Sequence[float] | Floats, lat_deg: Numbers) -> Ints:
