@@ -3,6 +3,7 @@
 Vectors are Earth-fixed, in km, along the last axis, with X through Greenwich and Z north.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,9 @@ from reference_engine.constants import EARTH_RADIUS_KM, EARTH_RATE_DEG_S, GSO_RA
 
 # A direction whose unit vector is this near a meridian plane ties the two halves of the arc.
 MERIDIAN_TIE = 1e-12
+
+# What nearest_on_circle_rad does. The fast path has a compiled one.
+Solver = Callable[[Floats, Floats, Numbers, Numbers, Numbers], Floats]
 
 
 class ArcAngle(NamedTuple):
@@ -151,17 +155,17 @@ def spreading_db(distance_km: Numbers) -> Floats:
     return np.asarray(10 * np.log10(4 * np.pi * np.square(distance_km)) + 60)
 
 
-def alpha(station: Floats, satellite: Floats) -> ArcAngle:
+def alpha(station: Floats, satellite: Floats, solver: Solver | None = None) -> ArcAngle:
     """α at a station: the least angle between the satellite and the visible GSO arc."""
     station, satellite = np.broadcast_arrays(station, satellite)
-    return _arc_angle(station, visible_arc_rad(station, 0.0), station, satellite)
+    return _arc_angle(station, visible_arc_rad(station, 0.0), station, satellite, solver)
 
 
-def x_angle(station: Floats, satellite: Floats) -> ArcAngle:
+def x_angle(station: Floats, satellite: Floats, solver: Solver | None = None) -> ArcAngle:
     """X at a satellite: the least angle between the line from the station and the visible arc."""
     station, satellite = np.broadcast_arrays(station, satellite)
     limb = np.arccos(np.minimum(EARTH_RADIUS_KM / norm(satellite), 1))
-    return _arc_angle(satellite, visible_arc_rad(satellite, limb), station, satellite)
+    return _arc_angle(satellite, visible_arc_rad(satellite, limb), station, satellite, solver)
 
 
 def visible_arc_rad(observer: Floats, limb_rad: Numbers) -> Floats:
@@ -186,9 +190,11 @@ def arc_sign(station: Floats, satellite: Floats) -> Floats:
     return np.where(south, 1.0, -1.0)
 
 
-def _arc_angle(observer: Floats, half_span: Floats, station: Floats, satellite: Floats) -> ArcAngle:
+def _arc_angle(
+    observer: Floats, half_span: Floats, station: Floats, satellite: Floats, solver: Solver | None
+) -> ArcAngle:
     line = unit(satellite - station)
-    theta = nearest_on_circle_rad(observer, line, GSO_RADIUS_KM, 0.0, half_span)
+    theta = (solver or nearest_on_circle_rad)(observer, line, GSO_RADIUS_KM, 0.0, half_span)
     observer_lon, satellite_lon = longitude_deg(observer), longitude_deg(satellite)
     arc_lon = observer_lon + np.degrees(theta)
     # Of two arc points that tie, the one with the positive ΔLong is taken.
