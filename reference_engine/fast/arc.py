@@ -31,7 +31,7 @@ def quartic(p: float, z: float, dx: float, dy: float, dz: float) -> Quartic:
     """For an observer at (p, 0, z), in units of the arc's radius, who looks along d."""
     e = 1 + p * p + z * z
     odd = p * (dx * p + dz * z) - dx * e
-    return -dy * (e + 2 * p), 2 * (odd + p * dx), 2 * (odd - p * dx), dy * (e - 2 * p)
+    return -dy * (e + 2 * p), 2 * (odd - p * dx), 2 * (odd + p * dx), dy * (e - 2 * p)
 
 
 @inline
