@@ -1,0 +1,64 @@
+"""Sharing studies by the companion Recommendations."""
+
+import os
+from pathlib import Path
+from typing import Literal, overload
+
+import reports.sharing
+from epfd import __version__
+from reference_engine.errors import InputError
+from reference_engine.sharing import bo1597, is847, methods, rs1416, s1591
+from reports.sharing import contours, record
+from validator.atomic import write_atomically
+from validator.toml_input import read_toml
+
+_Path = str | os.PathLike[str]
+
+
+@overload
+def sharing(
+    method: Literal["s1591"], study: _Path, *, out: _Path | None = None
+) -> s1591.Result: ...
+@overload
+def sharing(
+    method: Literal["bo1597"], study: _Path, *, out: _Path | None = None
+) -> bo1597.Result: ...
+@overload
+def sharing(
+    method: Literal["rs1416"], study: _Path, *, out: _Path | None = None
+) -> rs1416.Result: ...
+@overload
+def sharing(
+    method: Literal["is847"], study: _Path, *, out: _Path | None = None
+) -> is847.Result: ...
+@overload
+def sharing(method: str, study: _Path, *, out: _Path | None = None) -> methods.Result: ...
+def sharing(method: str, study: _Path, *, out: _Path | None = None) -> methods.Result:
+    """Run the study in a TOML file by ``s1591``, ``bo1597``, ``rs1416`` or ``is847``.
+
+    The result's ``verdict`` is "pass", "fail", or None when the study sets nothing to decide.
+    The folder ``out`` gets sharing.json and report.html, and from ``is847`` also contour.csv and
+    contour.geojson.
+    """
+    chosen, path = methods.find(method), Path(study)
+    read = read_toml(path, chosen.study)
+    try:
+        result = chosen.assess(read)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    if out is not None:
+        files = {
+            "sharing.json": record.as_json(result, __version__) + "\n",
+            "report.html": reports.sharing.html(result),
+        }
+        if isinstance(result, is847.Result):
+            files["contour.csv"] = contours.as_csv(result)
+            files["contour.geojson"] = contours.as_geojson(result)
+        for name, content in files.items():
+            write_atomically(Path(out) / name, content)
+    return result
+
+
+def sharing_template(method: str) -> str:
+    """The text of a commented study for a method, which runs as it stands."""
+    return methods.template(method)
