@@ -1,0 +1,177 @@
+"""Beams fixed to the satellite, whose cells sweep over the Earth (C2.4).
+
+The beams are given in the satellite's own frame: elevation is positive ahead and azimuth to the
+right. With the attitude "north", ahead is north, and this is the frame of D6.4.5.
+"""
+
+import functools
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+from scipy.optimize import brentq
+
+from reference_engine.arrays import Bools, Floats, Ints
+from reference_engine.generation import patterns, view
+from reference_engine.generation.avoidance import clearance_deg
+from reference_engine.generation.payload import Payload
+from reference_engine.generation.satellite import Offer, Satellite, linear
+from reference_engine.generation.view import Mesh, Pose
+
+_YAW_STEP_DEG = 1.0  # between two tests of which beams may be lit
+
+
+class Fixed(Satellite):
+    def __init__(self, payload: Payload) -> None:
+        super().__init__(payload)
+        beams = self.beams.fixed or ()
+        azimuth = np.radians([beam.azimuth_deg for beam in beams])
+        elevation = np.radians([beam.elevation_deg for beam in beams])
+        across, down = np.cos(elevation) * np.sin(azimuth), np.cos(elevation) * np.cos(azimuth)
+        self.boresights = np.stack([across, np.sin(elevation), down], axis=-1)
+        self.phi_deg, self.theta_deg = view.polar_deg(self.boresights)
+        self.offsets = linear(np.array([beam.power_offset_db for beam in beams]))
+        self.colours = np.array([beam.colour for beam in beams])
+        self.first_hand = np.array([beam.polarisation == "A" for beam in beams])
+        self._widened = functools.lru_cache(2)(self._widen)
+        self._cells = functools.lru_cache(128)(self._over_cells)
+
+    def towards(self, pose: Pose, phi_deg: Floats, theta_deg: Floats) -> Floats:
+        eirp_w = np.zeros(np.broadcast(phi_deg, theta_deg).shape)
+        for heading in self._headings_deg(pose):
+            target = view.unit_vector(phi_deg, theta_deg + heading)
+            for beams in self._channels(self._room_deg(pose, heading) >= 0):
+                gains = self._gains((self.co.at, self.cross.at), beams, target)
+                eirp_w = np.maximum(eirp_w, self._sum(pose.radius_km, beams, *gains))
+        return eirp_w
+
+    def over(self, poses: tuple[Pose, Pose], meshes: tuple[Mesh, Mesh]) -> Floats:
+        # The pattern is worked out in the satellite's frame, then smeared over the turn it makes.
+        spoke_deg = meshes[0].theta_deg[1] - meshes[0].theta_deg[0]
+        eirp_w = np.zeros((meshes[0].phi_deg.size - 1, meshes[0].theta_deg.size - 1))
+        places = {(pose.radius_km, mesh) for pose, mesh in zip(poses, meshes, strict=True)}
+        for low, high, lit in self._turns(poses):
+            cells = [
+                self._cells(*place, beams) for place in places for beams in self._channels(lit)
+            ]
+            if cells:
+                first = math.floor(low / spoke_deg)
+                width = math.ceil(high / spoke_deg) - first + 1
+                smeared = maximum_filter1d(np.max(cells, axis=0), width, mode="wrap")
+                eirp_w = np.maximum(eirp_w, np.roll(smeared, -first - width // 2, axis=1))
+        return eirp_w
+
+    def over_rings(self, poses: tuple[Pose, Pose], mesh: Mesh) -> Floats:
+        channels = {beams for _, _, lit in self._turns(poses) for beams in self._channels(lit)}
+        rings = [
+            self._cells(radius_km, mesh, beams).max(axis=1)
+            for radius_km in {pose.radius_km for pose in poses}
+            for beams in channels
+        ]
+        return np.asarray(np.max([np.zeros(mesh.phi_deg.size - 1), *rings], axis=0))
+
+    def peaks_deg(self, pose: Pose) -> tuple[Floats, Floats]:
+        """The boresights."""
+        thetas = [self.theta_deg - heading for heading in self._headings_deg(pose)]
+        return np.tile(self.phi_deg, len(thetas)), np.concatenate(thetas)
+
+    def stops(self, sines: Sequence[float]) -> list[float]:
+        """Steps through a fast turn, and where a beam is only just legal and nearest the arc."""
+        sines = list(sines)
+        for index in reversed(range(1, len(sines))):
+            first, last = (
+                self._headings_deg(self.track.pose(s))[0] for s in sines[index - 1 : index + 1]
+            )
+            turn = view.spaced(min(first, last), max(first, last), 2 * _YAW_STEP_DEG)[1:-1]
+            side = sines[index - 1] + sines[index]
+            sines[index:index] = sorted(math.copysign(self.track.sine_at(h), side) for h in turn)
+
+        def room_deg(sine: float) -> Floats:
+            pose = self.track.pose(sine)
+            return np.concatenate([self._room_deg(pose, h) for h in self._headings_deg(pose)])
+
+        lit = {sine: room_deg(sine) >= 0 for sine in sines}
+        found = set(sines)
+        for start, end in pairwise(sines):
+            for beam in np.flatnonzero(lit[start] != lit[end]):
+                edge = brentq(lambda sine, beam=beam: room_deg(sine)[beam], start, end, xtol=1e-9)
+                inside = edge + (1e-7 if lit[end][beam] else -1e-7)
+                found.add(min(max(round(inside, 8), start), end))
+        return sorted(found)
+
+    def offers(self, pose: Pose, target: Floats) -> list[tuple[Offer, Offer]]:
+        phi, theta = view.polar_deg(target)
+        found = []
+        for heading in self._headings_deg(pose):
+            turned = view.unit_vector(phi, theta + heading)
+            for beams in self._channels(self._room_deg(pose, heading) >= 0):
+                index = np.array(beams)
+                co, cross = self._gains((self.co.at, self.cross.at), beams, turned)
+                pointings = view.unit_vector(self.phi_deg[index], self.theta_deg[index] - heading)
+                power_w = self._powers_w(pose.radius_km, index)
+                for same in (self.first_hand[index], ~self.first_hand[index]):
+                    ours = Offer(pointings[same], power_w[same], co[same])
+                    found.append((ours, Offer(pointings[~same], power_w[~same], cross[~same])))
+        return found
+
+    def _headings_deg(self, pose: Pose) -> list[float]:
+        if self.beams.attitude == "north":
+            return [0.0]
+        return [pose.heading_deg, 180 - pose.heading_deg]
+
+    def _room_deg(self, pose: Pose, heading_deg: float) -> Floats:
+        """By how much each beam clears both the zone and the minimum elevation."""
+        clearance = clearance_deg(self.avoidance, pose, self.phi_deg, self.theta_deg - heading_deg)
+        return np.asarray(np.minimum(clearance, self.rim_deg(pose.radius_km) + 1e-9 - self.phi_deg))
+
+    def _turns(self, poses: tuple[Pose, Pose]) -> Iterator[tuple[float, float, Bools]]:
+        """Ranges of heading between two poses, and the beams that may be lit in each."""
+        for ends in zip(*map(self._headings_deg, poses), strict=True):
+            headings = view.spaced(min(ends), max(ends), _YAW_STEP_DEG)
+            room = np.array([[self._room_deg(pose, h) for pose in poses] for h in headings])
+            lit = (room >= 0).any(axis=1)
+            lit = lit[:-1] | lit[1:]
+            changes = np.flatnonzero((lit[:-1] != lit[1:]).any(axis=1)) + 1
+            for start, end in pairwise([0, *changes, len(lit)]):
+                yield headings[start], headings[end], lit[start]
+
+    def _channels(self, lit: Bools) -> list[tuple[int, ...]]:
+        """The beams that may be lit, by colour. Only those of one colour add."""
+        return [
+            tuple(np.flatnonzero(lit & (self.colours == colour)).tolist())
+            for colour in np.unique(self.colours[lit])
+        ]
+
+    def _powers_w(self, radius_km: float, beams: Ints) -> Floats:
+        return self.power_w(radius_km, self.phi_deg[beams]) * self.offsets[beams]
+
+    def _gains(
+        self, lookups: Sequence[patterns.Lookup], beams: Sequence[int], target: Floats
+    ) -> tuple[Floats, Floats]:
+        """Co-polar and cross-polar, with the beams along the last axis."""
+
+        def of_each(lookup: patterns.Lookup) -> Floats:
+            return np.stack([self.gain(lookup, self.boresights[b], target) for b in beams], axis=-1)
+
+        co = of_each(lookups[0])
+        return co, (co if self.cross is self.co else of_each(lookups[1])) * linear(self.cross_db)
+
+    def _sum(self, radius_km: float, beams: Sequence[int], co: Floats, cross: Floats) -> Floats:
+        """The higher of the two polarisations."""
+        power_w, first = self._powers_w(radius_km, np.array(beams)), self.first_hand[list(beams)]
+        sums = []
+        for same in (first, ~first):
+            gains = co[..., same], cross[..., ~same]
+            eirps = gains[0] * power_w[same], gains[1] * power_w[~same]
+            sums.append(self.summed(eirps, gains, power_w.max()))
+        return np.asarray(np.maximum(*sums))
+
+    def _over_cells(self, radius_km: float, mesh: Mesh, beams: tuple[int, ...]) -> Floats:
+        target = view.unit_vector(view.centres(mesh.phi_deg)[:, None], view.centres(mesh.theta_deg))
+        lookups = self._widened(math.ceil(mesh.reach_deg * 100) / 100)
+        return self._sum(radius_km, beams, *self._gains(lookups, beams, target))
+
+    def _widen(self, reach_deg: float) -> list[patterns.Lookup]:
+        return [gain.widened(reach_deg) for gain in dict.fromkeys([self.co, self.cross])]

@@ -1,0 +1,74 @@
+"""The three loops of Part C that are compiled."""
+
+import math
+
+import numpy as np
+
+from reference_engine.arrays import Floats, Ints
+from reference_engine.constants import GSO_RADIUS_KM
+from reference_engine.fast import arc
+from reference_engine.fast.jit import kernel
+
+
+@kernel
+def _arc_angles(ground: Floats, x: float, z: float, at_satellite: bool, out: Floats) -> None:
+    for i in range(len(ground)):
+        gx, gy, gz = ground[i, 0], ground[i, 1], ground[i, 2]
+        dx, dy, dz = x - gx, -gy, z - gz
+        scale = 1 / math.sqrt(dx * dx + dy * dy + dz * dz)
+        dx, dy, dz = dx * scale, dy * scale, dz * scale
+        across = math.sqrt(gx * gx + gy * gy)
+        cos, sin = (gx / across, gy / across) if across > 0 else (1.0, 0.0)
+        p, height = across / GSO_RADIUS_KM, gz / GSO_RADIUS_KM
+        line = (dx * cos + dy * sin, dy * cos - dx * sin, dz)
+        if at_satellite:
+            angle, out[1, i] = arc.x_angle((dx, dy, dz), (x, 0.0, z))
+            out[0, i] = arc.sign(p, height, line[0], line[1], dz) * angle
+        else:
+            out[0, i], out[1, i], _ = arc.alpha(p, height, line, x * cos, -x * sin)
+
+
+def arc_angles_deg(ground: Floats, satellite: Floats, at_satellite: bool) -> tuple[Floats, Floats]:
+    """α, or X if measured at the satellite, and ΔLong. The satellite is at longitude 0."""
+    points = np.ascontiguousarray(ground).reshape(-1, 3)
+    out = np.empty((2, len(points)))
+    _arc_angles(points, satellite[0], satellite[2], at_satellite, out)
+    return out[0].reshape(ground.shape[:-1]), out[1].reshape(ground.shape[:-1])
+
+
+@kernel
+def paint(boxes: Ints, levels: Floats, raster: Floats, owners: Ints) -> None:
+    """Raise the nodes in each box (first row, last row, first column, last column) to its level."""
+    for cell in range(len(levels)):
+        level = levels[cell]
+        for row in range(boxes[0, cell], boxes[1, cell] + 1):
+            for column in range(boxes[2, cell], boxes[3, cell] + 1):
+                if level > raster[row, column]:
+                    raster[row, column] = level
+                    owners[row, column] = cell
+
+
+@kernel
+def _thin(angles: Floats, levels: Floats, spare: float, kept: Floats) -> None:
+    start, level = 0, levels[0]
+    kept[0] = level
+    while start < len(levels) - 1:
+        end, least, most = start, -math.inf, math.inf
+        while end < len(levels) - 1:
+            run = angles[end + 1] - angles[start]
+            low = max(least, (levels[end + 1] - level) / run)
+            high = min(most, (levels[end + 1] + spare - level) / run)
+            if low > high + 1e-12:
+                break
+            end, least, most = end + 1, low, high
+        level = math.ceil((level + least * (angles[end] - angles[start])) * 100 - 1e-6) / 100
+        start = end
+        kept[end] = level
+
+
+def thinned(angles_deg: Floats, levels_db: Floats, spare_db: float) -> dict[float, float]:
+    """Few points, to 0.01 dB, whose line is never below the given one nor far above it."""
+    kept = np.full(levels_db.size, np.nan)
+    _thin(angles_deg, np.ceil(levels_db * 100 - 1e-6) / 100, spare_db, kept)
+    chosen = ~np.isnan(kept)
+    return dict(zip(angles_deg[chosen].round(2).tolist(), kept[chosen].tolist(), strict=True))
