@@ -18,7 +18,7 @@ M = TypeVar("M", bound=BaseModel)
 MAX_TOML_BYTES = 16 * 2**20
 
 _SLIPS = (
-    (r"[“”‘’]", "Replace the curly quotes with straight ones."),
+    (r"[\u2018\u2019\u201c\u201d]", "Replace the curly quotes with straight ones."),
     (r"[–—−]", "Replace the dash with a plain minus sign (-)."),
     (r"[\u00a0\u202f\u200b\ufeff]", "Replace the invisible or no-break space with a plain one."),
     (r"=\s*[-+]?\d+,\d", "Write numbers with a decimal point and no thousands separator."),

@@ -1,0 +1,158 @@
+"""From a user's files to frozen Filings and every finding about them."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+from reference_engine import editions
+from reference_engine.errors import InputError
+from reference_engine.limits import Limit, article_22
+from reference_engine.masks import Mask
+from reference_engine.model import Filing
+from validator.findings import Finding, Findings, InvalidFilingError, find_rule, refuse
+from validator.parts import read_parts
+from validator.readers.documents import Part
+from validator.readers.sources import Input, Sources, gather
+from validator.records import Notice, choose_notice, non_gso_ids
+from validator.rules.bands import Resolver
+from validator.rules.coherence import check_coherence
+from validator.rules.constellation import read_constellations
+from validator.rules.links import Link, limited, read_links, read_sites, read_spans
+from validator.rules.masks import check_edition, check_part
+from validator.rules.notice import check_headers, check_notice
+from validator.rules.parameters import Parameters, linked_sets
+
+__all__ = ["Finding", "Input", "InvalidFilingError", "Validation", "notice_ids", "read_filing"]
+
+
+@dataclass(frozen=True)
+class Validation:
+    """What was read, and what was found in it."""
+
+    findings: tuple[Finding, ...]
+    inputs: tuple[Input, ...]
+    masks: tuple[Mask, ...] = field(repr=False)
+    notice_id: int | None  # None where there are only masks
+    name: str
+    edition: int
+    _filings: tuple[Filing, ...] = field(repr=False)
+
+    def checked(self, waive: Collection[str] = ()) -> tuple[Filing, ...]:
+        """One Filing for each mutually exclusive configuration, if every error is waived."""
+        rules = [find_rule(name) for name in ([waive] if isinstance(waive, str) else waive)]
+        for rule in rules:
+            if rule.severity == "error" and not rule.if_waived:
+                raise InputError(
+                    f"the rule {rule.id} cannot be waived: there is nothing sound to compute "
+                    f"without it. {rule.mend}"
+                )
+        refuse(self.findings, "the filing", (rule.id for rule in rules))
+        if not self._filings:
+            raise InputError(
+                "there are masks but no orbits. Name the filing's SNS database or CSV tables too."
+            )
+        return self._filings
+
+
+def read_filing(
+    sources: Sources,
+    *,
+    notice: int | None = None,
+    edition: int = 3,
+    limits: Sequence[Limit] | None = None,
+) -> Validation:
+    """Read and check a whole filing, or masks alone.
+
+    ``limits`` are those it will be examined against, Article 22 unless given: a band that has one
+    must be complete. A source that is not there, or an unclear choice of notice, is an InputError.
+    """
+    version, findings = editions.edition(edition), Findings()
+    with gather(sources, findings) as bundle:
+        chosen = choose_notice(bundle.tables, notice, findings)
+        parts, whole = read_parts(bundle, chosen, notice)
+    whole &= not findings.has("file-unreadable", "file-too-large")
+    for part in parts:
+        check_part(part, version, findings)
+
+    filings: tuple[Filing, ...] = ()
+    if chosen:
+        name = check_notice(chosen)
+        check_headers(chosen, name, parts, whole=whole)
+        applied = article_22() if limits is None else limits
+        filings = _filings(chosen, name, parts, version, applied, whole=whole)
+    else:
+        name = parts[0].header.get("sat_name", "") if parts else ""
+        for part in parts:
+            check_edition(part, version, findings)
+        if whole and bundle.tables.keys() - {"masks"}:
+            findings.add("table-missing", "non_geo", "The tables describe no non-GSO system.")
+        elif parts:
+            findings.add("masks-only", parts[0].document.name, "There are no SNS tables.")
+        elif not findings.fatal:
+            raise InputError(f"there is no mask{f' of notice {notice}' * bool(notice)} to check.")
+    masks = tuple(part.mask for part in parts if part.mask)
+    notice_id = chosen.id if chosen else None
+    return Validation(
+        findings.all(), tuple(bundle.inputs), masks, notice_id, name, edition, filings
+    )
+
+
+def notice_ids(sources: Sources) -> tuple[int, ...]:
+    """The non-GSO notices in the sources, in ascending order. No mask is parsed."""
+    findings = Findings()
+    with gather(sources, findings) as bundle:
+        ids = non_gso_ids(bundle.tables, findings)
+    refuse(findings.all(), "the input")
+    return ids
+
+
+def _filings(
+    notice: Notice,
+    name: str,
+    parts: list[Part],
+    edition: editions.Edition,
+    limits: Sequence[Limit],
+    *,
+    whole: bool,
+) -> tuple[Filing, ...]:
+    findings, by_id = notice.findings, {part.id: part for part in parts}
+    if not notice.rows("orbit") and not findings.has("file-unreadable"):
+        findings.add("table-missing", "orbit", f"Notice {notice.id} has no planes in orbit.")
+    constellations = read_constellations(notice)
+    spans, sites = read_spans(notice, limits), read_sites(notice)
+    links = list(read_links(notice, spans, sites, by_id, constellations))
+    sets = linked_sets(notice, by_id, whole=whole)
+    _check_station_types(links, findings)
+
+    # A gap that follows from a fault already reported would only hide the cause.
+    complete = whole and not findings.has("link-broken", "mask-missing")
+    used = {link.part for link in links} | set(sets)
+    for part in parts:
+        if part in used:
+            check_edition(part, edition, findings)
+        elif complete and spans and constellations:
+            findings.add("mask-unused", part.where, f"No row links {part.label}.", part.id)
+
+    parameters = Parameters(notice, sets, edition)
+    resolver = Resolver(notice, spans, links, sites, parameters, limits, complete)
+    filings = tuple(
+        Filing(notice.id, name, each.satellites(), resolver.bands(each), each.configuration)
+        for each in constellations
+    )
+    if all(plane.orbit for each in constellations for plane in each.planes.values()):
+        check_coherence(filings, parts, findings)
+    bands = [band for filing in filings for band in filing.bands]
+    if not findings.fatal and not any(
+        limited(limits, band.direction, band.low_mhz, band.high_mhz) for band in bands
+    ):
+        findings.add("nothing-to-examine", f"notice {notice.id}", "No band has a mask and a limit.")
+    return filings
+
+
+def _check_station_types(links: list[Link], findings: Findings) -> None:
+    """C4.1."""
+    stations = [link for link in links if link.part.kind == "E"]
+    specific = [link for link in stations if link.site and link.site.specific]
+    typical = [link for link in stations if not (link.site and link.site.specific)]
+    if specific and typical:
+        message = f"This links a specific station, and {typical[0].row.where()} a typical one."
+        findings.add("stations-mixed", specific[0].row.where(), message)

@@ -1,0 +1,295 @@
+"""Folders, files, archives and URLs to the SNS tables and XML documents that they hold."""
+
+import contextlib
+import hashlib
+import io
+import lzma
+import os
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from reference_engine.errors import InputError
+from schemas.sns import COLUMN_SPELLINGS, TABLE_SPELLINGS, metadata
+from validator import caps
+from validator.findings import Findings
+from validator.readers import sql
+from validator.readers.access import is_access, open_access
+from validator.readers.csv_tables import parse_csv
+from validator.readers.tables import Database, Table
+from validator.readers.xml_stream import root_name
+
+Sources = Sequence[str | os.PathLike[str]]
+Opener = Callable[[], IO[bytes]]
+
+_DATABASES = (".mdb", ".accdb", ".sqlite", ".sqlite3", ".db")
+_TEXT_TABLES = (".csv", ".tsv", ".txt")
+_HEAD_BYTES = 2**16
+_ZIP = b"PK\x03\x04"
+# What reading a file or a damaged, encrypted or oddly compressed archive can raise.
+_READ_ERRORS = (
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,
+    OverflowError,
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+)
+
+
+@dataclass(frozen=True)
+class Input:
+    """A file or a database that was read. A server's digest is that of its SNS tables."""
+
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Document:
+    """An XML file that has not been parsed yet."""
+
+    name: str
+    open: Opener
+
+    def chunks(self) -> Iterator[bytes]:
+        with _reading(self.name), self.open() as stream:
+            while chunk := stream.read(2**17):
+                yield chunk
+
+
+@contextlib.contextmanager
+def _reading(name: str) -> Iterator[None]:
+    try:
+        yield
+    except _READ_ERRORS as error:
+        reason = getattr(error, "strerror", None) or str(error) or "it ends too soon"
+        raise InputError(f"{name}: cannot be read ({reason}). Get a fresh copy.") from error
+
+
+@dataclass
+class Bundle:
+    """Everything found in a user's sources. Its documents can be read until it is closed."""
+
+    findings: Findings
+    resources: contextlib.ExitStack
+    tables: dict[str, list[Table]] = field(default_factory=dict)
+    documents: list[Document] = field(default_factory=list)
+    inputs: list[Input] = field(default_factory=list)
+    other_tables: list[str] = field(default_factory=list)
+    _visited: set[Path] = field(default_factory=set)
+    _files: int = 0
+    _unzipped_bytes: int = 0
+
+    def add(self, source: str) -> None:
+        if sql.is_url(source):
+            url, name = sql.parse_url(source), sql.without_secrets(source)
+            if url.get_backend_name() != "sqlite":
+                with sql.open_url(url, name) as database:
+                    read = [(each.name, each.rows) for each in self._database(database, name)]
+                self.inputs.append(Input(name, hashlib.sha256(ascii(read).encode()).hexdigest()))
+                return
+            source = url.database or name
+        path = Path(source)
+        if source and os.path.isdir(path):  # noqa: PTH112 (Path raises on a name too long)
+            with self._reporting(source):
+                for file in self._walk(path, 1):
+                    self._path(file, named=False)
+        elif os.path.isfile(path):  # noqa: PTH113
+            self._path(path, named=True)
+        else:
+            name = sql.without_secrets(source)
+            raise InputError(f"{name}: there is no such file or folder. Check the name.")
+
+    def unpack(self, blob: bytes, name: str) -> list[Document]:
+        """The XML in a cell of the masks table: zipped, perhaps after a header, or plain."""
+        before, errors = len(self.documents), self.findings.fatal
+        with self._reporting(name):
+            if _ZIP in blob[:_HEAD_BYTES]:
+                self._archive(name, partial(io.BytesIO, blob), caps.ZIP_DEPTH, xml_only=True)
+            else:
+                self.documents.append(Document(name, partial(io.BytesIO, blob)))
+        found, self.documents = self.documents[before:], self.documents[:before]
+        if not found and errors == self.findings.fatal:
+            self.findings.add("file-unreadable", name, "The archive is empty.")
+        return found
+
+    @contextlib.contextmanager
+    def _reporting(self, name: str) -> Iterator[None]:
+        try:
+            with _reading(name):
+                yield
+        except InputError as error:
+            self.findings.add_unreadable(name, error)
+
+    def _count(self, name: str, files: int) -> None:
+        self._files += files
+        caps.within(self._files, caps.FILES, name, "files")
+
+    def _walk(self, folder: Path, depth: int) -> list[Path]:
+        if folder.resolve() in self._visited:
+            return []
+        self._visited.add(folder.resolve())
+        caps.within(depth, caps.FOLDER_DEPTH, str(folder), "levels of folders")
+        entries = sorted(entry for entry in folder.iterdir() if not _hidden(entry.name))
+        self._count(str(folder), len(entries))
+        files = [entry for entry in entries if entry.is_file()]
+        return files + [f for each in entries if each.is_dir() for f in self._walk(each, depth + 1)]
+
+    def _path(self, path: Path, *, named: bool) -> None:
+        if path.resolve() in self._visited or not (named or _may_hold_a_filing(path.name)):
+            return
+        self._visited.add(path.resolve())
+        with self._reporting(str(path)):
+            opener = _opener(path)
+            if self._file(str(path), opener, path.stat().st_size, 0, path, named=named):
+                with path.open("rb") as file:
+                    digest = hashlib.file_digest(file, "sha256").hexdigest()
+                self.inputs.append(Input(str(path), digest))
+
+    def _file(
+        self, name: str, opener: Opener, size: int, depth: int, path: Path | None, *, named: bool
+    ) -> bool:
+        """Take in one file, known by its content, and say whether it is part of a filing."""
+        with opener() as stream:
+            head = stream.read(_HEAD_BYTES)
+        file = PurePosixPath(name.replace("\\", "/").lower())
+        table = TABLE_SPELLINGS.get(file.stem, file.stem)
+        if is_access(head) or sql.is_sqlite(head):
+            caps.within(size, caps.DATABASE_BYTES, name, "bytes")
+            stored = path or self._spooled(opener)
+            if is_access(head):
+                return bool(self._database(open_access(stored, name), name))
+            with sql.open_sqlite(stored, name) as database:
+                return bool(self._database(database, name))
+        if file.suffix == ".zip" or (head.startswith(_ZIP) and file.suffix != ".xlsx"):
+            caps.within(depth + 1, caps.ZIP_DEPTH, name, "levels of archives")
+            self._archive(name, opener if path else _opener(self._spooled(opener)), depth + 1)
+        elif file.suffix in _TEXT_TABLES and table in metadata.tables:
+            caps.within(size, caps.CSV_BYTES, name, "bytes")
+            with opener() as stream:
+                self._keep(table, parse_csv(stream.read(), name, metadata.tables[table].c.keys()))
+        elif (root := root_name(head)) or file.suffix == ".xml":
+            if (
+                not named
+                and root
+                and not any(word in root.lower() for word in ("sat", "mask", "gso"))
+            ):
+                self.findings.add("file-ignored", name, "This XML is not a mask.", root)
+                return False
+            caps.within(size, caps.XML_BYTES, name, "bytes")
+            self.documents.append(Document(name, opener))
+        elif file.suffix in _DATABASES:
+            raise InputError(f"{name}: is not an Access or SQLite database. Get a fresh copy.")
+        elif named:
+            raise InputError(
+                f"{name}: is not an Access or SQLite database, a zip archive, XML, "
+                "or CSV named after an SNS table (orbit.csv)."
+            )
+        else:
+            self.findings.add("file-ignored", name, "No SNS table has the name of this file.")
+            return False
+        return True
+
+    def _archive(self, name: str, opener: Opener, depth: int, *, xml_only: bool = False) -> None:
+        archive = zipfile.ZipFile(self.resources.enter_context(opener()))
+        members = [
+            member
+            for member in archive.infolist()
+            if not member.filename.endswith("/")
+            and not any(map(_hidden, member.filename.split("/")))
+        ]
+        self._count(name, len(members))
+        self._unzipped_bytes += sum(member.file_size for member in members)
+        caps.within(self._unzipped_bytes, caps.UNZIPPED_BYTES, name, "bytes when unzipped")
+        for member in members:  # zipfile never gives more than a member's declared size
+            inner, open_member = f"{name}/{member.filename}", partial(archive.open, member)
+            if xml_only:
+                caps.within(member.file_size, caps.XML_BYTES, name, "bytes when unzipped")
+                self.documents.append(Document(inner if members[1:] else name, open_member))
+            elif _may_hold_a_filing(member.filename):
+                with self._reporting(inner):
+                    self._file(inner, open_member, member.file_size, depth, None, named=False)
+
+    def _spooled(self, opener: Opener) -> Path:
+        """A copy of a member on disk, under a name of our own."""
+        path = Path(self.resources.enter_context(tempfile.TemporaryDirectory())) / "member"
+        with opener() as stream, path.open("wb") as copy:
+            shutil.copyfileobj(stream, copy)
+        return path
+
+    def _database(self, database: Database, name: str) -> list[Table]:
+        known = {stored: TABLE_SPELLINGS.get(stored, stored) for stored in sorted(database.names)}
+        read = []
+        for stored, table in known.items():
+            if table in metadata.tables:
+                with self._reporting(name):
+                    read.append(self._keep(table, database.table(stored)))
+            else:
+                self.other_tables.append(stored)
+        if metadata.tables.keys().isdisjoint(known.values()):
+            self.findings.add("file-ignored", name, "This database has no SNS table.")
+        return read
+
+    def _keep(self, name: str, table: Table) -> Table:
+        spellings = COLUMN_SPELLINGS | {  # the satellite's number has two names
+            "phase": {"sat_orb_id": "orb_sat_id"},
+            "mask_lnk1": {"orb_sat_id": "sat_orb_id"},
+            "mask_lnk2": {"orb_sat_id": "sat_orb_id"},
+        }.get(name, {})
+        renamed = {
+            old: new
+            for old, new in spellings.items()
+            if old in table.columns and new not in table.columns
+        }
+        for old, new in renamed.items():
+            for row in table.rows:
+                row[new] = row.pop(old)
+        table = replace(table, name=name, columns=tuple(renamed.get(c, c) for c in table.columns))
+        if table.guessed_encoding:
+            message = "The file is not Unicode, so accented letters in names may be misread."
+            where = table.place.removesuffix(", line")
+            self.findings.add("file-encoding", where, message, table.guessed_encoding)
+        self.tables.setdefault(name, []).append(table)
+        return table
+
+
+@contextlib.contextmanager
+def gather(sources: Sources, findings: Findings) -> Iterator[Bundle]:
+    """Open the sources. One that is not there is an InputError; a damaged one is a finding."""
+    names = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
+    with contextlib.ExitStack() as resources:
+        bundle = Bundle(findings, resources)
+        for source in names:
+            bundle.add(os.fspath(source))
+        if not (bundle.tables or bundle.documents or findings.fatal):
+            shown = ", ".join(sql.without_secrets(os.fspath(name)) for name in names)
+            raise InputError(
+                f"{shown or 'the list of sources'}: holds no SNS table and no mask. Name the "
+                "filing's Access files, or a folder of CSV tables (orbit.csv, ...) and XML masks."
+            )
+        yield bundle
+
+
+def _opener(path: Path) -> Opener:
+    return lambda: path.open("rb")
+
+
+def _hidden(name: str) -> bool:
+    system = name in ("__MACOSX", "Thumbs.db")
+    return system or (name.startswith((".", "~$")) and name not in (".", ".."))
+
+
+def _may_hold_a_filing(name: str) -> bool:
+    file = PurePosixPath(name.lower())
+    if file.suffix == ".txt":
+        return file.stem in metadata.tables
+    return file.suffix in (*_DATABASES, *_TEXT_TABLES, ".xml", ".zip")

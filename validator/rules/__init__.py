@@ -1,0 +1,1 @@
+"""Tables, masks and parameter sets to the parts of a Filing, with what is wrong in them."""

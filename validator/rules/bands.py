@@ -1,0 +1,283 @@
+"""The link tables to the bands that the engine examines (D2.1).
+
+The frequencies of a scenario are cut wherever a range, a mask or a parameter set begins or ends.
+In each piece, everything that is linked there operates together. Neighbouring pieces that come
+out the same are joined again.
+"""
+
+import itertools
+import math
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from reference_engine.limits import Limit
+from reference_engine.model import (
+    AnyBand,
+    Direction,
+    DownlinkBand,
+    InterSatelliteBand,
+    Station,
+    UplinkBand,
+)
+from reference_engine.operating import OperatingParameters
+from validator import caps
+from validator.findings import listing, shown
+from validator.readers.documents import Part
+from validator.records import Notice
+from validator.rules.constellation import Constellation
+from validator.rules.links import Link, Scope, Site, Span, limited
+from validator.rules.parameters import Parameters
+
+K = TypeVar("K", bound=Hashable)
+SatelliteId = tuple[int, int]
+_KINDS: dict[Direction, str] = {"down": "P", "is": "S", "up": "E"}
+_MASK_NAMES = {"down": "pfd", "is": "satellite e.i.r.p.", "up": "earth-station"}
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A range of frequencies in which nothing that is filed begins or ends."""
+
+    direction: Direction
+    scenario: str
+    low_mhz: float
+    high_mhz: float
+    spans: list[Span]
+    links: list[Link]
+    has_limit: bool
+
+    @property
+    def where(self) -> str:
+        return self.spans[0].row.where()
+
+    @property
+    def edges(self) -> str:
+        return f"{shown(self.low_mhz)} to {shown(self.high_mhz)} MHz"
+
+
+@dataclass(frozen=True)
+class Resolver:
+    notice: Notice
+    spans: list[Span]
+    links: list[Link]
+    sites: list[Site]
+    parameters: Parameters
+    limits: Sequence[Limit]
+    complete: bool  # false if a mask or a link is faulty, so that a gap is no news
+
+    def bands(self, constellation: Constellation) -> tuple[AnyBand, ...]:
+        satellites = [(p.orb_id, s) for p in constellation.planes.values() for s in p.phases_deg]
+        bands: list[AnyBand] = []
+        unserved = []
+        for piece in self._pieces():
+            ours = [link for link in piece.links if link.orb_id in (None, *constellation.planes)]
+            if not piece.links:
+                self._report_no_mask(piece)
+            elif not ours:
+                unserved.append(piece)
+            elif piece.direction == "up":
+                bands += self._uplinks(replace(piece, links=ours), satellites)
+            else:
+                bands += self._downlinks(replace(piece, links=ours), satellites)
+        for piece in unserved:  # a scenario may be meant for another configuration
+            if not any(
+                band.direction == piece.direction and band.low_mhz <= piece.low_mhz < band.high_mhz
+                for band in bands
+            ):
+                self._report_silent(piece, satellites)
+        return _joined(bands)
+
+    def _pieces(self) -> Iterator[Piece]:
+        rows = self.notice.rows("epfd_param")
+        names = {row.integer("scen_id"): row.text("scen_name") for row in rows}
+        by_scope: dict[tuple[Scope, str], list[Link]] = {}
+        for link in self.links:
+            by_scope.setdefault((link.scope, link.part.kind), []).append(link)
+        scenarios = sorted({span.scenario for span in self.spans}, key=lambda each: each or 0)
+        for scenario, (direction, kind) in itertools.product(scenarios, _KINDS.items()):
+            name = "" if scenario is None else names.get(scenario) or f"Scenario {scenario}"
+            name += f" ({scenario})" if list(names.values()).count(name) > 1 else ""
+            spans = [s for s in self.spans if (s.scenario, s.transmits) == (scenario, kind != "E")]
+            parts = {link.part for s in spans for link in by_scope.get((s.scope, kind), [])}
+            ranges: list[Span | Part] = [*spans, *parts, *self.parameters.sets * (kind != "S")]
+            cuts = sorted({edge for each in ranges for edge in (each.low_mhz, each.high_mhz)})
+            for low, high in itertools.pairwise(cuts):
+                here = [span for span in spans if span.low_mhz <= low and high <= span.high_mhz]
+                links = [
+                    link
+                    for scope in dict.fromkeys(span.scope for span in here)
+                    for link in by_scope.get((scope, kind), [])
+                    if link.part.low_mhz <= low and high <= link.part.high_mhz
+                ]
+                if here:
+                    has_limit = bool(limited(self.limits, direction, low, high))
+                    piece = Piece(direction, name, low, high, here, links, has_limit)
+                    self._check_groups(piece)
+                    yield piece
+
+    def _downlinks(self, piece: Piece, satellites: list[SatelliteId]) -> Iterator[AnyBand]:
+        """Downlink and inter-satellite bands."""
+        links = self._links_by_satellite(piece, satellites)
+        self._report_silent(piece, [each for each in satellites if not links[each]])
+        options = {key: frozenset(link.part for link in each) for key, each in links.items()}
+        for choice in self._choices(piece, options):
+            masks: Any = tuple(part and part.mask for part in map(choice.get, satellites))
+            common = (piece.low_mhz, piece.high_mhz, piece.scenario)
+            if piece.direction == "is":
+                yield InterSatelliteBand(*common, masks)
+                continue
+            used = {
+                link for key, part in choice.items() for link in links[key] if link.part is part
+            }
+            planes = sorted({orb_id for orb_id, _ in choice})
+            if parameters := self._parameters(piece, used, planes, typical=False):
+                yield DownlinkBand(*common, parameters, masks)
+
+    def _uplinks(self, piece: Piece, satellites: list[SatelliteId]) -> Iterator[UplinkBand]:
+        """Specific stations transmit together. Each typical station is an alternative."""
+        by_place: dict[tuple[str, tuple[float, float] | None] | None, list[Link]] = {}
+        for link in piece.links:
+            site = link.site if link.site and link.site.specific else None
+            by_place.setdefault((site.name, site.position_deg) if site else None, []).append(link)
+        options = {place: frozenset(link.part for link in each) for place, each in by_place.items()}
+        for choice in self._choices(piece, options):
+            stations, used = [], []
+            for place, part in choice.items():
+                links = [link for link in by_place[place] if link.part is part]
+                sites = [site for link in links for site in self._sites(link, piece)]
+                site = min(sites, key=lambda each: each.beamwidth_deg or math.inf, default=None)
+                mask: Any = part.mask
+                name, width = (site.name, site.beamwidth_deg) if site else ("", None)
+                stations.append(Station(mask, name, width, place[1] if place else None))
+                used += links
+            targets = {(link.orb_id, link.sat_id) for link in used}
+            receivers = tuple(not targets.isdisjoint(_addresses(each)) for each in satellites)
+            planes = sorted({orb_id for orb_id, _ in itertools.compress(satellites, receivers)})
+            if parameters := self._parameters(piece, used, planes, typical=None in choice):
+                common = (piece.low_mhz, piece.high_mhz, piece.scenario)
+                yield UplinkBand(*common, parameters, tuple(stations), receivers)
+
+    def _sites(self, link: Link, piece: Piece) -> list[Site]:
+        """The link's own station, or else the typical ones of the groups on this frequency."""
+        if link.site:
+            return [link.site]
+        groups = {
+            group.integer("grp_id")
+            for group in self.notice.rows("grp")
+            if (group.number("freq_min") or 0) < piece.high_mhz
+            and piece.low_mhz < (group.number("freq_max") or 0)
+        }
+        groups = {link.scope[1]} if link.scope[0] == "grp_id" else groups
+        return [s for s in self.sites if not s.specific and s.row.integer("grp_id") in groups]
+
+    def _links_by_satellite(
+        self, piece: Piece, satellites: list[SatelliteId]
+    ) -> dict[SatelliteId, list[Link]]:
+        """Within one scenario or group, the row that names a satellite most closely prevails."""
+        scopes: dict[Scope, dict[tuple[int | None, int | None], list[Link]]] = {}
+        for link in piece.links:
+            scopes.setdefault(link.scope, {}).setdefault((link.orb_id, link.sat_id), []).append(
+                link
+            )
+        # Hundreds of groups commonly repeat one set of rows, which is then worked out once.
+        alike: dict[Hashable, dict[tuple[int | None, int | None], list[Link]]] = {}
+        for scope, rows in scopes.items():
+            content = frozenset((key, link.part) for key, each in rows.items() for link in each)
+            elevations = (s.row.text("elev_min") for s in piece.spans if s.scope == scope)
+            alike.setdefault((content, *elevations), rows)
+        found: dict[SatelliteId, list[Link]] = {each: [] for each in satellites}
+        overridden: dict[tuple[Link, Link], None] = {}
+        for rows, satellite in itertools.product(alike.values(), satellites):
+            if matches := [rows[key] for key in _addresses(satellite) if key in rows]:
+                found[satellite] += matches[0]
+                for wider in itertools.chain(*matches[1:]):
+                    if all(wider.part is not link.part for link in matches[0]):
+                        overridden[matches[0][0], wider] = None
+        for link, wider in overridden:
+            message = f"For these satellites {link.part.label} replaces {wider.part.label}."
+            link.row.report("link-override", "mask_id", message)
+        return found
+
+    def _choices(
+        self, piece: Piece, options: Mapping[K, frozenset[Part]]
+    ) -> Iterator[dict[K, Part]]:
+        """Every way to give each user one of its masks. Users with the same masks choose alike."""
+        sets = [each for each in dict.fromkeys(options.values()) if each]
+        count = math.prod(map(len, sets))
+        add = self.notice.findings.add
+        if count > caps.ALTERNATIVES:
+            message = f"The masks of {piece.edges} combine in more than {caps.ALTERNATIVES} ways."
+            add("file-too-large", piece.where, message, mend="Split the masks into scenarios.")
+            return
+        if count > 1:
+            ids = listing(sorted({part.id for each in sets if len(each) > 1 for part in each}))
+            message = f"Masks {ids} share {piece.edges}: {count} alternatives are examined apart."
+            add("masks-alternative", piece.where, message, ids)
+        ordered = (sorted(each, key=lambda part: part.id) for each in sets)
+        for picks in itertools.product(*ordered) if sets else ():
+            picked = dict(zip(sets, picks, strict=True))
+            yield {user: picked[each] for user, each in options.items() if each}
+
+    def _parameters(
+        self, piece: Piece, links: Iterable[Link], planes: list[int], *, typical: bool
+    ) -> OperatingParameters | None:
+        scopes = {link.scope for link in links}
+        spans = [span for span in piece.spans if span.scope in scopes]
+        found = self.parameters.of(spans, piece.low_mhz, piece.high_mhz, planes, typical=typical)
+        if isinstance(found, OperatingParameters):
+            return found
+        if found and self.complete:
+            rule = "parameters-missing" if piece.has_limit else "band-left-out"
+            message = (
+                f"Neither a parameter set nor the tables give {listing(found)} for {piece.edges}."
+            )
+            self.notice.findings.add(rule, piece.where, message)
+        return None
+
+    def _report_no_mask(self, piece: Piece) -> None:
+        if not self.complete or (piece.direction == "is" and not piece.has_limit):
+            return
+        rule = "band-no-satellite-mask" if piece.direction == "is" else "band-no-mask"
+        message = f"No {_MASK_NAMES[piece.direction]} mask is linked for {piece.edges}."
+        self.notice.findings.add(rule if piece.has_limit else "band-left-out", piece.where, message)
+
+    def _check_groups(self, piece: Piece) -> None:
+        """A group with no mask of its own, on a frequency where another group has one."""
+        linked = {link.scope for link in piece.links}
+        if linked and piece.has_limit and piece.direction != "is" and self.complete:
+            for span in (span for span in piece.spans if span.scope not in linked):
+                message = f"The group has no {_MASK_NAMES[piece.direction]} mask for {piece.edges}."
+                span.row.report("group-no-mask", "grp_id", message)
+
+    def _report_silent(self, piece: Piece, silent: list[SatelliteId]) -> None:
+        if silent and piece.has_limit and self.complete:
+            rule = "band-no-satellite-mask" if piece.direction == "is" else "satellite-no-mask"
+            planes = listing(dict.fromkeys(orb_id for orb_id, _ in silent))
+            message = (
+                f"{len(silent)} of the satellites, in plane {planes}, have no "
+                f"{_MASK_NAMES[piece.direction]} mask for {piece.edges}."
+            )
+            self.notice.findings.add(rule, piece.where, message, len(silent))
+
+
+def _addresses(satellite: SatelliteId) -> tuple[tuple[int | None, int | None], ...]:
+    """The (plane, satellite) of the link rows that apply to a satellite, closest first."""
+    orb_id, sat_id = satellite
+    return (orb_id, sat_id), (orb_id, None), (None, sat_id), (None, None)
+
+
+def _joined(bands: list[AnyBand]) -> tuple[AnyBand, ...]:
+    """Join neighbours that are alike, then drop a band that another scenario already has."""
+    alike: dict[AnyBand, list[AnyBand]] = {}
+    for band in bands:  # each scenario's come in order of frequency
+        run = alike.setdefault(replace(band, low_mhz=0, high_mhz=0), [])
+        if run and run[-1].high_mhz >= band.low_mhz:
+            run[-1] = replace(run[-1], high_mhz=band.high_mhz)
+        else:
+            run.append(band)
+    distinct: dict[AnyBand, AnyBand] = {}
+    for band in itertools.chain(*alike.values()):
+        distinct.setdefault(replace(band, scenario=""), band)
+    order = ("down", "up", "is")
+    return tuple(sorted(distinct.values(), key=lambda b: (order.index(b.direction), b.low_mhz)))

@@ -1,0 +1,164 @@
+"""orbit and phase to the satellites of each configuration (B3.1, B3.2)."""
+
+from dataclasses import dataclass
+
+from reference_engine.model import Orbit, Satellite
+from validator import caps
+from validator.findings import listing
+from validator.records import NOT_NEGATIVE, POSITIVE, Notice, Record
+from validator.rules.orbits import read_orbit
+
+
+@dataclass(frozen=True)
+class Plane:
+    row: Record
+    orb_id: int
+    orbit: Orbit | None  # None if it is faulty
+    node_deg: float
+    phases_deg: dict[int, float]  # by satellite
+
+
+@dataclass(frozen=True)
+class Constellation:
+    """The planes that operate together."""
+
+    configuration: str | None
+    planes: dict[int, Plane]
+
+    def satellites(self) -> tuple[Satellite, ...]:
+        return tuple(
+            Satellite(plane.orb_id, sat_id, plane.orbit, plane.node_deg, phase_deg)
+            for plane in self.planes.values()
+            if plane.orbit
+            for sat_id, phase_deg in plane.phases_deg.items()
+        )
+
+
+def read_constellations(notice: Notice) -> list[Constellation]:
+    rows = {row.integer("orb_id", NOT_NEGATIVE): row for row in notice.rows("orbit")}
+    phases: dict[int | None, list[Record]] = {}
+    for row in notice.rows("phase"):
+        orb_id = row.integer("orb_id")
+        if orb_id not in rows and rows:
+            row.report("key-orphan", "orb_id", f"There is no plane {orb_id} in orbit.")
+        elif not _suppressed(row):
+            phases.setdefault(orb_id, []).append(row)
+
+    planes: list[Plane] = []
+    total = 0
+    for orb_id in sorted(each for each in rows if each is not None):
+        row = rows[orb_id]
+        if _suppressed(row):
+            continue
+        count = row.integer("nbr_sat_pl", POSITIVE, need=True)
+        total += count or 0
+        if total > caps.SATELLITES:
+            message = (
+                f"The notice has more than {caps.SATELLITES:,} satellites, which is the limit."
+            )
+            row.report("file-too-large", "nbr_sat_pl", message)
+            return []
+        node_deg = _angle_deg(row, "long_asc") or 0.0
+        spread = _phases_deg(row, count, phases.get(orb_id, []))
+        planes.append(Plane(row, orb_id, read_orbit(row), node_deg, spread))
+    if rows and all(map(_suppressed, rows.values())):
+        notice.findings.add("table-missing", "orbit", "Every plane is suppressed.")
+
+    system = notice.first("non_geo")
+    if system and rows and system.integer("nbr_plane") not in (None, len(rows), len(planes)):
+        system.report("plane-count", "nbr_plane", f"orbit describes {len(planes)} planes.")
+    constellations = _configurations(notice, planes) if planes else []
+    for constellation in constellations:
+        _check_together(constellation)
+    return constellations
+
+
+def _suppressed(row: Record) -> bool:
+    suppressed = (row.text("act_code") or "").upper() == "S"
+    if suppressed:
+        what = "plane" if row.table.name == "orbit" else "satellite"
+        row.report("suppressed", "act_code", f"The {what} is suppressed, and is left out.")
+    return suppressed
+
+
+def _angle_deg(row: Record, column: str) -> float | None:
+    angle = row.number(column, need=True)
+    if angle is not None and not (0 <= angle < 360 or (angle, column) == (360, "phase_ang")):
+        row.report(
+            "angle-range", column, f"{column} is {angle:g}°; it must be from 0 to below 360°."
+        )
+    return None if angle is None else angle % 360
+
+
+def _phases_deg(plane: Record, count: int | None, rows: list[Record]) -> dict[int, float]:
+    filed = {row.integer("orb_sat_id", NOT_NEGATIVE): _angle_deg(row, "phase_ang") for row in rows}
+    phases = {sat_id: angle or 0.0 for sat_id, angle in filed.items() if sat_id is not None}
+    if count is not None and len(rows) != count and not plane.findings.has("file-unreadable"):
+        message = f"nbr_sat_pl is {count}, but phase has {len(rows)} rows for this plane."
+        plane.report("phase-count", "nbr_sat_pl", message)
+    if count is not None and len(phases) < count:
+        first_id, first_deg = min(phases.items(), default=(1, 0.0))
+        absent = [n for n in range(min(first_id, 1), count + 1) if n not in phases]
+        for sat_id in absent[: count - len(phases)]:
+            phases[sat_id] = (first_deg + 360 * (sat_id - first_id) / count) % 360
+    return dict(sorted(phases.items()))
+
+
+def _configurations(notice: Notice, planes: list[Plane]) -> list[Constellation]:
+    system = notice.first("non_geo")
+    several = system is not None and system.code("multi_config_type", "SM") == "M"
+    sets: dict[int | None, dict[int, Plane]] = {}
+    for plane in planes:
+        sets.setdefault(plane.row.integer("orbit_set_id"), {})[plane.orb_id] = plane
+    labels = sorted(label for label in sets if label is not None)
+    if system is None or not several:
+        if len(labels) > 1:
+            message = (
+                f"The planes are in sets {listing(labels)}, but multi_config_type is not M, "
+                "so they are examined together."
+            )
+            planes[0].row.report("configuration-doubt", "orbit_set_id", message)
+        return [Constellation(None, {plane.orb_id: plane for plane in planes})]
+
+    for plane in sets.get(None, {}).values() if labels else ():
+        message = f"Plane {plane.orb_id} belongs to no configuration."
+        plane.row.report("configuration-missing", "orbit_set_id", message)
+    declared = system.integer("nbr_config") or max(len(notice.rows("orbit_set")), len(labels), 2)
+    if declared != len(labels):
+        held = (
+            f"{len(labels)} are here" if labels else "no plane is tagged, so all are taken as one"
+        )
+        message = f"The notice has {declared} mutually exclusive configurations; {held}."
+        system.report("configuration-doubt", "multi_config_type", message)
+    return [Constellation(str(label), sets[label]) for label in labels] or [
+        Constellation(None, sets[None])
+    ]
+
+
+def _check_together(constellation: Constellation) -> None:
+    planes = [plane for plane in constellation.planes.values() if plane.orbit]
+    repeating = [plane for plane in planes if plane.orbit and plane.orbit.repeat_s]
+    drifting = [plane for plane in planes if plane.orbit and not plane.orbit.repeat_s]
+    if repeating and drifting:
+        message = (
+            f"Planes {listing(p.orb_id for p in repeating)} repeat their track and "
+            f"planes {listing(p.orb_id for p in drifting)} do not."
+        )
+        min(repeating, drifting, key=len)[0].row.report("repeat-mixed", "f_stn_keep", message)
+
+    places: dict[tuple[object, ...], tuple[int, int]] = {}
+    for plane in planes:
+        assert plane.orbit is not None
+        shape = (plane.orbit.apogee_km, plane.orbit.perigee_km, plane.orbit.inclination_deg)
+        twins = []
+        for sat_id, phase_deg in plane.phases_deg.items():
+            key = (*shape, plane.orbit.perigee_deg, plane.node_deg, phase_deg)
+            if places.setdefault(key, (plane.orb_id, sat_id)) != (plane.orb_id, sat_id):
+                twins.append((sat_id, *places[key]))
+        if twins:
+            sat_id, other_plane, other_sat = twins[0]
+            message = (
+                f"Satellite {sat_id} of plane {plane.orb_id} is in the same place as satellite "
+                f"{other_sat} of plane {other_plane} ({len(twins)} such in this plane)."
+            )
+            plane.row.report("satellites-coincide", "long_asc", message)

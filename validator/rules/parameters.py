@@ -1,0 +1,231 @@
+"""The operating parameters of a band: from its XML, else epfd_param, else non_geo and grp."""
+
+import itertools
+from collections.abc import Iterable
+from typing import Any
+
+from reference_engine.editions import Edition
+from reference_engine.operating import Curve, ElevationTable, OperatingParameters
+from validator.findings import listing, shown
+from validator.readers.documents import Part
+from validator.readers.operating_xml import RANGES, curve
+from validator.records import NOT_NEGATIVE, Notice, Range, Record, between
+from validator.rules.links import Span
+
+BESIDE_BOUNDARY_DEG = 1e-6
+MOST_STATIONS_KM2 = 10  # more than this is an area per station, or a count
+_NAMES = {
+    "min_exclude_deg": "MIN_EXCLUDE",
+    "exclusion_angle": "the kind of exclusion angle",
+    "min_elevation_deg": "MIN_ELEV",
+    "max_co_freq": "MAX_CO_FREQ",
+    "es_density_km2": "ES_DENSITY",
+    "es_distance_km": "ES_DISTANCE",
+}
+_NEEDED = ("min_exclude_deg", "min_elevation_deg", "max_co_freq")
+
+Layer = tuple[str, str, dict[str, Any]]  # a source's name, its place, and the fields it gives
+
+
+def linked_sets(notice: Notice, parts: dict[int, Part], *, whole: bool) -> list[Part]:
+    """The parameter sets that mask_lnk3 names, or all of them if it names none."""
+    sets = {part.id: part for part in parts.values() if part.kind == "R"}
+    rows = {row.integer("param_id"): row for row in notice.rows("mask_lnk3")}
+    for param_id, row in rows.items():
+        if param_id not in sets and whole:
+            row.report("link-broken", "param_id", f"There is no parameter set {param_id}.")
+    used = [part for part in sets.values() if part.id in rows or not rows]
+    used.sort(key=lambda part: part.low_mhz)
+    for first, second in itertools.combinations(used, 2):
+        if second.low_mhz < first.high_mhz:
+            message = (
+                f"Parameter sets {first.id} and {second.id} both apply from "
+                f"{shown(second.low_mhz)} to {shown(min(first.high_mhz, second.high_mhz))} MHz."
+            )
+            notice.findings.add("parameters-overlap", second.where, message, second.low_mhz)
+    return used
+
+
+class Parameters:
+    """Finds the parameters of each band of one notice."""
+
+    def __init__(self, notice: Notice, sets: list[Part], edition: Edition) -> None:
+        self.notice, self.sets, self.edition = notice, sets, edition
+        self.add = notice.findings.add
+        self.filed_planes = {row.integer("orb_id") for row in notice.rows("orbit")}
+
+    def of(
+        self,
+        spans: list[Span],
+        low_mhz: float,
+        high_mhz: float,
+        planes: Iterable[int],
+        *,
+        typical: bool,
+    ) -> OperatingParameters | list[str]:
+        """The parameters, or the names of what is lacking; none if the fault is already reported.
+
+        ``spans`` are the rows that the band comes from; ``typical`` says that it needs a density.
+        """
+        errors = self.notice.findings.fatal
+        part = next((s for s in self.sets if s.low_mhz <= low_mhz and high_mhz <= s.high_mhz), None)
+        if part and part.parameters is None:
+            return []
+        layers = [self._from_xml(part, planes)] if part else []
+        layers += self._from_tables(spans)
+        values, sources = self._merged(layers)
+        if errors != self.notice.findings.fatal:
+            return []
+        where = part.where if part else spans[0].row.where()
+        lacking = [name for name in _NEEDED if name not in values]
+        if typical:
+            lacking += ["es_density_km2"] * (not values.get("es_density_km2"))
+            lacking += ["es_distance_km"] * ("es_distance_km" not in values)
+        if lacking == ["min_elevation_deg"]:
+            self.add("elevation-missing", where, "No minimum elevation is filed; 0° is used.")
+            values["min_elevation_deg"] = ElevationTable.constant(0.0)
+        elif lacking:
+            return [_NAMES[name] for name in lacking]
+        density = values["es_density_km2"] = values.get("es_density_km2") or None
+        if typical and density and density > MOST_STATIONS_KM2:
+            message = f"ES_DENSITY is {density:g}, which does not look like stations per km²."
+            self.add("unit-slip", where, message, density)
+        if values.get("exclusion_angle") == "X" and not self.edition.x_angle:
+            place = next(at for _, at, given in layers if "exclusion_angle" in given)
+            message = f"f_x_zone is N, but S.1503-{self.edition.number} has no exclusion zone in X."
+            self.add("edition-zone", place, message, "N")
+        if not any(values["max_co_freq"].values):
+            self.add("parameter-zero", where, "MAX_CO_FREQ is 0 at every latitude.", 0)
+        return OperatingParameters(**values, source="; ".join(sources))
+
+    def _merged(self, layers: list[Layer]) -> tuple[dict[str, Any], list[str]]:
+        values: dict[str, Any] = {}
+        origins: dict[str, str] = {}
+        for source, where, given in layers:
+            for name, value in given.items():
+                origins.setdefault(name, source)
+                if _summary(values.setdefault(name, value)) != _summary(value):
+                    message = (
+                        f"{_NAMES[name]} is {_summary(value)} here, but "
+                        f"{_summary(values[name])} in {origins[name]}, which is used."
+                    )
+                    self.add("parameters-disagree", where, message, _summary(value))
+        sources = list(dict.fromkeys(origins.values()))
+        if len(sources) > 1:
+            for index, source in enumerate(sources):
+                taken = [_NAMES[name] for name in _NAMES if origins.get(name) == source]
+                named = ", ".join(name for name in taken if name.isupper())
+                sources[index] += f": {named}" if named else ""
+        return values, sources
+
+    def _from_xml(self, part: Part, planes: Iterable[int]) -> Layer:
+        assert part.parameters is not None
+        values, own = dict(part.parameters.values), dict(part.parameters.min_exclude_deg)
+        general = own.pop(None, None)
+        if 0 in own and 0 not in self.filed_planes:
+            if general not in (None, own[0]):
+                self.add("parameter-twice", part.where, "Two <min_exclude> apply to every plane.")
+            general = own.pop(0)
+            if own:
+                message = f"Plane 0 is read as every plane other than {listing(own)}."
+                self.add("exclusion-planes-doubt", part.where, message, 0)
+        if strangers := [plane for plane in own if plane not in self.filed_planes]:
+            message = f"MIN_EXCLUDE is given for plane {listing(strangers)}, which is not in orbit."
+            self.add("exclusion-planes-doubt", part.where, message, strangers[0])
+        if own and general is None and (bare := [plane for plane in planes if plane not in own]):
+            message = f"MIN_EXCLUDE varies by plane, but plane {listing(bare)} has none."
+            self.add("exclusion-plane-missing", part.where, message, bare[0])
+        if general or own:
+            values["min_exclude_deg"] = general or next(iter(own.values()))
+            values["plane_min_exclude_deg"] = tuple(sorted(own.items()))
+            values["exclusion_angle"] = "alpha"  # B3.3
+        return part.label, part.where, values
+
+    def _from_tables(self, spans: list[Span]) -> list[Layer]:
+        scenario, downlink = spans[0].scenario, spans[0].transmits
+        rows = [r for r in self.notice.rows("epfd_param") if r.integer("scen_id") == scenario]
+        layers = [
+            (row.table.name, row.where(), _columns(row, downlink=downlink))
+            for row in rows + self.notice.rows("non_geo")
+        ]
+        if downlink and (bands := self._latitude_bands(scenario)):
+            layers.append(bands)
+        groups = [span.row for span in spans]
+        if scenario is not None:  # v10 may still keep the elevation in grp
+            way = "E" if downlink else "R"
+            groups = [
+                group
+                for group in self.notice.rows("grp")
+                if group.has("elev_min") and group.code("emi_rcp", "ER") == way
+                if any(
+                    (group.number("freq_min") or 0) < span.high_mhz
+                    and span.low_mhz < (group.number("freq_max") or 0)
+                    for span in spans
+                )
+            ]
+        filed = [(group.number("elev_min", between(0, 90)), group) for group in groups]
+        if any(angle is not None for angle, _ in filed):
+            lowest, group = min(((angle or 0.0, row) for angle, row in filed), key=lambda e: e[0])
+            if len({angle for angle, _ in filed}) > 1:
+                message = f"Groups on the same frequency differ in elev_min; {lowest:g}° is used."
+                group.report("parameters-disagree", "elev_min", message)
+            table = ElevationTable.constant(lowest)
+            layers.append(("grp", group.where("elev_min"), {"min_elevation_deg": table}))
+        return layers
+
+    def _latitude_bands(self, scenario: int | None) -> Layer | None:
+        """sat_oper has ranges, and the engine the nearest point: so one just inside each end."""
+        rows = self.notice.rows("sat_oper")
+        own = [row for row in rows if scenario is None or row.integer("scen_id") == scenario]
+        bands = []
+        for row in own or [row for row in rows if not row.has("scen_id")]:
+            south, north = (
+                row.number(c, between(-90, 90), need=True) for c in ("lat_fr", "lat_to")
+            )
+            count = row.integer("nbr_op_sat", between(0, 9999), need=True)
+            if south is not None and north is not None and south >= north:
+                row.report("value-range", "lat_to", f"lat_to must be above lat_fr, {south:g}.")
+            elif south is not None and north is not None and count is not None:
+                bands.append((south, north, count, row))
+        if not bands:
+            return None
+        points: dict[float, float] = {}
+        reached, last = -90.0, None
+        for south, north, count, row in sorted(bands, key=lambda band: band[:2]):
+            if south < reached and count != last:
+                row.report("latitudes-overlap", "lat_fr", f"Two rows cover latitude {south:g}°.")
+            elif south > reached:
+                row.report("latitudes-gap", "lat_fr", f"No row covers {reached:g} to {south:g}°.")
+            if count == 0:
+                row.report("parameter-zero", "nbr_op_sat", "No satellite serves these latitudes.")
+            points[south + BESIDE_BOUNDARY_DEG] = points[north - BESIDE_BOUNDARY_DEG] = float(count)
+            reached, last = max(reached, north), count
+        if reached < 90:
+            row.report("latitudes-gap", "lat_to", f"No row covers {reached:g} to 90°.")
+        return "sat_oper", bands[0][3].where(), {"max_co_freq": curve(points)}
+
+
+def _columns(row: Record, *, downlink: bool) -> dict[str, Any]:
+    """What a row of epfd_param or non_geo gives."""
+    values: dict[str, Any] = {}
+    if (zone := row.number("x_zone", Range(*RANGES["exclusion_zone_angle"]))) is not None:
+        values["min_exclude_deg"] = Curve.constant(zone)
+        in_x = row.code("f_x_zone", "YN", need=zone > 0) == "N"
+        values["exclusion_angle"] = "X" if in_x and zone > 0 else "alpha"
+    if (elevation := row.number("elev_min", between(0, 90))) is not None:
+        values["min_elevation_deg"] = ElevationTable.constant(elevation)
+    if downlink:
+        return values
+    if (count := row.integer("nbr_sat_td", between(0, 9999))) is not None:
+        values["max_co_freq"] = Curve.constant(float(count))
+    for column, name in (("density", "es_density_km2"), ("avg_dist", "es_distance_km")):
+        if (value := row.number(column, NOT_NEGATIVE)) is not None:
+            values[name] = value
+    return values
+
+
+def _summary(value: object) -> str:
+    """The distinct figures of a parameter, which is as far as two sources can be compared."""
+    if isinstance(value, ElevationTable):
+        return listing(sorted({each for row in value.by_azimuth for each in row.values}))
+    return listing(sorted(set(value.values))) if isinstance(value, Curve) else shown(value)
