@@ -164,7 +164,7 @@ def _map(result: Result, contour: Contour) -> Plot:
         mark(result.places, "kx", "Place")
     axes.set_aspect("equal", adjustable="datalim")
     legend(figure, 3)
-    steps = ", ".join(f"{db:g}" for db in sorted(result.study.auxiliary_db))
+    steps = ", ".join(f"{db:g}" for db in result.study.auxiliary_db)
     inwards = f" Going inwards, the auxiliary contours are for {steps} dB less loss."
     caption = f"{contour.name}. Distances and azimuths from the origin are true."
     return figure, caption + (inwards if steps else "")

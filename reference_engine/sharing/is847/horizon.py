@@ -31,7 +31,7 @@ _STEP_DEG = 0.02
 def arc_deg(site: Site, satellites: Satellites) -> tuple[float, float]:
     """δw and δe: how far east of the station the two ends of the arc are."""
     west = float(wrap_deg(satellites.lon_deg[0] - site.lon_deg))
-    east = west + (satellites.lon_deg[-1] - satellites.lon_deg[0]) % 360
+    east = west + satellites.span_deg
     cosine = 1 / (K * math.cos(math.radians(site.lat_deg)))
     where = f"sites, '{site.name}'"
     if cosine > 1:

@@ -69,9 +69,14 @@ class Satellites(Input):
     inclination_deg: Annotated[float, within(0, 15, "degrees", "of a slightly inclined orbit")]
 
     @property
+    def span_deg(self) -> float:
+        """Eastwards, from the first longitude to the last."""
+        return round(self.lon_deg[-1] - self.lon_deg[0], 9) % 360
+
+    @property
     def case(self) -> int:
         """Of Appendix 1, § 2."""
-        arc = self.lon_deg[0] != self.lon_deg[-1]
+        arc = self.span_deg > 0
         return (3 if arc else 4) if self.inclination_deg else (2 if arc else 1)
 
 
@@ -154,6 +159,13 @@ class Study(Input):
     # Several sites stand for the area of a mobile or transportable station (§§ 9 and 10).
     sites: Annotated[tuple[Site, ...], Field(min_length=1)]
     places: tuple[Place, ...] = ()
+
+    @field_validator("auxiliary_db")
+    @classmethod
+    def _reductions_in_order(cls, reductions: tuple[float, ...]) -> tuple[float, ...]:
+        if any(a >= b for a, b in pairwise(reductions)):
+            raise ValueError("list the reductions in ascending order, each once")
+        return reductions
 
     @model_validator(mode="after")
     def _one_direction(self) -> Self:
