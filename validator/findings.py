@@ -79,9 +79,11 @@ def grouped(findings: Iterable[Finding]) -> dict[str, list[Finding]]:
     return groups
 
 
-def refuse(findings: tuple[Finding, ...], subject: str, waived: Iterable[str] = ()) -> None:
-    """Raise InvalidFilingError if there is an error that is not waived."""
-    allowed = set(waived)
+def refuse(
+    findings: tuple[Finding, ...], subject: str, waived: Iterable[str] | None = None
+) -> None:
+    """Raise InvalidFilingError if there is an error that is not waived. None: none can be."""
+    allowed = set(waived or ())
     errors = [each for each in findings if each.severity == "error" and each.rule not in allowed]
     if not errors:
         return
@@ -89,7 +91,8 @@ def refuse(findings: tuple[Finding, ...], subject: str, waived: Iterable[str] = 
     lines = [f"{subject} has {total} error{'s' * (total > 1)}:"]
     for rule, (first, *others) in grouped(errors).items():
         more = f" (and {sum(each.count for each in others)} more)" if others else ""
-        waiver = f" Or examine with --waive {rule}." if catalogue()[rule].if_waived else ""
+        offer = waived is not None and catalogue()[rule].if_waived
+        waiver = f" Or examine with --waive {rule}." if offer else ""
         lines += [f"  {rule}: {first.where}: {first.message}{more}", f"    {first.mend}{waiver}"]
     raise InvalidFilingError("\n".join(lines), findings)
 

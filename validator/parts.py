@@ -23,7 +23,9 @@ def read_parts(
             whole &= parts is not None
             found += parts or []
     for document in bundle.documents:
-        parts = read_document(document, findings, notice.others if notice else ())
+        parts = read_document(
+            document, findings, notice.register.ids - {notice.id} if notice else ()
+        )
         whole &= parts is not None
         found += [p for p in parts or [] if notice or wanted in (None, p.header.get("ntc_id"))]
 

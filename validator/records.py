@@ -1,5 +1,6 @@
 """The rows of one notice. A cell is judged when it is read, so unused columns never fail."""
 
+import itertools
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -137,53 +138,60 @@ def non_gso_ids(tables: Tables, findings: Findings) -> tuple[int, ...]:
     return tuple(sorted(each for each in ids if each is not None))
 
 
-class Notice:
-    """The rows of one notice, table by table, with their keys checked."""
+class Register:
+    """The rows of every notice, sorted by notice the first time that a table is asked for."""
 
-    def __init__(self, tables: Tables, notice_id: int, findings: Findings) -> None:
-        self.id, self.findings, self._tables = notice_id, findings, tables
-        self._rows: dict[str, list[Record]] = {}
-        listed = {
-            row.integer("ntc_id")
-            for name in ("notice", "non_geo", "e_stn")
-            for row in records(tables, name, findings)
-        }
-        self.others = {each for each in listed if each is not None and each != notice_id}
+    def __init__(self, tables: Tables, findings: Findings) -> None:
+        self.tables, self.findings = tables, findings
+        heads = (records(tables, name, findings) for name in ("notice", "non_geo", "e_stn"))
+        listed = {row.integer("ntc_id") for row in itertools.chain(*heads)}
+        self.ids = {each for each in listed if each is not None}
         self._owners: dict[int | None, set[int | None]] = {}
         for row in records(tables, "grp", findings):
             self._owners.setdefault(row.integer("grp_id"), set()).add(row.integer("ntc_id"))
+        self._sorted: dict[str, dict[int | None, list[Record]]] = {}
 
-    def has_table(self, name: str) -> bool:
-        return name in self._tables
+    def rows(self, name: str, notice_id: int) -> list[Record]:
+        if name not in self._sorted:
+            self._sorted[name] = {}
+            for row in records(self.tables, name, self.findings):
+                for owner in self._notices_of(row):
+                    self._sorted[name].setdefault(owner, []).append(row)
+        return self._sorted[name].get(notice_id, [])
+
+    def _notices_of(self, row: Record) -> set[int | None]:
+        name = row.table.name
+        by_group = name != "grp" and row.has("grp_id") and not row.has("ntc_id")
+        if by_group or "ntc_id" not in metadata.tables[name].c:
+            group = row.integer("grp_id", need=True)
+            if group is not None and group not in self._owners and "grp" in self.tables:
+                row.report("key-orphan", "grp_id", f"There is no group {group} in grp.")
+            return self._owners.get(group, set())
+        owner = row.integer("ntc_id", need=True)
+        if owner is not None and self.ids and owner not in self.ids and name != "masks":
+            row.report("key-orphan", "ntc_id", f"There is no notice {owner}.")
+        return {owner}
+
+
+class Notice:
+    """The rows of one notice, table by table, with their keys checked."""
+
+    def __init__(self, register: Register, notice_id: int) -> None:
+        self.id, self.findings, self.register = notice_id, register.findings, register
+        self._rows: dict[str, list[Record]] = {}
 
     def rows(self, name: str) -> list[Record]:
         if name not in self._rows:
-            ours = filter(self._is_ours, records(self._tables, name, self.findings))
-            self._rows[name] = self._without_repeats(name, list(ours))
+            self._rows[name] = self._without_repeats(name, self.register.rows(name, self.id))
         return self._rows[name]
 
     def first(self, name: str) -> Record | None:
         return next(iter(self.rows(name)), None)
 
-    def _is_ours(self, row: Record) -> bool:
-        columns = metadata.tables[row.table.name].c
-        if "ntc_id" not in columns or (row.has("grp_id") and not row.has("ntc_id")):
-            group = row.integer("grp_id", need=True)
-            owners = self._owners.get(group, set())
-            if row.table.name == "grp":
-                row.cell("ntc_id", need=True)
-            elif group is not None and not owners and "grp" in self._tables:
-                row.report("key-orphan", "grp_id", f"There is no group {group} in grp.")
-            return self.id in owners
-        owner = row.integer("ntc_id", need=True)
-        if owner not in (self.id, None) and owner not in self.others and row.table.name != "masks":
-            row.report("key-orphan", "ntc_id", f"There is no notice {owner}.")
-        return owner == self.id
-
     def _without_repeats(self, name: str, rows: list[Record]) -> list[Record]:
         """The same row from two sources is one row. Otherwise a key must not repeat."""
         columns = [column.name for column in metadata.tables[name].primary_key]
-        if name == "masks" or not (columns or self._tables.get(name, [])[1:]):
+        if name == "masks" or not (columns or self.register.tables.get(name, [])[1:]):
             return rows  # masks are compared by their content, once parsed
         kept: dict[object, Record] = {}
         for row in rows:
@@ -209,4 +217,4 @@ def choose_notice(tables: Tables, wanted: int | None, findings: Findings) -> Not
         )
     if wanted is not None and wanted not in ids:
         raise InputError(f"there is no non-GSO notice {wanted}. There is: {listing(ids, 20)}.")
-    return Notice(tables, ids[0] if wanted is None else wanted, findings)
+    return Notice(Register(tables, findings), ids[0] if wanted is None else wanted)

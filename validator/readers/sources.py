@@ -25,7 +25,7 @@ from validator.readers.csv_tables import parse_csv
 from validator.readers.tables import Database, Table
 from validator.readers.xml_stream import root_name
 
-Sources = Sequence[str | os.PathLike[str]]
+Sources = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 Opener = Callable[[], IO[bytes]]
 
 _DATABASES = (".mdb", ".accdb", ".sqlite", ".sqlite3", ".db")

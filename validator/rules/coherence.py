@@ -44,9 +44,7 @@ def check_coherence(filings: Iterable[Filing], parts: list[Part], findings: Find
                 tops[mask] = max(tops.get(mask, 0), orbit.top_latitude_deg)
                 if isinstance(band, DownlinkBand) and isinstance(mask, PfdMask):
                     zone = band.parameters.exclusion(orb_id)
-                    uses[mask, _radius_km(orbit), orbit.top_latitude_deg, band.parameters, zone] = (
-                        None
-                    )
+                    uses[mask, orbit, band.parameters, zone] = None
     for used, top_deg in tops.items():
         _check_latitudes(part_of[used], used.latitudes_deg, top_deg, findings)
     reported: set[tuple[PfdMask, str]] = set()

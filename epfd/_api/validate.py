@@ -1,0 +1,28 @@
+"""``epfd validate``."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from validator.filing import read_filing
+from validator.limits_file import read_limits
+from validator.result import ValidationResult
+
+
+def validate(
+    filing: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+    *,
+    notice: int | None = None,
+    edition: int = 3,
+    strict: bool = False,
+    limits: str | os.PathLike[str] | None = None,
+) -> ValidationResult:
+    """Check a filing, or masks alone, and give every finding.
+
+    ``filing`` is any mix of folders, Access, SQLite, XML and zip files and database URLs.
+    A faulty or damaged filing gives findings. InputError means that nothing could be checked:
+    a source is not there, or there are several notices and ``notice`` chooses none.
+    """
+    own = None if limits is None else read_limits(Path(limits))
+    read = read_filing(filing, notice=notice, edition=edition, limits=own)
+    return ValidationResult(read.findings, read.inputs, read.notice_id, read.name, edition, strict)

@@ -1,0 +1,106 @@
+"""The specific GSO earth stations that Nos. 9.7A and 9.7B may protect (D2.2, D2.3)."""
+
+from collections.abc import Iterator
+
+from reference_engine import geometry
+from reference_engine.errors import InputError
+from reference_engine.limits import article_22
+from reference_engine.model import Geometry, LargeStation
+from validator.findings import Findings, refuse
+from validator.readers.sources import Sources, gather
+from validator.records import POSITIVE, Notice, Record, Register, between, records
+from validator.rules.links import limited
+from validator.rules.masks import PLAUSIBLE_MHZ
+
+
+def read_large_stations(sources: Sources) -> tuple[LargeStation, ...]:
+    """One for each receiving group and antenna of each specific station in e_stn.
+
+    The conditions of Appendix 5 are not applied here. Raises InvalidFilingError with every fault.
+    """
+    findings = Findings()
+    with gather(sources, findings) as bundle:
+        tables = bundle.tables
+    ids = {row.integer("ntc_id", need=True) for row in records(tables, "e_stn", findings)}
+    register = Register(tables, findings)
+    stations = [
+        station
+        for notice_id in sorted(each for each in ids if each is not None)
+        for station in _stations(Notice(register, notice_id))
+    ]
+    refuse(findings.all(), "the list of earth stations")
+    if not stations:
+        raise InputError(
+            "there is no specific receiving earth station. Give the tables e_stn, e_ant and grp "
+            "of its notice."
+        )
+    return tuple(dict.fromkeys(stations))
+
+
+def _stations(notice: Notice) -> Iterator[LargeStation]:
+    head, row = notice.first("notice"), notice.first("e_stn")
+    if row is None or (head and head.code("ntc_type", "STR") in ("T", "R")):
+        return
+    if not notice.rows("grp"):
+        row.report("table-missing", "ntc_id", f"Notice {notice.id} has no frequencies in grp.")
+    groups = list(filter(_receives, notice.rows("grp")))
+    if not groups:
+        return
+    name, place = row.text("stn_name", need=True), _place(row)
+    for group in groups:
+        low, high = (group.number(f"freq_{end}", POSITIVE, need=True) for end in ("min", "max"))
+        noise_k = group.number("noise_t", POSITIVE, need=True)
+        if low and high and low >= high:
+            group.report(
+                "frequency-order", "freq_max", f"freq_min, {low:g}, is not below freq_max."
+            )
+        elif low and low < PLAUSIBLE_MHZ[0]:
+            group.report("value-range", "freq_min", f"{low:g} looks like GHz; it must be MHz.")
+        emission_khz = group.number("bdwdth", POSITIVE)
+        antennas = [each for each in notice.rows("e_ant") if _serves(each, group)]
+        if not antennas:
+            group.report("link-broken", "beam_name", "e_ant has no antenna for this group.")
+        for antenna in antennas:
+            gain_dbi = antenna.number("gain", between(0, 100), need=True)
+            dish_m, width_deg = (antenna.number(c, POSITIVE) for c in ("ant_diam", "bmwdth"))
+            if name and place and low and high and noise_k and gain_dbi is not None:
+                emission_mhz = emission_khz / 1000 if emission_khz else high - low
+                yield LargeStation(
+                    notice.id,
+                    name,
+                    place,
+                    low,
+                    high,
+                    gain_dbi,
+                    noise_k,
+                    emission_mhz,
+                    dish_m,
+                    width_deg,
+                )
+
+
+def _receives(group: Record) -> bool:
+    """Table 4 does not say whose view emi_rcp takes here, but only a receiver has a noise_t."""
+    if group.number("noise_t"):
+        return True
+    low, high = (group.number(f"freq_{end}") or 0 for end in ("min", "max"))
+    receiving = group.code("emi_rcp", "ER", need=True) == "R"
+    return receiving and bool(limited(article_22(), "down", low, high))
+
+
+def _serves(antenna: Record, group: Record) -> bool:
+    beams = {row.text("beam_name") for row in (antenna, group)} - {None}
+    ways = {row.code("emi_rcp", "ER", need=True) for row in (antenna, group)}
+    return len(beams) <= 1 and len(ways) == 1
+
+
+def _place(row: Record) -> Geometry | None:
+    position = row.position_deg()
+    gso_lon_deg = row.number("long_nom", between(-180, 360), need=True)
+    if position is None or gso_lon_deg is None:
+        return None
+    if not geometry.above_horizon(geometry.position_km(*position), geometry.gso_km(gso_lon_deg)):
+        row.report(
+            "station-horizon", "long_nom", "The GSO satellite is below the station's horizon."
+        )
+    return Geometry(*position, gso_lon_deg - 360 * (gso_lon_deg > 180))
