@@ -1,1 +1,1 @@
-"""Part E of Rec. ITU-R S.1503: the cases, their derivation, the runner and comparison."""
+"""Part E: the conformance cases, how each was derived, the runner, and comparison of results."""

@@ -1,0 +1,206 @@
+"""The two directions whose victim is a GSO satellite: the uplink (D5.2) and D5.3."""
+
+import math
+from collections import Counter, defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from conformance_cases.derivation.base import (
+    Array,
+    Json,
+    between,
+    latitude,
+    length,
+    longitude,
+    point,
+    unit,
+    wrap,
+)
+from conformance_cases.derivation.downlink import Downlink
+
+
+class Link(NamedTuple):
+    station: int
+    satellite: int
+    entry_db: float
+    off_axis_deg: float
+    line_km: Array
+
+
+class Uplink(Downlink):
+    CONTOUR_DB = -15.0
+
+    def op_station_grid(self, given: Json) -> Json:
+        sites = self.grid(given)
+        return {
+            "stations": np.stack([latitude(sites), longitude(sites)], axis=-1).tolist(),
+            "num_es": self.represented(given["parameters"]),
+        }
+
+    def represented(self, parameters: Json) -> float:
+        """NUM_ES (D5.2.5 step 1)."""
+        return float(parameters["es_distance_km"] ** 2 * parameters["es_density_km2"] or 1.0)
+
+    def spreading_db(self, distance_km: Any) -> Any:
+        return 10 * np.log10(4 * np.pi * (1000 * distance_km) ** 2)
+
+    def coupling_db(self, given: Json, source: Array) -> Any:
+        """The victim's relative gain towards a source, less the spreading loss."""
+        where = given["geometry"]
+        gso = point(0, where["gso_lon_deg"], self.GSO_KM)
+        aim = point(where["lat_deg"], where["lon_deg"], self.EARTH_KM) - gso
+        gain = self.relative_gain(given["victim"], between(aim, source - gso))
+        return gain - self.spreading_db(length(source - gso))
+
+    def column_deg(self, row_deg: float, lat: float) -> float:
+        return row_deg / math.cos(math.radians(lat))
+
+    def grid(self, given: Json) -> Array:
+        """D5.2.5: lay stations over the whole Earth, and keep those in the service area."""
+        where, parameters = given["geometry"], given["parameters"]
+        if not parameters["es_distance_km"]:
+            return point([where["lat_deg"]], where["lon_deg"], self.EARTH_KM)
+        row_deg = math.degrees(parameters["es_distance_km"] / self.EARTH_KM)
+        rows, reach = [], math.ceil(180 / row_deg)
+        for lat in where["lat_deg"] + row_deg * np.arange(-reach, reach + 1):
+            if abs(lat) < 90 and self.served(parameters, lat):
+                offsets = self.column_deg(row_deg, lat) * np.arange(-reach, reach + 1)
+                rows.append(
+                    point(lat, where["lon_deg"] + offsets[abs(offsets) < 180], self.EARTH_KM)
+                )
+        sites, gso = np.concatenate(rows), point(0, where["gso_lon_deg"], self.GSO_KM)
+        gain = self.coupling_db(given, sites) + self.spreading_db(length(sites - gso))
+        kept: Array = sites[(gain >= self.CONTOUR_DB) & self.sees_gso(sites, gso)]
+        return kept
+
+    def sees_gso(self, sites: Array, gso: Array) -> Any:
+        return self.sky(sites, gso)[1] > 0
+
+    def delta_long_es(self, station: Array, gso: Array) -> Any:
+        """D6.4.4.5 of S.1503-4."""
+        return wrap(longitude(gso) - longitude(station))
+
+    def station_off_axis(self, station: Array, gso: Array, satellite: Array) -> Any:
+        return between(gso - station, satellite - station)
+
+    def links(self, given: Json, sites: Array, masks: list[int]) -> dict[int, list[Link]]:
+        """Every link that may be used, by step."""
+        parameters, gso = (
+            given["parameters"],
+            point(0, given["geometry"]["gso_lon_deg"], self.GSO_KM),
+        )
+        times = np.arange(given["steps"]) * given["step_s"]
+        fleet = self.fleet(given["planes"], times, given["steps"] * given["step_s"])
+        tracks = np.array([track for _, track in fleet])
+        risen = np.einsum("ek,stk->est", sites, tracks) > self.EARTH_KM**2
+        risen &= self.sees_gso(sites, gso)[:, None, None]
+        risen &= np.array([self.high_enough(plane, track) for plane, track in fleet])
+        site, satellite, step = np.nonzero(risen)
+        station, position = sites[site], tracks[satellite, step]
+        lat, (azimuth, elevation) = latitude(station), self.sky(station, position)
+        zones = np.array(
+            [self.exclusion(parameters, plane["orb_id"], latitude(sites)) for plane, _ in fleet]
+        )
+        usable = elevation >= self.min_elevation(parameters, lat, azimuth)
+        alpha = self.alpha(station[usable], position[usable])[0]
+        usable[usable] = self.outside_zone(alpha, zones[satellite, site][usable])
+        off_axis = self.station_off_axis(station, gso, position)
+        each = [
+            self.scale_db(mask, given["victim"]["bandwidth_khz"])
+            + (
+                self.pointed_eirp(mask, lat, azimuth, elevation, self.delta_long_es(station, gso))
+                if mask["kind"] == "pointing"
+                else self.eirp(mask, lat, off_axis)
+            )
+            for mask in given["masks"]
+        ]
+        entry = np.choose(np.array(masks, int)[site], each) + self.coupling_db(given, station)
+        by_step = defaultdict(list)
+        for n in np.flatnonzero(usable):
+            link = Link(site[n], satellite[n], entry[n], off_axis[n], position[n] - station[n])
+            by_step[int(step[n])].append(link)
+        return by_step
+
+    def rank(self, link: Link) -> float:
+        """Nearest the GSO satellite first in S.1503-3, highest epfd first in S.1503-4."""
+        return link.off_axis_deg if self.edition == 3 else -link.entry_db
+
+    def satellite_cap(self, parameters: Json) -> float:
+        return float(parameters.get("max_co_freq_sat", math.inf)) if self.edition == 4 else math.inf
+
+    def too_close(self, parameters: Json, link: Link, taken: Link) -> bool:
+        if link.station == taken.station:
+            least = self.separation_deg(parameters)
+        elif link.satellite == taken.satellite and self.edition == 4:
+            least = parameters.get("min_angle_at_sat_deg", 0.0)
+        else:
+            return False
+        return bool(least and between(link.line_km, taken.line_km) < least)
+
+    def used(self, parameters: Json, links: list[Link], station_caps: Array) -> list[Link]:
+        taken: list[Link] = []
+        at_station: Counter[int] = Counter()
+        at_satellite: Counter[int] = Counter()
+        for link in sorted(links, key=self.rank):
+            if (
+                at_station[link.station] < station_caps[link.station]
+                and at_satellite[link.satellite] < self.satellite_cap(parameters)
+                and not any(self.too_close(parameters, link, other) for other in taken)
+            ):
+                taken.append(link)
+                at_station[link.station] += 1
+                at_satellite[link.satellite] += 1
+        return taken
+
+    def uplink_samples(self, given: Json) -> list[float | None]:
+        parameters, specific = given["parameters"], given.get("stations", [])
+        if specific:
+            lat, lon = ([one[key] for one in specific] for key in ("lat_deg", "lon_deg"))
+            sites, crowd_db = point(lat, lon, self.EARTH_KM), 0.0
+        else:
+            sites, crowd_db = self.grid(given), 10 * math.log10(self.represented(parameters))
+        masks = [one.get("mask", 0) for one in specific] or [0] * len(sites)
+        links, caps = self.links(given, sites, masks), self.co_freq(parameters, latitude(sites))
+        return [
+            self.power_sum(
+                one.entry_db + crowd_db for one in self.used(parameters, links[step], caps)
+            )
+            for step in range(given["steps"])
+        ]
+
+    def op_run_up(self, given: Json) -> Json:
+        return {"cdf": self.cdf([self.uplink_samples(given)])}
+
+    def clears_earth(self, satellite: Array, gso: Array) -> Any:
+        """D6.4.3, as the least distance of the path from the Earth's centre."""
+        way = unit(gso - satellite)
+        nearest = np.maximum(-(satellite * way).sum(axis=-1), 0)
+        return length(satellite + nearest[..., None] * way) > self.EARTH_KM
+
+    def nadir_angle(self, satellite: Array, gso: Array) -> Any:
+        return between(-satellite, gso - satellite)
+
+    def satellite_entry(self, given: Json, plane: Json, satellite: Array) -> Any:
+        """D5.3.5 steps 13 to 17."""
+        mask = given["masks"][plane.get("mask", 0)]
+        gso = point(0, given["geometry"]["gso_lon_deg"], self.GSO_KM)
+        eirp = self.eirp(mask, latitude(satellite), self.nadir_angle(satellite, gso))
+        scale = self.scale_db(mask, given["victim"]["bandwidth_khz"])
+        return eirp + scale + self.coupling_db(given, satellite)
+
+    def inter_satellite_samples(self, given: Json) -> list[float | None]:
+        gso = point(0, given["geometry"]["gso_lon_deg"], self.GSO_KM)
+        times = np.arange(given["steps"]) * given["step_s"]
+        fleet = self.fleet(given["planes"], times, given["steps"] * given["step_s"])
+        entries = np.array([self.satellite_entry(given, plane, track) for plane, track in fleet])
+        heard = np.array(
+            [
+                self.clears_earth(track, gso) & self.high_enough(plane, track)
+                for plane, track in fleet
+            ]
+        )
+        return [self.power_sum(entries[heard[:, step], step]) for step in range(given["steps"])]
+
+    def op_run_is(self, given: Json) -> Json:
+        return {"cdf": self.cdf([self.inter_satellite_samples(given)])}
