@@ -13,18 +13,18 @@ def _directions(result: Result) -> list[tuple[str, Degradation]]:
 
 def document(result: Result) -> Document:
     threshold = result.study.threshold_percent
-    headings = ["Direction", ">Satellites", ">I0, dB(W/Hz)", ">N0, dB(W/Hz)", ">ΔT/T, %"]
+    headings = ["Direction", ">ΔT/T, %", ">I0, dB(W/Hz)", ">N0, dB(W/Hz)", ">Satellites"]
     rows: list[list[str | Mark]] = []
     for label, found in _directions(result):
         levels = f"{found.i0_dbw_hz:.3f}", f"{found.n0_dbw_hz:.3f}"
-        rows.append([label, str(found.satellites), *levels, f"{found.delta_t_over_t_percent:.4g}"])
+        rows.append([label, f"{found.delta_t_over_t_percent:.4g}", *levels, str(found.satellites)])
         if threshold is not None:
             above = bool(found.above_threshold)
-            rows[-1].append(Mark("above" if above else "within", not above))
+            rows[-1].insert(2, Mark("above" if above else "within", not above))
     if threshold is None:
         headline, reason = "Worst-case ΔT/T", "BO.1597 sets no threshold, so there is no verdict."
     else:
-        headings.append("Threshold")
+        headings.insert(2, "Threshold")
         headline = f"ΔT/T is {'within' if result.verdict == 'pass' else 'above'} {threshold:g} %"
         reason = "The threshold is the study's own. BO.1597 sets none."
     note = (

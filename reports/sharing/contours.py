@@ -46,9 +46,12 @@ def as_geojson(result: Result) -> str:
     for contour in result.contours:
         for outline in contour.outlines:
             parts = [[ring] for ring in outline.polygons]
-            shape = ("Polygon", parts[0]) if len(parts) == 1 else ("MultiPolygon", parts)
-            about = {"line": outline.line, "reduction_db": outline.reduction_db}
-            features.append(_feature(*shape, {"name": contour.name, "role": contour.role} | about))
+            about: dict[str, object] = {"name": contour.name, "role": contour.role}
+            about |= {"line": outline.line, "reduction_db": outline.reduction_db}
+            if len(parts) == 1:
+                features.append(_feature("Polygon", parts[0], about))
+            else:
+                features.append(_feature("MultiPolygon", parts, about))
     for role, spots in (("site", result.study.sites), ("place", result.study.places)):
         for spot in spots:
             position = [spot.lon_deg - 360 if spot.lon_deg > 180 else spot.lon_deg, spot.lat_deg]

@@ -73,17 +73,20 @@ def _aligned(table: Table) -> Iterator[str]:
 def inputs(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
     """Every value of a study, defaults included, under its dotted key."""
     if isinstance(value, dict):
-        nested = any(isinstance(item, dict | list) for item in value.values())
-        if key.endswith("]") and (not nested or "sectors" in key):
+        if key.endswith("]") and not any(map(_is_list_of_tables, value.values())):
             yield key, ", ".join(f"{name} = {text}" for name, text in inputs(value))
-            return
-        for name, item in value.items():
-            yield from inputs(item, f"{key}.{name}".lstrip("."))
-    elif isinstance(value, list) and value and isinstance(value[0], dict):
+        else:
+            for name, item in value.items():
+                yield from inputs(item, f"{key}.{name}".lstrip("."))
+    elif _is_list_of_tables(value):
         for number, item in enumerate(value, 1):
             yield from inputs(item, f"{key}[{number}]")
     else:
         yield key, json.dumps(value, ensure_ascii=False)
+
+
+def _is_list_of_tables(value: object) -> bool:
+    return isinstance(value, list) and any(isinstance(item, dict) for item in value)
 
 
 def chart(x_label: str, y_label: str, height_in: float = 4.0) -> tuple["Figure", "Axes"]:

@@ -50,8 +50,8 @@ def _pfd(result: Result) -> Table:
         where = "From 0 to 1000 km" if offset is None else f"GSO sensor at {offset:+g}°"
         levels = f"{check.pfd_dbw_m2:.2f}", f"{check.margin_db:.2f}"
         rows.append([where, *levels, _mark(not check.complies)])
-    headings = ["Where", f">Highest, {_PFD}", ">Margin, dB", "Limit"]
-    return Table("pfd (recommends 2 and 3)", headings, rows)
+    headings = ["Where", ">Highest", ">Margin, dB", "Limit"]
+    return Table(f"pfd in {_PFD} (recommends 2 and 3)", headings, rows)
 
 
 def _link(result: Result) -> Table:

@@ -27,24 +27,16 @@ def document(result: Result) -> Document:
 def _ratios(result: Result) -> Table:
     return Table(
         "C/I in 1 MHz (Annex 2)",
-        [
-            "Receiver",
-            "From",
-            ">φ, °",
-            ">Discrimination, dB",
-            ">C/I, dB",
-            ">Threshold, dB",
-            "Result",
-        ],
+        ["At", ">C/I, dB", ">Threshold, dB", "Result", "From", ">φ, °", ">Discrimination, dB"],
         [
             [
                 r.station,
-                r.interferer,
-                f"{r.off_axis_deg:.3f}",
-                f"{r.discrimination_db:.2f}",
                 f"{r.c_i_db:.2f}",
                 f"{r.threshold_db:.2f}",
                 Mark("below" if r.below_threshold else "meets", not r.below_threshold),
+                r.interferer,
+                f"{r.off_axis_deg:.3f}",
+                f"{r.discrimination_db:.2f}",
             ]
             for r in result.receivers
         ],

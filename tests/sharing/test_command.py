@@ -121,7 +121,7 @@ def test_contour_files_of_an_area_on_the_date_line(edited, tmp_path):
     path = edited("is847", "lon_deg = -8.0", "lon_deg = 181.0")
     second = '[[sites]]\nname = "B"\nlat_deg = 40\nlon_deg = 177\nrain_zone = "A"\n'
     second += 'horizon_deg = [[0, 0]]\nsectors = [{ from_deg = 0, zones = ["B"] }]\n'
-    path.write_text(path.read_text("utf-8").replace("[-70.0]", "[150]") + second, "utf-8")
+    path.write_text(path.read_text("utf-8").replace("-70.0", "150") + second, "utf-8")
     contour = sharing("is847", str(path), out=str(tmp_path)).contours[0]
 
     features = json.loads((tmp_path / "contour.geojson").read_text("utf-8"))["features"]

@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from reference_engine.sharing.common import (
     GainTable,
@@ -29,6 +29,16 @@ Service = Literal[
     "deep-space",
 ]
 Azimuth = Annotated[float, within(0, 360, "degrees")]
+
+
+def _not_empty(items: tuple[object, ...]) -> tuple[object, ...]:
+    if not items:
+        raise ValueError("needs at least one entry")
+    return items
+
+
+# Unlike min_length, this stays silent about a list whose only entry has a fault of its own.
+_NOT_EMPTY = AfterValidator(_not_empty)
 
 
 def _check_azimuths(azimuths: list[float]) -> None:
@@ -65,8 +75,13 @@ class Receiver(Input):
 
 
 class Satellites(Input):
-    lon_deg: Annotated[tuple[Longitude, ...], Field(min_length=1, max_length=2)]
+    lon_deg: Annotated[tuple[Longitude, ...], Field(max_length=2), _NOT_EMPTY]
     inclination_deg: Annotated[float, within(0, 15, "degrees", "of a slightly inclined orbit")]
+
+    @field_validator("lon_deg", mode="before")
+    @classmethod
+    def _one_needs_no_brackets(cls, value: object) -> object:
+        return [value] if isinstance(value, int | float) else value
 
     @property
     def span_deg(self) -> float:
@@ -84,7 +99,7 @@ class Sector(Input):
     """The radio-climatic zones (§ 3.1) met from the station outwards, until the next sector."""
 
     from_deg: Azimuth
-    zones: Annotated[tuple[Zone, ...], Field(min_length=1)]
+    zones: Annotated[tuple[Zone, ...], _NOT_EMPTY]
     lengths_km: tuple[Annotated[float, within(0.001, 20_000, "km")], ...] = ()
 
     @model_validator(mode="after")
@@ -108,9 +123,10 @@ class Site(Place):
     diversity_rain_mm_h: Annotated[float, within(0.1, 300, "mm/h")] | None = None  # § 8
     horizon_deg: Annotated[
         tuple[tuple[Azimuth, Annotated[float, within(-10, 80, "degrees")]], ...],
-        Field(min_length=1, max_length=3600),
+        Field(max_length=3600),
+        _NOT_EMPTY,
     ]
-    sectors: Annotated[tuple[Sector, ...], Field(min_length=1, max_length=3600)]
+    sectors: Annotated[tuple[Sector, ...], Field(max_length=3600), _NOT_EMPTY]
 
     @field_validator("horizon_deg")
     @classmethod
@@ -155,9 +171,9 @@ class Study(Input):
     antenna: Antenna
     satellites: Satellites
     # The first is the coordination contour, and the others are supplementary (§ 2.3.3).
-    contours: Annotated[tuple[Assumptions, ...], Field(min_length=1)]
+    contours: Annotated[tuple[Assumptions, ...], _NOT_EMPTY]
     # Several sites stand for the area of a mobile or transportable station (§§ 9 and 10).
-    sites: Annotated[tuple[Site, ...], Field(min_length=1)]
+    sites: Annotated[tuple[Site, ...], _NOT_EMPTY]
     places: tuple[Place, ...] = ()
 
     @field_validator("auxiliary_db")
