@@ -9,6 +9,7 @@ from difflib import get_close_matches
 from importlib import resources
 from typing import Any, Literal
 
+from reference_engine.arrays import Ints
 from reference_engine.errors import InputError
 from validator.caps import TooLargeError
 from validator.text import printable
@@ -115,6 +116,7 @@ class Findings:
         self._listed: dict[Finding, None] = {}
         self._seen: set[int] = set()
         self._counts: Counter[str] = Counter()
+        self._unlisted: Counter[str] = Counter()
         # Rises with each error that cannot be waived. Only then may a step drop what it is making.
         self.fatal = 0
 
@@ -136,6 +138,11 @@ class Findings:
                 Finding(rule, known.severity, known.clause, place, text, found, advice)
             ] = None
 
+    def some(self, rule: str, faults: Ints) -> Ints:
+        """Of the places in an array that break a rule, those to report. The rest are counted."""
+        self._unlisted[rule] += max(len(faults) - LISTED_PER_RULE, 0)
+        return faults[:LISTED_PER_RULE]
+
     def add_unreadable(self, name: str, error: InputError) -> None:
         rule = "file-too-large" if isinstance(error, TooLargeError) else "file-unreadable"
         message = str(error).removeprefix(name).lstrip(":, ")
@@ -149,7 +156,7 @@ class Findings:
         ordered = []
         for name, group in grouped(self._listed).items():
             ordered += group
-            if (rest := self._counts[name] - LISTED_PER_RULE) > 0:
+            if rest := self._counts[name] + self._unlisted[name] - len(group):
                 rule, text = catalogue()[name], f"{rest} more of this rule are not listed."
                 ordered.append(
                     Finding(

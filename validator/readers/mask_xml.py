@@ -10,7 +10,6 @@ import numpy as np
 from reference_engine.arrays import Floats, Ints
 from reference_engine.masks import EirpMask, Mask, PfdKind, PfdMask, PointingMask, Rows
 from validator import caps
-from validator.findings import LISTED_PER_RULE
 from validator.readers.xml_fields import Fields
 from validator.readers.xml_stream import Element, Reader
 
@@ -146,7 +145,7 @@ class MaskReader(Reader):
             repeats = np.flatnonzero((row[1:] == row[:-1]) & (angles[1:] == angles[:-1])) + 1
             differs = levels[repeats] != levels[repeats - 1]
             for rule, found in (("point-conflict", differs), ("point-repeated", ~differs)):
-                for at in repeats[found][: LISTED_PER_RULE + 1]:
+                for at in self.fields.findings.some(rule, repeats[found]):
                     message = (
                         f"The point at {angles[at]:g}° is {levels[at]:g} dB here, "
                         f"and {levels[at - 1]:g} dB on line {lines[at - 1]}."

@@ -5,6 +5,7 @@ import hashlib
 import io
 import lzma
 import os
+import re
 import shutil
 import tempfile
 import zipfile
@@ -31,6 +32,7 @@ Opener = Callable[[], IO[bytes]]
 _DATABASES = (".mdb", ".accdb", ".sqlite", ".sqlite3", ".db")
 _TEXT_TABLES = (".csv", ".tsv", ".txt")
 _HEAD_BYTES = 2**16
+_MASK_WORDS = re.compile(rb"<[\w:]*(satellite_system|_mask|operating_parameters)", re.IGNORECASE)
 _ZIP = b"PK\x03\x04"
 # What reading a file or a damaged, encrypted or oddly compressed archive can raise.
 _READ_ERRORS = (
@@ -178,11 +180,7 @@ class Bundle:
             with opener() as stream:
                 self._keep(table, parse_csv(stream.read(), name, metadata.tables[table].c.keys()))
         elif (root := root_name(head)) or file.suffix == ".xml":
-            if (
-                not named
-                and root
-                and not any(word in root.lower() for word in ("sat", "mask", "gso"))
-            ):
+            if root and not named and not _MASK_WORDS.search(head.replace(b"\0", b"")):
                 self.findings.add("file-ignored", name, "This XML is not a mask.", root)
                 return False
             caps.within(size, caps.XML_BYTES, name, "bytes")

@@ -112,7 +112,9 @@ def _check_limited(span: Span, limits: Sequence[Limit]) -> None:
     edges = f"{shown(span.low_mhz)} to {shown(span.high_mhz)}"
     for unit, to_mhz in (("GHz", 1e3), ("kHz", 1e-3), ("Hz", 1e-6)):
         if _limits_of(span, limits, span.low_mhz * to_mhz, span.high_mhz * to_mhz):
-            span.row.report("unit-slip", "freq_min", f"{edges} looks like {unit}; it must be MHz.")
+            span.row.report(
+                "frequency-unit", "freq_min", f"{edges} looks like {unit}; it must be MHz."
+            )
             return
     way = "transmitting" if span.transmits else "receiving"
     span.row.report(

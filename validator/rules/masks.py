@@ -4,7 +4,7 @@ import numpy as np
 
 from reference_engine.editions import Edition
 from reference_engine.masks import EirpMask, Mask, PfdMask, PointingMask
-from validator.findings import LISTED_PER_RULE, Findings, listing, shown
+from validator.findings import Findings, listing, shown
 from validator.readers.documents import Part
 
 RISE_DB = 1e-9
@@ -100,7 +100,7 @@ def _check_falling(part: Part, mask: EirpMask, rule: str, findings: Findings) ->
     angles, levels = mask.rows.angles_deg, mask.rows.levels_db
     rises = np.flatnonzero(np.diff(levels) > RISE_DB) + 1
     rises = rises[~np.isin(rises, mask.rows.start)]
-    for at in rises[: LISTED_PER_RULE + 1]:
+    for at in findings.some(rule, rises):
         latitude = mask.latitudes_deg[np.searchsorted(mask.rows.start, at) - 1]
         message = (
             f"At latitude {latitude:g}°, {part.label} rises from {levels[at - 1]:g} dB at "

@@ -79,8 +79,10 @@ class Parameters:
         where = part.where if part else spans[0].row.where()
         lacking = [name for name in _NEEDED if name not in values]
         if typical:
-            lacking += ["es_density_km2"] * (not values.get("es_density_km2"))
-            lacking += ["es_distance_km"] * ("es_distance_km" not in values)
+            lacking += [name for name in ("es_density_km2", "es_distance_km") if name not in values]
+            if values.get("es_density_km2") == 0:
+                message = "ES_DENSITY is 0; for typical stations it must be above 0."
+                self.add("parameter-range", where, message, 0)
         if lacking == ["min_elevation_deg"]:
             self.add("elevation-missing", where, "No minimum elevation is filed; 0° is used.")
             values["min_elevation_deg"] = ElevationTable.constant(0.0)
