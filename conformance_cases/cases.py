@@ -4,7 +4,7 @@ import functools
 import hashlib
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import resources
 from typing import Any, Literal
 
@@ -26,7 +26,7 @@ class Check(Stored):
     """How one field of an output is compared with the expected value."""
 
     rule: Rule
-    limit: float = Field(0.0, ge=0)
+    limit: float = Field(default=0.0, ge=0)
     editions: tuple[int, ...] = EDITIONS
 
 
@@ -102,14 +102,11 @@ class Question:
 
 def resolve(file: CaseFile) -> list[Case]:
     return [
-        Case(
-            **vars(stored)
-            | {
-                "op": file.op,
-                "assumes": tuple(file.assumptions[key] for key in stored.assumes),
-                "origin": file.origins[stored.origin],
-                "tolerance": file.tolerances[stored.tolerance],
-            }
+        replace(
+            Case(op=file.op, **vars(stored)),
+            assumes=tuple(file.assumptions[key] for key in stored.assumes),
+            origin=file.origins[stored.origin],
+            tolerance=file.tolerances[stored.tolerance],
         )
         for stored in file.cases
     ]

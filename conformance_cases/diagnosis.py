@@ -35,17 +35,17 @@ def diagnose(answers: Sequence[Answer]) -> list[Diagnosis]:
     diagnoses = []
     while any(evidence.values()):
         fault = FAULTS[max(evidence, key=lambda name: len(evidence[name]))]
-        shown = evidence[fault.name]
+        shown = evidence[fault.name] | {
+            (one.question.case.id, field)
+            for one in answers
+            if not one.passed and one.question.case.op not in fault.ops
+            for field in _repeated(fault, one) or ()
+        }
         evidence = {name: marks - shown for name, marks in evidence.items()}
         ids = {case for case, _ in shown}
-        cases = [
-            one.question.case.id
-            for one in answers
-            if one.question.case.id in ids
-            or (not one.passed and one.question.case.op not in fault.ops and _repeated(fault, one))
-        ]
+        cases = tuple(one.question.case.id for one in answers if one.question.case.id in ids)
         diagnoses.append(
-            Diagnosis(fault=fault.name, clause=fault.clause, text=fault.text, cases=tuple(cases))
+            Diagnosis(fault=fault.name, clause=fault.clause, text=fault.text, cases=cases)
         )
     return diagnoses
 

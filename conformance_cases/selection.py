@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import Self
 
 from conformance_cases.cases import EDITIONS, Case, Question, stored_cases
 from conformance_cases.operations import OPERATIONS
@@ -27,6 +28,23 @@ class Selection:
     readings: Mapping[str, str] = field(default_factory=dict)  # those the candidate is built on
     random: int = 0
     seed: int | None = None
+
+    @classmethod
+    def of(
+        cls,
+        ops: Sequence[str] = (),
+        ids: Sequence[str] = (),
+        editions: Sequence[int] = (),
+        readings: Sequence[str] = (),
+        random: int = 0,
+        seed: int | None = None,
+    ) -> Self:
+        """From options as a user gives them, with readings as ``NAME=VALUE`` or ``bureau``."""
+        settings, usual = _several(readings), DEFAULT_READINGS.as_dict()
+        named = {setting.partition("=")[0].strip() for setting in settings}
+        chosen = Readings.parse(settings).as_dict()
+        own = {name: one for name, one in chosen.items() if name in named or one != usual[name]}
+        return cls(_several(ops), _several(ids), tuple(editions), own, random, seed)
 
     def __post_init__(self) -> None:
         for op in self.ops:
@@ -57,14 +75,8 @@ class Selection:
         )
 
 
-def named_readings(settings: Sequence[str]) -> dict[str, str]:
-    """The readings that ``NAME=VALUE`` settings speak of, default or not."""
-    named = {setting.partition("=")[0].strip() for setting in settings}
-    defaults = DEFAULT_READINGS.as_dict()
-    chosen = Readings.parse(settings).as_dict()
-    return {
-        name: value for name, value in chosen.items() if name in named or value != defaults[name]
-    }
+def _several(words: Sequence[str]) -> tuple[str, ...]:
+    return (words,) if isinstance(words, str) else tuple(words)
 
 
 def questions(scope: Scope) -> list[Question]:
@@ -106,7 +118,8 @@ def _matching(pattern: str, ids: Sequence[str], among: str) -> list[str]:
 
 def read_known_failures(path: Path) -> dict[str, str]:
     """The reason for each id in a file of ``ID  # reason`` lines. An id may hold wildcards."""
-    ids, reasons = [case.id for case in stored_cases()], {}
+    ids = [case.id for case in stored_cases()]
+    reasons: dict[str, str] = {}
     for number, line in enumerate(read_text(path).text.split("\n"), start=1):
         pattern, _, reason = (part.strip() for part in line.partition("#"))
         if not pattern:

@@ -36,6 +36,7 @@ def angles() -> Sheet:
         assumes = ["alpha-sign"] if where[0] <= 0 else []
         sheet.add(name, purpose, seen_at(geometry(*where), *sky), assumes=assumes, **options)
 
+    lat: float
     for lat, side in ((40, "north"), (-40, "south"), (8, "tropic-north"), (-65, "far-south")):
         for azimuth in range(20, 360, 45):
             purpose = f"A satellite at azimuth {azimuth}° from a station at latitude {lat}°."

@@ -357,7 +357,7 @@ def validation() -> Sheet:
     )
     files = {"clause": "B5.3"}
     for name, ids in (("each", (1, 2)), ("missing", (1,))):
-        change = {
+        change: Json = {
             "min_exclude_deg": None,
             "plane_min_exclude_deg": [[n, [[0, 4 + n]]] for n in ids],
         }

@@ -52,7 +52,7 @@ def orbit() -> Sheet:
         },
     )
     _closed_forms(sheet)
-    j2 = {"assumes": ["j2"]}
+    j2: Json = {"assumes": ["j2"]}
     shapes = {
         "low": (6928.145, 0, 53),
         "near-polar": (7578.145, 0, 87.9),
@@ -121,7 +121,7 @@ def _closed_forms(sheet: Sheet) -> None:
         )
     a = round(_radius_km(_DAY_S), 8)
     for lon in (0, 180, 285):
-        start = {"node_deg": lon, "true_anomaly_deg": 0}
+        start: Json = {"node_deg": lon, "true_anomaly_deg": 0}
         sheet.add(
             f"stationary.{lon}",
             f"A geostationary point mass stays at longitude {lon}°.",

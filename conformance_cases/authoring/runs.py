@@ -176,6 +176,14 @@ def run_down() -> Sheet:
         assumes=["own-table"],
     )
 
+    _windows(sheet)
+    sheet.draw(2)
+    return sheet
+
+
+def _windows(sheet: Sheet) -> None:
+    """Track durations, and the separation of S.1503-4 that a duration sets aside."""
+    change: Json
     windows = {"clause": "D5.1.3, D5.1.4", "assumes": ["window-sets"]}
     for name, duration, most in (
         ("short", 300, 1),
@@ -236,8 +244,6 @@ def run_down() -> Sheet:
         change | {"min_duration_s": [[0, 400]]},
         **windows | {"editions": (4,), "clause": "D5.1.4.2"},
     )
-    sheet.draw(2)
-    return sheet
 
 
 def station_grid() -> Sheet:

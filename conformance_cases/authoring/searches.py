@@ -21,6 +21,12 @@ _TOLERANCES = {
 }
 
 
+def _satellite(beamwidth_deg: float) -> Json:
+    """The victim, at a frequency for which Table 8 gives this beam."""
+    frequency = {1.5: 5925.02, 4: 12500.02, 1.55: 27500.02}[beamwidth_deg]
+    return victim(beam(beamwidth_deg)) | {"frequency_mhz": frequency}
+
+
 def _notched(floor_db: float, south_db: float, north_db: float, tilt_db: float = 0.0) -> list[Any]:
     """Rows of an α mask with a notch out to ±6°. The tilt is from Δlongitude -10° to +10°."""
     levels = ((-8, north_db), (-6, floor_db), (6, floor_db), (8, south_db))
@@ -138,7 +144,7 @@ def worst_case_up() -> Sheet:
             "planes": [plane(1200, 90)],
             "masks": [mask("off_axis", [[0, falling]])],
             "parameters": parameters(6, 5, 1, es_distance_km=100, es_density_km2=1e-4) | operating,
-            "victim": victim(beam(4)),
+            "victim": _satellite(4),
         }
         sheet.add(name, purpose, given | change, **options)
 
@@ -146,7 +152,7 @@ def worst_case_up() -> Sheet:
     add(
         "general.c-band",
         "The edge of coverage of a 1.5° beam.",
-        {"victim": victim(beam(1.5), 4)},
+        {"victim": _satellite(1.5)},
         {},
     )
     add(
@@ -185,7 +191,7 @@ def worst_case_up() -> Sheet:
         {"planes": [plane(8062, 5)]},
         {"es_lat_min_deg": 25},
     )
-    ka = {"victim": victim(beam(1.55))}
+    ka = {"victim": _satellite(1.55)}
     add("general.side-lobes", "A 1.55° beam takes in most where it aims near the nadir.", ka, {})
     steep = {"es_distance_km": 300, "min_elevation_deg": [[0, [[0, 65]]]]}
     for reading in ("printed", "physical"):
@@ -197,7 +203,7 @@ def worst_case_up() -> Sheet:
         "masks": [mask("off_axis", [[0, points]]) for points in (falling, lower)],
     }
     purpose = "Of specific stations, the one with the highest mask, at the edge of coverage."
-    add("specific.drifting", purpose, specific, {}, clause="D3.2.3.5", assumes=["within-coverage"])
+    add("specific.drifting", purpose, specific, {}, clause="D3.2.3.5")
     planes = [plane(8041, 8, phases_deg=[0, 130], repeat_s=86164, precession_deg_s=0)]
     purpose = "Along a repeating track, where it passes the edge of a station's zone."
     add(
@@ -233,7 +239,7 @@ def worst_case_is() -> Sheet:
     def add(name: str, purpose: str, tables: list[Any], *planes: Json, width: float = 4) -> None:
         masks = [mask("off_axis", one) for one in tables]
         sheet.add(
-            name, purpose, {"planes": list(planes), "masks": masks, "victim": victim(beam(width))}
+            name, purpose, {"planes": list(planes), "masks": masks, "victim": _satellite(width)}
         )
 
     add(

@@ -92,7 +92,7 @@ def verdict() -> Sheet:
         for name, over in (("under", allowed - 1), ("equal", allowed), ("over", allowed + 1)):
             add(
                 f"edge.{slug(percent, name)}",
-                f"{over} of {total} steps exceed a level that must hold for {percent}% of the time.",
+                f"{over} of {total} steps exceed the level of a point at {percent}%.",
                 {-175.0: total - over, -165.0: over},
                 (-170, percent, over < allowed),
                 assumes=["equality-fails"] * (over == allowed),

@@ -144,8 +144,8 @@ def _drifting(sheet: Sheet) -> None:
 
 
 def _repeating(sheet: Sheet) -> None:
-    def add(name: str, purpose: str, given: Json, **options: Any) -> None:
-        sheet.add(f"repeating.{name}", purpose, given, **{"clause": "D4.6.1"} | options)
+    def add(name: str, purpose: str, given: Json, clause: str = "D4.6.1", **options: Any) -> None:
+        sheet.add(f"repeating.{name}", purpose, given, clause=clause, **options)
 
     medium = shell(8062, 45, 24)
     for direction, width in (("down", 1.63), ("up", 2.2), ("is", 4)):

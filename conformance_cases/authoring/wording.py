@@ -21,7 +21,7 @@ ASSUMPTIONS = {
     "the texts of S.1428-1, BO.1443-3 and S.672-4 were not seen.",
     "large-dish-peak": "Above 100 wavelengths, S.1428 has a peak of 20 log(D/λ) + 8.4 dBi. The "
     "Bureau's pattern manual of 2007 has 7.7.",
-    "equatorial-run": "The 2π of the equatorial run length in D4.6 is 360°, as its rates are in °/s.",
+    "equatorial-run": "The 2π of the equatorial run in D4.6 is 360°, as its rates are in °/s.",
     "sub-constellations": "Each sub-constellation is sized alone. The run takes the smallest step "
     "and the longest duration, and N_satellites is the whole fleet (D4.1).",
     "fractional-hits": "N'_hit of D4.1 is not rounded, and N'_coarse is at least 1.",
@@ -41,19 +41,18 @@ ASSUMPTIONS = {
     "own-table": "A plane's own MIN_EXCLUDE prevails over the one for all planes.",
     "absolute-alpha": "A satellite is outside the exclusion zone when |α| is at least α0.",
     "union": "A satellite that is both tracked and in the gain set counts once, and uses a slot.",
-    "below-height": "A satellite below the minimum operating height adds nothing, in any direction.",
+    "below-height": "Below its minimum operating height a satellite adds nothing in any direction.",
     "no-duration": "Without MIN_DURATION, or with one shorter than a step, a window is one step.",
     "window-sets": "Set w starts at step w·N_MSL and counts its own first N_steps steps. The CDF "
     "of a run is the highest of its sets at each level.",
     "grid": "The grid has a station at the boresight, rows d/R_e apart and columns "
     "d/(R_e cos lat) apart from the boresight's longitude (D5.2.5, Fig. 42).",
-    "nearest-first": "D5.2.6 step 16 of S.1503-3 takes the satellites nearest the GSO one first.",
+    "nearest-first": "Step 16 of D5.2.6 (S.1503-3) takes the satellite nearest the GSO first.",
     "greedy-links": "In S.1503-4, MIN_ANGLE_AT_ES parts the links of one station and "
     "MIN_ANGLE_AT_SAT those of one satellite. A representative station counts as one.",
     "nearest-pointing": "The nearest pointing of a four-dimensional mask is by great-circle angle.",
-    "within-coverage": "For a specific station, the GSO satellite aims no further out than φ_BS.",
     "non-increasing": "An e.i.r.p. mask may be flat, as the examples of C4.3 and C4.4 are.",
-    "s1591-pattern": "The S.672 pattern with -25 dB side lobes is that of its Annex 1, as recalled.",
+    "s1591-pattern": "S.672 with -25 dB side lobes has the form of its Annex 1, as recalled.",
     "bo1597-equations": "The equations are derived from the words of the steps. The printed ones "
     "were not seen.",
     "any-exceedance": "Coordination is required if the epfd ever exceeds the threshold. The "

@@ -13,10 +13,15 @@ from conformance_cases.derivation.base import Array, Base, Json, between, point,
 Pairs = list[list[Any]]
 
 
+def _linear(pairs: Pairs, at: Array) -> Any:
+    return np.interp(at, [angle for angle, _ in pairs], [value for _, value in pairs])
+
+
 class Lookup(Base):
     def op_mask(self, given: Json) -> Json:
         mask, columns = given["mask"], np.array(given["at"], float).T
-        look_up = {"off_axis": self.eirp, "pointing": self.pointed_eirp}.get(mask["kind"], self.pfd)
+        eirp: Json = {"off_axis": self.eirp, "pointing": self.pointed_eirp}
+        look_up = eirp.get(mask["kind"], self.pfd)
         levels = look_up(mask, *columns) + self.scale_db(mask, given["bandwidth_khz"])
         return {"levels_db": levels.tolist()}
 
@@ -98,11 +103,11 @@ class Lookup(Base):
         return table
 
     def exclusion(self, parameters: Json, orb_id: int, lat: Array) -> Any:
-        return np.interp(lat, *zip(*self.exclusion_table(parameters, orb_id), strict=True))
+        return _linear(self.exclusion_table(parameters, orb_id), lat)
 
     def min_elevation(self, parameters: Json, lat: Array, azimuth: Array) -> Any:
         tables = parameters["min_elevation_deg"]
-        each = [np.interp(azimuth % 360, *zip(*row, strict=True)) for _, row in tables]
+        each = [_linear(row, azimuth % 360) for _, row in tables]
         return self.by_latitude(tables, lat, each)
 
     def served(self, parameters: Json, lat: Array) -> Any:

@@ -12,7 +12,7 @@ class Planning(Orbits):
     APOGEE_TOLERANCE_DEG = 1e-5
 
     def op_runs(self, given: Json) -> Json:
-        runs = []
+        runs: list[list[Any]] = []
         for band in given["bands"]:
             lowest: dict[str, list[Any]] = {}
             for index, limit in enumerate(given["limits"]):

@@ -72,7 +72,8 @@ class Search(Uplink):
     def on_shell(self, plane: Json, station: Array, direction: Array) -> tuple[Array, Any]:
         """Where lines of sight meet the surface that a plane sweeps, and whether it gets there."""
         a, e = self.shape(plane)
-        top, low, high = self.top_latitude(plane), a * (1 - e), a * (1 + e)
+        top = self.top_latitude(plane)
+        low, high = np.array(a * (1 - e)), np.array(a * (1 + e))
         for _ in range(30 if e else 0):  # ω = ±90°, so cos v = ±sin(latitude) / sin i
             middle = (low + high) / 2
             sine = sind(latitude(meet_sphere(station, direction, middle))) / sind(top)
@@ -192,9 +193,12 @@ class Search(Uplink):
             angles = [self.least_off_axis(given, plane, station, gso) for plane in given["planes"]]
             angle = np.min(angles, axis=0)
             eirp = np.where(angle < 180, self.eirp(mask, lat, np.minimum(angle, 180)), NOTHING_DB)
-        covered = (between(station - gso, -gso) <= self.widest_aim_deg(victim)) & (chi < 81)
-        crowd = self.links_db(self.co_freq(parameters, lat))
-        score = eirp + crowd + self.f672_factor(given) * self.f672_db(victim, np.minimum(chi, 57))
+        widest = self.widest_aim_deg(victim)
+        edge = math.degrees(math.asin(self.GSO_KM / self.EARTH_KM * sind(widest))) - widest
+        # D3.2.3.5 does not say where its scan of the arc stops. Beyond χ_BS nothing is gained.
+        covered = chi <= (81 if given.get("stations") else edge)
+        geometry_db = self.f672_factor(given) * self.f672_db(victim, np.minimum(chi, edge))
+        score = eirp + self.links_db(self.co_freq(parameters, lat)) + geometry_db
         return np.where(covered & self.populated(parameters, lat), score, NOTHING_DB)
 
     def f672_factor(self, given: Json) -> float:

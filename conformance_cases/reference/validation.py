@@ -34,7 +34,7 @@ def _tables(given: m.ValidateInput) -> dict[str, list[Json]]:
         return {"freq_min": band.low_mhz, "freq_max": band.high_mhz}
 
     sets = list(enumerate(given.parameter_sets, start=2))
-    return {
+    tables: dict[str, list[Json]] = {
         "notice": [{"ntc_type": "N", "ntf_rsn": "C"}],
         "non_geo": [{"sat_name": _NAME, "ref_body": "T", "nbr_plane": len(given.planes)}],
         "orbit": [_orbit_row(plane) for plane in given.planes],
@@ -48,7 +48,9 @@ def _tables(given: m.ValidateInput) -> dict[str, list[Json]]:
         "mask_info": [{"mask_id": 1, "f_mask": "E", "f_mask_type": "O"} | edges(given.band)]
         + [{"mask_id": n, "f_mask": "R", "f_mask_type": ""} | edges(one) for n, one in sets],
         "mask_lnk2": [{"scen_id": 1, "seq_no": 1, "orb_id": -1, "mask_id": 1, "e_as_id": -1}],
-    } | ({"mask_lnk3": [{"param_id": n} for n, _ in sets]} if sets else {})
+        "mask_lnk3": [{"param_id": n} for n, _ in sets],
+    }
+    return {name: rows for name, rows in tables.items() if rows}
 
 
 def _orbit_row(plane: m.Plane) -> Json:

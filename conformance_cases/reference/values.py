@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from conformance_cases import messages as m
 from reference_engine import antennas, masks, model
@@ -72,7 +72,7 @@ def _curve(rows: m.Table) -> Curve:
 
 def parameters(given: m.Parameters | None, edition: Edition) -> OperatingParameters:
     given = needed(given, "parameters")
-    tables = {
+    tables: dict[str, Any] = {
         "min_exclude_deg": _curve(needed(given.min_exclude_deg, "min_exclude_deg")),
         "plane_min_exclude_deg": tuple(
             (n, _curve(rows)) for n, rows in given.plane_min_exclude_deg
@@ -134,16 +134,14 @@ def filing(
             *range_mhz, "", operating, _masks(system, range_mhz, by_satellite, masks.PfdMask)
         )
     else:
-        sites = [(one.lat_deg, one.lon_deg) for one in system.stations] or [None]
         indices = [one.mask for one in system.stations] or [0]
-        stations = tuple(
-            model.Station(one, site_deg=site)
-            for one, site in zip(
-                _masks(system, range_mhz, indices, masks.EirpMask, masks.PointingMask),
-                sites,
-                strict=True,
-            )
+        filed: tuple[Any, ...] = _masks(
+            system, range_mhz, indices, masks.EirpMask, masks.PointingMask
         )
+        stations = tuple(
+            model.Station(own, site_deg=(one.lat_deg, one.lon_deg))
+            for own, one in zip(filed, system.stations, strict=False)
+        ) or (model.Station(filed[0]),)
         operating = parameters(system.parameters, edition)
         band = model.UplinkBand(*range_mhz, "", operating, stations, (True,) * len(by_satellite))
     return model.Filing(1, "", satellites(system.planes), (band,))

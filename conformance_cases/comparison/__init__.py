@@ -1,0 +1,1 @@
+"""E4: two results side by side, or the conformance records of several implementations."""

@@ -1,0 +1,25 @@
+"""``epfd candidate``."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from epfd import __version__
+
+
+def candidate(
+    fast: Annotated[
+        bool, typer.Option("--fast", help="Simulate on the compiled path, not the plain one.")
+    ] = False,
+) -> None:
+    """Answer the candidate protocol on standard input with the reference engine."""
+    from conformance_cases.reference import serve
+
+    lines = (line.decode("utf-8", errors="replace") for line in sys.stdin.buffer)
+    for reply in serve(lines, __version__, fast):
+        print(reply, flush=True)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(candidate)
