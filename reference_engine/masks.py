@@ -38,10 +38,12 @@ class Rows:
     def at(self, rows: Ints, angle_deg: Numbers) -> Floats:
         """Linear in dB along each row, with its end values held (C4.1, C4.2)."""
         rows, angles = np.broadcast_arrays(rows, angle_deg)
-        levels = np.empty(rows.shape)
-        for index in np.unique(rows):
-            levels[rows == index] = np.interp(angles[rows == index], *self.row(index))
-        return levels
+        levels, order = np.empty(rows.size), np.argsort(rows, axis=None, kind="stable")
+        flat_rows, flat_angles = rows.ravel(), angles.ravel()
+        for same in np.split(order, np.flatnonzero(np.diff(flat_rows[order])) + 1):
+            if len(same):
+                levels[same] = np.interp(flat_angles[same], *self.row(flat_rows[same[0]]))
+        return levels.reshape(rows.shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,25 +179,29 @@ class PointingMask(Mask):
             np.array([pointing[1] for _, pointing in keys], dtype=float),
         )
 
-    def pointings(self, lat_deg: float) -> tuple[Ints, Floats]:
-        """The rows of the nearest table, and their unit vectors (east, north, up)."""
+    def nearest_rows(self, lat_deg: float, azimuth_deg: Numbers, elevation_deg: Numbers) -> Ints:
+        """The row of the nearest pointing in the nearest table; the first on a tie."""
         table = int(nearest_latitude(self.latitudes_deg, lat_deg))
         rows = np.arange(self.table_start[table], self.table_start[table + 1])
-        return rows, sky_direction(self.azimuths_deg[rows], self.elevations_deg[rows])
+        filed = sky_direction(self.azimuths_deg[rows], self.elevations_deg[rows])
+        wanted = sky_direction(azimuth_deg, elevation_deg)
+        nearest = []
+        for some in np.array_split(wanted.reshape(-1, 3), 1 + wanted.size * len(rows) // 2**22):
+            nearness = some @ filed.T
+            tied = nearness >= nearness.max(axis=-1, keepdims=True) - _POINTING_TIE
+            nearest.append(rows[tied.argmax(axis=-1)])
+        return np.concatenate(nearest).reshape(wanted.shape[:-1])
 
     def eirp_db(
         self, lat_deg: float, azimuth_deg: Numbers, elevation_deg: Numbers, delta_long_deg: Numbers
     ) -> Floats:
-        """D5.2.7 of S.1503-4: the nearest pointing (the first on a tie), linear in DeltaLongES."""
-        rows, directions = self.pointings(lat_deg)
-        nearness = sky_direction(azimuth_deg, elevation_deg) @ directions.T
-        tied = nearness >= nearness.max(axis=-1, keepdims=True) - POINTING_TIE
-        return self.rows.at(rows[tied.argmax(axis=-1)], delta_long_deg)
+        """D5.2.7 of S.1503-4: the nearest pointing, linear in DeltaLongES."""
+        return self.rows.at(self.nearest_rows(lat_deg, azimuth_deg, elevation_deg), delta_long_deg)
 
 
 StationMask = EirpMask | PointingMask
 
-POINTING_TIE = 1e-13  # in the cosine of the offset; every azimuth at the zenith is such a tie
+_POINTING_TIE = 1e-13  # in the cosine of the offset; every azimuth at the zenith is such a tie
 
 
 def sky_direction(azimuth_deg: Numbers, elevation_deg: Numbers) -> Floats:

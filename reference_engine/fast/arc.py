@@ -22,7 +22,7 @@ from reference_engine.geometry import MERIDIAN_TIE, dot, local_axes
 Quartic = tuple[float, float, float, float]
 Vector = tuple[float, float, float]
 
-_EARTH = EARTH_RADIUS_KM / GSO_RADIUS_KM
+EARTH = EARTH_RADIUS_KM / GSO_RADIUS_KM  # the radius of the Earth, in units of that of the arc
 _WHOLE_ARC = 1e12  # the t of an end that is half a turn away
 
 
@@ -62,7 +62,7 @@ def arc_point(t: float) -> tuple[float, float]:
 @inline
 def station_end(p: float) -> float:
     """The t at which the arc sets for a station (D6.4.4.2)."""
-    return math.sqrt(max(p - _EARTH * _EARTH, 0.0) / (p + _EARTH * _EARTH))
+    return math.sqrt(max(p - EARTH * EARTH, 0.0) / (p + EARTH * EARTH))
 
 
 @part
@@ -164,7 +164,7 @@ def x_angle(line: Vector, satellite_km: Vector) -> tuple[float, float]:
     cos, sin = x / across, y / across
     turned = (line[0] * cos + line[1] * sin, line[1] * cos - line[0] * sin, line[2])
     horizon = math.sqrt(max(x * x + y * y + z * z - EARTH_RADIUS_KM**2, 0.0))
-    cos_end = (EARTH_RADIUS_KM * _EARTH - horizon * math.sqrt(1 - _EARTH**2)) / across
+    cos_end = (EARTH_RADIUS_KM * EARTH - horizon * math.sqrt(1 - EARTH**2)) / across
     end = math.sqrt(max(1 - cos_end, 0.0) / (1 + cos_end)) if cos_end > -1 else _WHOLE_ARC
     p, height = across / GSO_RADIUS_KM, z / GSO_RADIUS_KM
     t = nearest(p, height, turned[0], abs(turned[1]), turned[2], end)

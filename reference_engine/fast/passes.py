@@ -1,0 +1,204 @@
+"""Where satellites are (D6.3), and when they can be inside a cone about the Earth's centre.
+
+A satellite outside every cone sleeps for as long as its motion provably keeps it outside, so most
+of a constellation is never touched at a step.
+"""
+
+import math
+
+import numpy as np
+
+from reference_engine.arrays import Floats, Ints
+from reference_engine.fast.jit import inline, kernel, part
+from reference_engine.fast.maths import atan2, sin_cos
+from reference_engine.orbits import Motion
+
+# The columns of a table of elements.
+A, E, COS_I, SIN_I, NODE, NODE_RATE, PERIGEE, PERIGEE_RATE, MEAN, MEAN_RATE, LOWEST = range(11)
+
+NO_CONE = (1.0, 0.0, 0.0, -1.0)
+_SLACK_RAD = 1e-7  # widens every cone, against rounding
+
+
+def elements_of(motion: Motion) -> Floats:
+    return np.column_stack(
+        [
+            motion.a_km,
+            motion.e,
+            np.cos(motion.inclination),
+            np.sin(motion.inclination),
+            motion.node,
+            motion.node_rate,
+            motion.perigee,
+            motion.perigee_rate,
+            motion.mean_anomaly,
+            motion.mean_rate,
+            motion.lowest_operating_km,
+        ]
+    )
+
+
+def cone(centre: Floats, half_angle_rad: float) -> tuple[float, ...]:
+    """A cone about a unit vector, narrower than a hemisphere."""
+    return (*centre.tolist(), half_angle_rad + _SLACK_RAD)
+
+
+@part
+def _on_ellipse(orbit: Floats, time_s: float) -> tuple[float, float]:
+    """The argument of latitude and the radius (D6.3.3 steps 1 to 4)."""
+    e, mean = orbit[E], orbit[MEAN] + orbit[MEAN_RATE] * time_s
+    mean -= math.tau * np.rint(mean / math.tau)
+    eccentric = math.copysign(min(abs(mean) + e, math.pi), mean)
+    for _ in range(60):
+        sin, cos = sin_cos(eccentric)
+        step = (eccentric - e * sin - mean) / (1 - e * cos)
+        eccentric -= step
+        if abs(step) < 1e-10:
+            break
+    sin, cos = sin_cos(eccentric)
+    anomaly = atan2(math.sqrt(1 - e * e) * sin, cos - e)
+    return anomaly + orbit[PERIGEE] + orbit[PERIGEE_RATE] * time_s, orbit[A] * (1 - e * cos)
+
+
+@part
+def place(orbit: Floats, lon: float, times_s: Floats, x: Floats, y: Floats, z: Floats) -> None:
+    """Eq. (26) in the frame whose X axis is at longitude ``lon``.
+
+    A satellite below H_MIN is put at the Earth's centre, where nothing sees it.
+    """
+    count = len(times_s)
+    if orbit[E] == 0:
+        start, rate = orbit[MEAN] + orbit[PERIGEE], orbit[MEAN_RATE] + orbit[PERIGEE_RATE]
+        radius = orbit[A] if orbit[A] >= orbit[LOWEST] else 0.0
+        for i in range(count):
+            x[i], y[i] = start + rate * times_s[i], radius
+    else:
+        for i in range(count):
+            x[i], radius = _on_ellipse(orbit, times_s[i])
+            y[i] = radius if radius >= orbit[LOWEST] else 0.0
+    node, node_rate, cos_i, sin_i = orbit[NODE] - lon, orbit[NODE_RATE], orbit[COS_I], orbit[SIN_I]
+    for i in range(count):
+        sin_u, cos_u = sin_cos(x[i])
+        sin_node, cos_node = sin_cos(node + node_rate * times_s[i])
+        p, q = y[i] * cos_u, y[i] * sin_u
+        x[i] = p * cos_node - q * cos_i * sin_node
+        y[i] = p * sin_node + q * cos_i * cos_node
+        z[i] = q * sin_i
+
+
+@inline
+def _outlook(
+    ahead: float, behind: float, off_plane: float, radius: float, rates: tuple[float, float, float]
+) -> tuple[float, float]:
+    """How long a satellite surely stays outside a cone, and about when it would leave it.
+
+    The cone's axis has the components ``ahead`` along the satellite's position, ``behind`` against
+    its motion and ``off_plane`` across its plane. The satellite's phase turns at a rate between
+    ``slowest`` and ``fastest``, and the axis drifts against the plane by at most ``drift``.
+    """
+    slowest, fastest, drift = rates
+    sin_apart = math.sqrt(behind * behind + off_plane * off_plane)
+    gap = atan2(sin_apart, ahead) - radius
+    past = atan2(behind, ahead)  # the phase since the nearest approach
+    sin_radius, cos_radius = sin_cos(radius)
+    half_chord = atan2(math.sqrt(max(sin_radius**2 - off_plane**2, 0.0)), cos_radius)
+    leaves_s = (half_chord - past) / fastest
+    if gap <= 0:
+        return 0.0, leaves_s
+    # Were the axis still, the angle to it would be convex in the phase within a quarter turn of the
+    # nearest approach, and more than a right angle elsewhere; and never less than the phase gap.
+    to_go = (math.tau if past > 0 else 0.0) - past
+    sleep_s = (to_go - radius) / (fastest + drift)
+    if ahead > 0:
+        closing = drift - behind / sin_apart * (slowest if past > 0 else fastest)
+        along_tangent_s = gap / closing if closing > 0 else math.inf
+        sleep_s = min(sleep_s if past > 0 else math.pi / fastest, along_tangent_s)
+    sleep_s = min(sleep_s, (math.pi / 2 - radius) / drift)
+    return max(sleep_s, gap / (fastest + drift), (abs(off_plane) - sin_radius) / drift), leaves_s
+
+
+@kernel
+def _find(
+    elements: Floats, group: Ints, cones: Floats, lon: float, step_s: float, steps: int, found: Ints
+) -> int:
+    count = 0
+    for satellite in range(len(elements)):
+        if group[satellite] < 0:
+            continue
+        orbit, own = elements[satellite], cones[group[satellite]]
+        e, perigee_rate = orbit[E], orbit[PERIGEE_RATE]
+        swing = orbit[MEAN_RATE] / math.sqrt((1 - e * e) ** 3)
+        slowest, fastest = swing * (1 - e) ** 2 + perigee_rate, swing * (1 + e) ** 2 + perigee_rate
+        nap = max(3.0, 0.04 * own[0, 3] / (fastest * step_s))  # a shorter sleep does not pay
+        step = 0
+        while step < steps:
+            time_s = step * step_s
+            u = orbit[MEAN] + orbit[PERIGEE] + fastest * time_s
+            if e > 0:
+                u = _on_ellipse(orbit, time_s)[0]
+            sin_u, cos_u = sin_cos(u)
+            sin_node, cos_node = sin_cos(orbit[NODE] - lon + orbit[NODE_RATE] * time_s)
+            sleep, awake = math.inf, nap
+            for k in range(len(own)):
+                x, y, z, radius = own[k, 0], own[k, 1], own[k, 2], own[k, 3]
+                if radius < 0:
+                    continue
+                on_node, across = x * cos_node + y * sin_node, y * cos_node - x * sin_node
+                on_apex = across * orbit[COS_I] + z * orbit[SIN_I]
+                sleep_s, leaves_s = _outlook(
+                    on_node * cos_u + on_apex * sin_u,
+                    on_node * sin_u - on_apex * cos_u,
+                    z * orbit[COS_I] - across * orbit[SIN_I],
+                    radius,
+                    (slowest, fastest, abs(orbit[NODE_RATE]) * math.sqrt(x * x + y * y) + 1e-15),
+                )
+                sleep = min(sleep, sleep_s / step_s)
+                if sleep_s / step_s < nap:
+                    awake = max(awake, leaves_s / step_s + 1)
+            if sleep >= nap:
+                step += math.ceil(min(sleep, steps))
+                continue
+            if count == 0 or found[count - 1, 0] != satellite or found[count - 1, 2] != step:
+                if count == len(found):
+                    return -1
+                found[count, 0], found[count, 1] = satellite, step
+                count += 1
+            step = min(steps, step + math.ceil(min(awake, steps)))
+            found[count - 1, 2] = step
+    return count
+
+
+def find_passes(
+    elements: Floats, group: Ints, cones: Floats, lon: float, step_s: float, steps: int
+) -> Ints:
+    """Rows of (satellite, first step, end), by satellite and time, that cover every step at which
+    a satellite is in one of the cones of its group. Group -1 has none."""
+    room = 1024 + steps // 2
+    while True:
+        found = np.empty((room, 3), np.int64)
+        count = _find(elements, group, cones, lon, step_s, steps, found)
+        if count >= 0:
+            return found[:count]
+        room *= 4
+
+
+@kernel
+def _most_at_once(passes: Ints, change: Ints) -> int:
+    for row in range(len(passes)):
+        change[passes[row, 1]] += 1
+        change[passes[row, 2]] -= 1
+    now = most = 0
+    for step in range(len(change)):
+        now += change[step]
+        most = max(most, now)
+    return most
+
+
+def most_at_once(passes: Ints, samples: int) -> int:
+    """The most passes that share a sample, and at least 1."""
+    return max(1, _most_at_once(passes, np.zeros(samples + 1, np.int64)))
+
+
+def on_samples(passes: Ints, steps: Ints) -> Ints:
+    """The same passes, counted in the samples taken at these steps."""
+    return np.column_stack([passes[:, 0], np.searchsorted(steps, passes[:, 1:])])

@@ -1,0 +1,1 @@
+"""The worst-case geometry (D3): what both paths share."""
