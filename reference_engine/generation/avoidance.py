@@ -47,4 +47,4 @@ def clearance_deg(rule: Avoidance, pose: Pose, phi_deg: Floats, theta_deg: Float
     lowest = on_edge(np.degrees(np.arctan2(south - north, west - east)))
     clearance = np.min([*compass, lowest, np.abs(angle) - zone], axis=0)
     no_zone = zone == 0  # nothing is nearer the arc than 0°
-    return np.where(no_zone, np.maximum(clearance, 0), clearance)
+    return np.asarray(np.where(no_zone, np.maximum(clearance, 0), clearance))

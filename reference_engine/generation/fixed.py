@@ -77,16 +77,14 @@ class Fixed(Satellite):
         thetas = [self.theta_deg - heading for heading in self._headings_deg(pose)]
         return np.tile(self.phi_deg, len(thetas)), np.concatenate(thetas)
 
-    def stops(self, sines: Sequence[float]) -> list[float]:
+    def stops(self, sines: Sequence[float], step_deg: float) -> list[float]:
         """Steps through a fast turn, and where a beam is only just legal and nearest the arc."""
-        sines = list(sines)
-        for index in reversed(range(1, len(sines))):
-            first, last = (
-                self._headings_deg(self.track.pose(s))[0] for s in sines[index - 1 : index + 1]
-            )
-            turn = view.spaced(min(first, last), max(first, last), 2 * _YAW_STEP_DEG)[1:-1]
-            side = sines[index - 1] + sines[index]
-            sines[index:index] = sorted(math.copysign(self.track.sine_at(h), side) for h in turn)
+        turning: list[float] = []
+        for ends in pairwise(sines):
+            low, high = sorted(self._headings_deg(self.track.pose(sine))[0] for sine in ends)
+            between = view.spaced(low, high, 2 * step_deg)[1:-1]
+            turning += [math.copysign(self.track.sine_at(each), sum(ends)) for each in between]
+        sines = sorted([*sines, *turning])
 
         def room_deg(sine: float) -> Floats:
             pose = self.track.pose(sine)
@@ -131,8 +129,7 @@ class Fixed(Satellite):
         for ends in zip(*map(self._headings_deg, poses), strict=True):
             headings = view.spaced(min(ends), max(ends), _YAW_STEP_DEG)
             room = np.array([[self._room_deg(pose, h) for pose in poses] for h in headings])
-            lit = (room >= 0).any(axis=1)
-            lit = lit[:-1] | lit[1:]
+            lit = np.maximum(room[:-1], room[1:]).max(axis=1) >= 0
             changes = np.flatnonzero((lit[:-1] != lit[1:]).any(axis=1)) + 1
             for start, end in pairwise([0, *changes, len(lit)]):
                 yield headings[start], headings[end], lit[start]
@@ -151,12 +148,10 @@ class Fixed(Satellite):
         self, lookups: Sequence[patterns.Lookup], beams: Sequence[int], target: Floats
     ) -> tuple[Floats, Floats]:
         """Co-polar and cross-polar, with the beams along the last axis."""
-
-        def of_each(lookup: patterns.Lookup) -> Floats:
-            return np.stack([self.gain(lookup, self.boresights[b], target) for b in beams], axis=-1)
-
-        co = of_each(lookups[0])
-        return co, (co if self.cross is self.co else of_each(lookups[1])) * linear(self.cross_db)
+        co, cross = zip(
+            *(self.gains(lookups, self.boresights[b], target) for b in beams), strict=True
+        )
+        return np.stack(co, axis=-1), np.stack(cross, axis=-1)
 
     def _sum(self, radius_km: float, beams: Sequence[int], co: Floats, cross: Floats) -> Floats:
         """The higher of the two polarisations."""

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from reference_engine import geometry
-from reference_engine.arrays import Floats
+from reference_engine.arrays import Floats, Ints
 from reference_engine.errors import InputError
 from reference_engine.generation import patterns, raster, view
 from reference_engine.generation.fixed import Fixed
@@ -106,20 +106,18 @@ class _PfdTable:
     def __init__(self, payload: Payload, satellite: Satellite) -> None:
         self.satellite, self.output = satellite, payload.mask
         self.kind, self.sample_deg = PFD_KINDS[payload.mask.form], payload.mask.step_deg / 2
-        # The level changes slowly with ΔLong, so that axis needs no finer raster.
-        self.ratios = (_RATIO, _RATIO if self.kind == "azimuth_elevation" else 1)
-        self.half = math.ceil(
-            (90 if self.kind == "azimuth_elevation" else 180) / self.output.step_deg
-        )
-        edge = self.half * self.output.step_deg
-        self.nodes_deg = np.linspace(-edge, edge, 2 * self.half + 1).clip(-180, 180)
+        step = self.output.step_deg
+        half = math.ceil((90 if self.kind == "azimuth_elevation" else 180) / step)
+        self.nodes_deg = (np.arange(-half, half + 1) * step).clip(-180, 180)
+        fine = np.arange(2 * half * _RATIO + 1) / _RATIO
+        self.fine_deg = np.interp(fine, np.arange(2 * half + 1), self.nodes_deg)
         self._mesh = functools.lru_cache(4)(self._mesh_of)
         self._coordinates = functools.lru_cache(2)(self._coordinates_of)
 
     def __call__(self, low_deg: float, high_deg: float) -> dict[float, Points]:
         track = self.satellite.track
         poses = [track.pose(sine) for sine in track.sines(low_deg, high_deg, self.sample_deg)]
-        fine = np.full([2 * self.half * ratio + 1 for ratio in self.ratios], -np.inf)
+        fine = np.full([self.fine_deg.size] * 2, -np.inf)
         for pair in pairwise(poses):
             self._paint(fine, pair, min(pose.radius_km for pose in poses))
         if self.satellite.symmetric:
@@ -143,24 +141,20 @@ class _PfdTable:
         pfd = (
             decibels(self.satellite.over(poses, (first, second))) - np.minimum(*spreading)[:, None]
         )
-        boxes = []
-        by_axis = zip(*(self._coordinates(*end) for end in ends), strict=True)
-        for values, ratio in zip(by_axis, self.ratios, strict=True):
-            low, high = (self._position(each, ratio) for each in raster.extremes(*values))
-            boxes += [np.floor(low), np.ceil(high)]
-        paint(np.array(boxes, np.int64), pfd.ravel(), fine, np.empty(fine.shape, np.int64))
-
-    def _position(self, angle_deg: Floats, ratio: int) -> Floats:
-        return np.interp(angle_deg, self.nodes_deg, ratio * np.arange(self.nodes_deg.size))
+        vertices = list(zip(*(self._coordinates(*end) for end in ends), strict=True))
+        boxes = raster.boxes([self.fine_deg] * 2, vertices, around=True)
+        if self.kind != "azimuth_elevation":
+            _bridge_jumps(boxes[2:], self.fine_deg.size // 2)
+        paint(boxes, pfd.ravel(), fine, np.empty(fine.shape, np.int64))
 
     def _rows(self, fine: Floats) -> dict[float, Points]:
         """The rows of the table, each as long as the ground that reads it."""
-        down, across = self.ratios
-        needed = raster.touched(raster.touched(fine > -np.inf, down).T, across).T
+        needed = raster.touched(raster.touched(fine > -np.inf, _RATIO).T, _RATIO).T
         rows, columns = (np.flatnonzero(needed.any(axis=axis)) for axis in (1, 0))
-        crop = fine[rows[0] * down : rows[-1] * down + 1]
-        crop = crop[:, columns[0] * across : columns[-1] * across + 1]
-        levels = raster.covered(raster.covered(raster.filled(crop), down).T, across).T
+        crop = fine[
+            tuple(slice(each[0] * _RATIO, each[-1] * _RATIO + 1) for each in (rows, columns))
+        ]
+        levels = raster.covered(raster.covered(raster.filled(crop), _RATIO).T, _RATIO).T
         table: dict[float, Points] = {}
         for row in rows:
             first, last = np.flatnonzero(needed[row])[[0, -1]]
@@ -171,6 +165,14 @@ class _PfdTable:
                 self.output.thinning_db,
             )
         return table
+
+
+def _bridge_jumps(columns: Ints, zero: int) -> None:
+    """ΔLong may jump to its negative across the meridian, so corners do not bound a cell there."""
+    across = (columns[0] < zero) & (columns[1] > zero)
+    reach = np.abs(columns[:, across] - zero).max(axis=0)
+    reach[reach > zero / 2] = zero  # the jump at ±180°
+    columns[:, across] = zero - reach, zero + reach
 
 
 def _falling_curve(angles_deg: Floats, levels_db: Floats, payload: Payload) -> Points:

@@ -83,7 +83,7 @@ class Gridded:
         on_grid = angles <= radii.max()
         rings[on_grid] = highest_at_any_roll(self, angles[on_grid])
         highest = bin_highest(rings, angles, edges_deg)
-        ring = np.searchsorted(edges_deg, radii, side="right") - 1
+        ring = np.digitize(np.asarray(radii), edges_deg) - 1
         within = (ring >= 0) & (ring < highest.size) & (radii <= 90)
         np.maximum.at(highest, ring[within], self.bilinear.values[within])
         return highest

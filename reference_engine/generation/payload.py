@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from reference_engine.arrays import Floats, Numbers
 from reference_engine.constants import EARTH_RADIUS_KM
@@ -320,6 +320,15 @@ class Payload(Section):
     beams: Beams | None = None
     avoidance: Avoidance | None = None
     station: Station | None = None
+
+    @field_validator("antenna", mode="before")
+    @classmethod
+    def _known_pattern(cls, keys: Any) -> Any:
+        names = [get_args(each.model_fields["pattern"].annotation)[0] for each in get_args(Antenna)]
+        if isinstance(keys, dict) and keys.get("pattern") not in names:
+            fault = f"{keys['pattern']!r} is not known" if "pattern" in keys else "is missing"
+            raise ValueError(f"pattern {fault}. Use one of: {', '.join(names)}")
+        return keys
 
     @model_validator(mode="after")
     def _one_transmitter(self) -> Self:

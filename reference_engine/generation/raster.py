@@ -1,9 +1,16 @@
 """From bounds on small cells to nodes whose linear interpolation (C4.1) stays above them all."""
 
+from collections.abc import Sequence
+from typing import TypeVar
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import distance_transform_edt
 
-from reference_engine.arrays import Bools, Floats
+from reference_engine.arrays import Bools, Floats, Ints
+from reference_engine.masks import PfdMask
+
+T = TypeVar("T", np.float64, np.bool_)
 
 
 def corners(vertices: Floats) -> list[Floats]:
@@ -17,6 +24,26 @@ def extremes(*vertices: Floats) -> tuple[Floats, Floats]:
     return np.minimum.reduce(corners(low)).ravel(), np.maximum.reduce(corners(high)).ravel()
 
 
+def boxes(axes: Sequence[Floats], vertices: Sequence[Sequence[Floats]], *, around: bool) -> Ints:
+    """For each cell, the first and last node on each axis: those around it, or those inside it."""
+    found = []
+    for axis, values in zip(axes, vertices, strict=True):
+        low, high = (np.interp(each, axis, np.arange(axis.size)) for each in extremes(*values))
+        found += [np.floor(low), np.ceil(high)] if around else [np.ceil(low), np.floor(high)]
+    return np.array(found, np.int64)
+
+
+def table_db(mask: PfdMask, table: int, b_deg: Floats, c_deg: Floats) -> Floats:
+    """One table at every b and every c: ``PfdMask.pfd_db`` for a whole grid at once."""
+    first, end = mask.table_start[table : table + 2]
+    rows = np.array([np.interp(c_deg, *mask.rows.row(row)) for row in range(first, end)])
+    position = np.interp(b_deg, mask.b_deg[first:end], np.arange(len(rows)))
+    below, share = position.astype(int), (position % 1)[:, None]
+    return np.asarray(
+        (1 - share) * rows[below] + share * rows[np.minimum(below + 1, len(rows) - 1)]
+    )
+
+
 def filled(raster: Floats) -> Floats:
     """Give nodes that no ground point reaches the nearest level that one does.
 
@@ -26,12 +53,12 @@ def filled(raster: Floats) -> Floats:
     return np.asarray(raster[tuple(nearest)])
 
 
-def _intervals(fine: Floats, ratio: int) -> Floats:
+def _intervals(fine: NDArray[T], ratio: int) -> NDArray[T]:
     """The fine nodes of each interval, both ends included, along a new first axis."""
     return np.stack([fine[k : len(fine) - ratio + k : ratio] for k in range(ratio + 1)])
 
 
-def _either_side(by_interval: Floats) -> Floats:
+def _either_side(by_interval: NDArray[T]) -> NDArray[T]:
     """For each node, the higher value of the intervals that meet there."""
     before = np.concatenate([by_interval[:1], by_interval])
     return np.asarray(np.maximum(before, np.concatenate([by_interval, by_interval[-1:]])))
@@ -39,8 +66,8 @@ def _either_side(by_interval: Floats) -> Floats:
 
 def touched(reached: Bools, ratio: int) -> Bools:
     """The coarse nodes, along the first axis, on which any of these fine nodes depends."""
-    inside = _intervals(reached.astype(float), ratio)[1:-1].max(axis=0, initial=0)
-    return np.asarray(reached[::ratio] | (_either_side(inside) > 0))
+    inside: Bools = np.logical_or.reduce(_intervals(reached, ratio)[1:-1])
+    return np.asarray(reached[::ratio] | _either_side(inside))
 
 
 def covered(fine: Floats, ratio: int) -> Floats:
@@ -48,8 +75,6 @@ def covered(fine: Floats, ratio: int) -> Floats:
 
     No node ends above the highest fine node of the intervals beside it, so peaks keep their height.
     """
-    if ratio == 1:
-        return fine
     inner = _intervals(fine, ratio)
     share = np.linspace(0, 1, ratio + 1).reshape(-1, *[1] * fine.ndim)
     top = inner.max(axis=0)

@@ -26,7 +26,7 @@ class Offer:
 
 
 def linear(level_db: Numbers) -> Floats:
-    return np.asarray(10 ** (np.asarray(level_db) / 10))
+    return np.asarray(np.exp(np.log(10) / 10 * level_db))
 
 
 def decibels(value: Numbers) -> Floats:
@@ -66,7 +66,7 @@ class Satellite(ABC):
     def offers(self, pose: Pose, target: Floats) -> list[tuple[Offer, Offer]]:
         """Co-polar and cross-polar beams that are legal together and strong in one direction."""
 
-    def stops(self, sines: Sequence[float]) -> list[float]:
+    def stops(self, sines: Sequence[float], step_deg: float) -> list[float]:
         """Places of the track, among these, that a search should not step over."""
         return []
 
@@ -79,11 +79,17 @@ class Satellite(ABC):
         elevation = view.elevation_deg(radius_km, phi_deg)
         return linear(look_up(self.beams.power_dbw, self.beams.power_dbw_by_elevation, elevation))
 
-    def gain(self, lookup: patterns.Lookup, boresight: Floats, target: Floats) -> Floats:
+    def gains(
+        self, lookups: Sequence[patterns.Lookup], boresight: Floats, target: Floats
+    ) -> tuple[Floats, Floats]:
+        """The co-polar and cross-polar gain of a beam, by a look-up for each."""
         scan = view.polar_deg(boresight)[0]
         off_axis, roll = view.about_boresight_deg(target, boresight)
-        gain_dbi = lookup(off_axis * patterns.narrowing(self.antenna, scan), roll)
-        return linear(gain_dbi - patterns.scan_loss_db(self.antenna, scan))
+        off_axis = off_axis * patterns.narrowing(self.antenna, scan)
+        loss_db = patterns.scan_loss_db(self.antenna, scan)
+        co = linear(lookups[0](off_axis, roll) - loss_db)
+        cross = co if self.cross is self.co else linear(lookups[1](off_axis, roll) - loss_db)
+        return co, cross * linear(self.cross_db)
 
     def spreading_db(self, radius_km: float, phi_deg: Floats) -> Floats:
         """10 log(4πd²); an isoflux antenna takes the altitude for d (C2.3.1)."""
@@ -106,13 +112,13 @@ class Satellite(ABC):
         counted = self._strongest(*eirps_w).sum(axis=-1)
         if self.beams.total_power_dbw is None:
             return np.asarray(counted)
-        best = self._strongest(*gains)
+        best = -np.sort(-self._strongest(*gains))
         left_w = linear(self.beams.total_power_dbw) - most_w * np.arange(best.shape[-1])
         return np.asarray(np.minimum(counted, best @ np.clip(left_w, 0, most_w)))
 
     def _strongest(self, co: Floats, cross: Floats) -> Floats:
-        each = [-np.sort(-co)[..., : self.beams.n_co], -np.sort(-cross)[..., : self.beams.n_cross]]
-        return -np.sort(-np.concatenate(each, axis=-1))[..., : self.beams.n_lit]
+        each = [_highest(co, self.beams.n_co), _highest(cross, self.beams.n_cross)]
+        return _highest(np.concatenate(each, axis=-1), self.beams.n_lit)
 
     def witness(self, pose: Pose, phi_deg: float, theta_deg: float) -> tuple[LitBeam, ...]:
         """The strongest legal set of lit beams that a greedy search finds for one direction."""
@@ -140,6 +146,13 @@ class Satellite(ABC):
                 hand: Literal["co", "cross"] = "co" if offer is co else "cross"
                 lit.append(LitBeam(float(azimuth), float(elevation), hand, *levels))
         return tuple(lit)
+
+
+def _highest(values: Floats, count: int | None) -> Floats:
+    """So many of the highest along the last axis, in any order."""
+    if count is None or count >= values.shape[-1]:
+        return values
+    return np.sort(values)[..., values.shape[-1] - count :]
 
 
 def eirp_dbw(lit: Sequence[LitBeam]) -> float:

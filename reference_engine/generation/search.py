@@ -57,11 +57,7 @@ class PfdSearch:
         even = view.spaced(-180, 180, step_deg)
         filed_c = mask.rows.angles_deg[mask.rows.start[first] : mask.rows.start[end]]
         self.axes = np.union1d(even, mask.b_deg[first:end]), np.union1d(even, filed_c)
-        rows = np.array([np.interp(self.axes[1], *mask.rows.row(r)) for r in range(first, end)])
-        position = np.interp(self.axes[0], mask.b_deg[first:end], np.arange(end - first))
-        below, share = position.astype(int), (position % 1)[:, None]
-        above = np.minimum(below + 1, len(rows) - 1)
-        self.nodes_db = (1 - share) * rows[below] + share * rows[above] + scale_db
+        self.nodes_db = raster.table_db(mask, table, *self.axes) + scale_db
 
     def __call__(self, pose: Pose) -> Samples:
         elevations = view.ring_elevations_deg(pose.radius_km, 0, self.step_deg)
@@ -95,13 +91,10 @@ class PfdSearch:
         """The directions of the nodes that lie below some corner of the cell around them."""
         shape = mesh.phi_deg.size, mesh.theta_deg.size
         coordinates = even.b_deg.reshape(shape), even.c_deg.reshape(shape)
-        boxes = []
-        for axis, values in zip(self.axes, coordinates, strict=True):
-            low, high = raster.extremes(values)
-            boxes += [np.searchsorted(axis, low), np.searchsorted(axis, high, side="right") - 1]
+        boxes = raster.boxes(self.axes, [(each,) for each in coordinates], around=False)
         levels = raster.extremes(even.bound_db.reshape(shape))[1]
         owners = np.full(self.nodes_db.shape, -1, np.int64)
-        paint(np.array(boxes, np.int64), levels, self.nodes_db.copy(), owners)
+        paint(boxes, levels, self.nodes_db.copy(), owners)
         nodes = np.nonzero(owners >= 0)
         wanted = np.array([axis[index] for axis, index in zip(self.axes, nodes, strict=True)])
         ring, spoke = np.divmod(owners[nodes], shape[1] - 1)
@@ -141,5 +134,5 @@ class EirpSearch:
         eirp_w = self.satellite.towards(pose, phi[:, None], theta)
         eirp = decibels(eirp_w.max(axis=1)) + self.satellite.isoflux_db(pose.radius_km, phi)
         filed = np.interp(phi, *self.row) + self.scale_db
-        weight = (np.arange(phi.size) < self.even_deg.size) * 1.0
+        weight = np.where(np.arange(phi.size) < self.even_deg.size, 1.0, 0.0)
         return Samples.of(phi, theta[eirp_w.argmax(axis=1)], phi, np.nan, eirp, filed, weight)

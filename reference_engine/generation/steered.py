@@ -16,7 +16,7 @@ from scipy.ndimage import map_coordinates, maximum_filter1d
 from scipy.spatial import KDTree
 
 from reference_engine import geometry
-from reference_engine.arrays import Floats, Ints
+from reference_engine.arrays import Bools, Floats, Ints
 from reference_engine.generation import patterns, view
 from reference_engine.generation.avoidance import clearance_deg
 from reference_engine.generation.patterns import from_above
@@ -95,7 +95,7 @@ class Steered(Satellite):
         around = np.append(0, np.geomspace(0.02, 120, 90))[:, None]
         near = view.tilt(view.unit_vector(around, np.arange(0, 360, 7.5)), target).reshape(-1, 3)
         # The outline is approximate, so it is also tried a little to either side.
-        nudges = np.radians([[0, 0, 0], [0, 0.02, 0], [0, -0.02, 0]])[:, None]
+        nudges = np.outer(np.radians([0.0, 0.02, -0.02]), [0, 1, 0])[:, None]
         pointings = np.concatenate([near, *geometry.unit(outline + nudges)])
         phi, theta = view.polar_deg(pointings)
         served = phi <= self.rim_deg(pose.radius_km) + 1e-9
@@ -105,17 +105,25 @@ class Steered(Satellite):
             self.power_w(pose.radius_km, phi[served][legal]),
         )
 
-        def spread(gain: Floats, count: int) -> Offer:
-            worth, chosen = power_w * gain, list[int]()
+        separation = self.beams.min_separation_deg or 0.0
+
+        def spread(gain: Floats, count: int, allowed: Bools) -> Offer:
+            worth, chosen = power_w * gain * allowed, list[int]()
             while len(chosen) < count and worth.any():
                 chosen.append(int(worth.argmax()))
-                apart = geometry.angle_between_deg(pointings, pointings[chosen[-1]])
-                worth = np.where(apart < (self.beams.min_separation_deg or 0), 0, worth)
+                worth[
+                    pointings @ pointings[chosen[-1]] > np.cos(np.radians(separation)) + 1e-15
+                ] = 0
             return Offer(pointings[chosen], power_w[chosen], gain[chosen])
 
-        co = self.gain(self.co.at, pointings, target)
-        cross = self.gain(self.cross.at, pointings, target) * linear(self.cross_db)
-        return [(spread(co, self.beams.n_co), spread(cross, self.beams.n_cross))]
+        # The nearest beam may do better to stand aside, so that two or three straddle the target.
+        co, cross = self.gains((self.co.at, self.cross.at), pointings, target)
+        away = geometry.angle_between_deg(pointings, target)
+        rings = [away >= np.hypot(away.min(initial=180), s * separation) for s in (0, 0.5, 0.58)]
+        return [
+            (spread(co, self.beams.n_co, ring), spread(cross, self.beams.n_cross, ring))
+            for ring in rings
+        ]
 
     def _over_cells(self, pose: Pose, mesh: Mesh) -> Floats:
         phi, theta = view.centres(mesh.phi_deg)[:, None], view.centres(mesh.theta_deg)
@@ -178,7 +186,7 @@ class Steered(Satellite):
         gains = [one_beam(gain) for gain in gains]
         separation = beams.min_separation_deg or 0.0
         nearest = _DISTANCES_DEG[:-1, None]
-        least = np.maximum(nearest, _packing_radii_deg(beams.n_co, separation))
+        least = np.maximum(nearest, packing_radii_deg(beams.n_co, separation))
         least[:, 1:] = np.maximum(least[:, 1:], separation - _DISTANCES_DEG[1:, None])
         bins = _bin(least)
 
@@ -209,7 +217,7 @@ def _bin(distance_deg: Floats) -> Ints:
     return np.asarray(np.searchsorted(_DISTANCES_DEG[1:-1], distance_deg, side="right"))
 
 
-def _packing_radii_deg(count: int, separation_deg: float) -> Floats:
+def packing_radii_deg(count: int, separation_deg: float) -> Floats:
     """For k = 1, 2, ...: a radius below which no disc of the sky holds k separated beams."""
     k, half = np.arange(1, count + 1), np.radians(separation_deg / 2)
     by_area = np.degrees(np.arccos(np.maximum(1 - k * (1 - np.cos(half)), -1)) - half)

@@ -29,15 +29,15 @@ class Place:
     """Where the payload comes nearest to one table of the mask, or goes furthest above it."""
 
     lat_deg: float  # of the satellite, or of the transmitting station
-    height_km: float | None
     b_deg: float  # α, X, azimuth or off-axis angle
-    c_deg: float | None  # ΔLong or elevation
-    ground_lat_deg: float | None
-    ground_lon_deg: float | None  # east of the satellite
     mask_db: float  # this and the next two: in the payload's bandwidth
     bound_db: float  # no legal set of beams gives more
-    reached_db: float | None  # what ``lit`` gives; sought only where the bound is too high
-    lit: tuple[LitBeam, ...]
+    reached_db: float | None = None  # what ``lit`` gives; sought only where the bound is too high
+    lit: tuple[LitBeam, ...] = ()
+    height_km: float | None = None
+    c_deg: float | None = None  # ΔLong or elevation
+    ground_lat_deg: float | None = None
+    ground_lon_deg: float | None = None  # east of the satellite
 
     @property
     def excess_db(self) -> float:

@@ -88,16 +88,19 @@ class _Satellite:
             if isinstance(self.mask, PfdMask)
             else EirpSearch(self.satellite, self.mask, *settings)
         )
-        for pose in dict.fromkeys(map(track.pose, sorted(sines + self.satellite.stops(sines)))):
+        for pose in dict.fromkeys(
+            map(track.pose, sorted(sines + self.satellite.stops(sines, self.step_deg)))
+        ):
             yield pose, search(pose)
 
     def place(self, pose: Pose, point: Samples) -> Place:
         phi, theta, b, c, bound, filed, _ = (float(column[0]) for column in point)
         ground = pose.ground_km(phi, theta)
         lat, lon = float(geometry.latitude_deg(ground)), float(geometry.longitude_deg(ground))
-        where = (None, None, None) if self.form == "satellite_eirp" else (c, lat, lon)
-        height_km = pose.radius_km - EARTH_RADIUS_KM
-        return Place(pose.lat_deg, height_km, b, *where, filed, bound, None, ())
+        place = Place(pose.lat_deg, b, filed, bound, height_km=pose.radius_km - EARTH_RADIUS_KM)
+        if self.form == "satellite_eirp":
+            return place
+        return replace(place, c_deg=c, ground_lat_deg=lat, ground_lon_deg=lon)
 
     def witnessed(self, pose: Pose, point: Samples) -> Place:
         lit = self.satellite.witness(pose, float(point.phi_deg[0]), float(point.theta_deg[0]))
@@ -120,7 +123,7 @@ class _Station:
         even = view.spaced(0, 180, step_deg / 4)
         knots = np.concatenate([gain.knots_deg, mask.rows.angles_deg])
         self.angles_deg = np.union1d(patterns.refined(even, knots), np.geomspace(1e-3, 180, 4000))
-        self.weight = np.isin(self.angles_deg, even) * 1.0
+        self.weight = np.isin(self.angles_deg, even).astype(float)
         self.gain_dbi = patterns.highest_at_any_roll(gain, self.angles_deg)
 
     def samples(
@@ -140,7 +143,7 @@ class _Station:
     def place(self, pose: Pose, point: Samples) -> Place:
         """One antenna reaches its bound."""
         _, _, angle, _, eirp, filed, _ = (float(column[0]) for column in point)
-        return Place(pose.lat_deg, None, angle, None, None, None, filed, eirp, eirp, ())
+        return Place(pose.lat_deg, angle, filed, eirp, reached_db=eirp)
 
     witnessed = place
 

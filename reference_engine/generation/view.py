@@ -75,7 +75,8 @@ def unit_vector(phi_deg: Numbers, theta_deg: Numbers) -> Floats:
 def polar_deg(vector: Floats) -> tuple[Floats, Floats]:
     """(φ, θ): the inverse of ``unit_vector``."""
     east, north, nadir = np.moveaxis(vector, -1, 0)
-    return np.degrees(np.arctan2(np.hypot(east, north), nadir)), np.degrees(np.arctan2(north, east))
+    aside = np.sqrt(east * east + north * north)
+    return np.degrees(np.arctan2(aside, nadir)), np.degrees(np.arctan2(north, east))
 
 
 def azimuth_elevation_deg(vector: Floats) -> tuple[Floats, Floats]:
@@ -93,7 +94,8 @@ def tilt(vector: Floats, towards: Floats) -> Floats:
 
 def about_boresight_deg(vector: Floats, boresight: Floats) -> tuple[Floats, Floats]:
     """The off-axis angle and the roll of a direction, for a beam tilted there from nadir."""
-    return polar_deg(tilt(vector, boresight * np.array([-1.0, -1.0, 1.0])))
+    back = boresight * np.array([-1.0, -1.0, 1.0])
+    return polar_deg(vector @ tilt(np.eye(3), back) if back.ndim == 1 else tilt(vector, back))
 
 
 def centres(edges: Floats) -> Floats:
@@ -107,7 +109,7 @@ def spaced(low: float, high: float, step: float) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Cells between rings about nadir and evenly spaced spokes."""
+    """Cells between rings about nadir and evenly spaced spokes, two of them on the meridian."""
 
     phi_deg: Floats
     theta_deg: Floats
@@ -116,7 +118,8 @@ class Mesh:
     def of(cls, phi_deg: Floats, step_deg: float, *, half: bool = False) -> Self:
         """Spokes about a step apart on the widest ring; ``half`` keeps those to the east."""
         width = math.sin(math.radians(min(phi_deg[-1], 90)))
-        return cls(phi_deg, spaced(-90, 90 if half else 270, step_deg / max(width, 0.25)))
+        east = spaced(-90, 90, step_deg / max(width, 0.25))
+        return cls(phi_deg, east if half else np.append(east, east[1:] + 180))
 
     @property
     def reach_deg(self) -> float:

@@ -1,0 +1,68 @@
+"""The CPU time, size and tightness of 1° masks for the two satellite templates.
+
+    python benchmarks/mask_generation.py
+
+Tightness is the mask less the strongest legal set of beams that a search finds, at random points of
+the orbit and random directions to the Earth. Its lowest value checks the envelope.
+"""
+
+import time
+import tomllib
+
+import numpy as np
+
+from epfd._api.mask import mask_template
+from reference_engine.generation.generate import generate, satellite_of
+from reference_engine.generation.payload import Payload
+from reference_engine.generation.satellite import eirp_dbw
+from reference_engine.generation.verify import verify
+from reference_engine.masks import PfdMask
+from reports.mask_xml import mask_xml
+
+CASES = (  # template, form, inclination
+    ("steered", "alpha", 53),
+    ("steered", "azimuth_elevation", 88),
+    ("fixed", "X", 88),
+)
+POINTS = 500
+
+
+def described(template: str, form: str, inclination_deg: float, step_deg: float) -> Payload:
+    keys = tomllib.loads(mask_template(template))
+    keys["mask"] |= {"form": form, "step_deg": step_deg, "latitude_step_deg": step_deg}
+    keys["orbit"]["inclination_deg"] = inclination_deg
+    return Payload.model_validate(keys)
+
+
+def slack_db(mask: PfdMask, payload: Payload) -> list[float]:
+    satellite, rng, slack = satellite_of(payload), np.random.default_rng(1), list[float]()
+    while len(slack) < POINTS:
+        pose = satellite.track.pose(np.sin(rng.uniform(0, 2 * np.pi)))
+        phi, theta = pose.limb_deg * np.sqrt(rng.random()), rng.uniform(0, 360)
+        if lit := satellite.witness(pose, phi, theta):
+            filed = mask.pfd_db(pose.lat_deg, *pose.coordinates_deg(mask.kind, phi, theta))
+            slack.append(float(filed - eirp_dbw(lit) + satellite.spreading_db(pose.radius_km, phi)))
+    return slack
+
+
+def main() -> None:
+    generate(described(*CASES[0], step_deg=10))  # compiles the kernels
+    print("| Payload | Tables | XML (MB) | Generate (s) | Verify (s) | Least, median, 95% (dB) |")
+    for case in CASES:
+        payload, start = described(*case, step_deg=1), time.process_time()
+        mask = generate(payload)
+        size_mb, made = len(mask_xml(mask, payload)) / 1e6, time.process_time()
+        verdict, checked = verify(mask, payload, tolerance_db=0.05).verdict, time.process_time()
+        assert isinstance(mask, PfdMask)
+        slack = ", ".join(
+            f"{each:.2f}" for each in np.percentile(slack_db(mask, payload), [0, 50, 95])
+        )
+        print(
+            f"| {case} | {mask.latitudes_deg.size} | {size_mb:.1f} | {made - start:.0f} "
+            f"| {checked - made:.0f} ({verdict}) | {slack} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,172 @@
+"""epfd mask: generate, verify and plot."""
+
+import contextlib
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from epfd import __version__
+from reference_engine.errors import InputError
+
+_Id = Annotated[
+    int | None, typer.Option("--id", metavar="N", help="The mask, if there are several.")
+]
+_Notice = Annotated[int | None, typer.Option(metavar="N", help="The notice, if there are several.")]
+
+
+def register(app: typer.Typer) -> None:
+    group = typer.Typer(no_args_is_help=True)
+    for command in (generate, verify, plot):
+        group.command()(command)
+    app.add_typer(group, name="mask", help="Generate masks from a payload, verify them, draw them.")
+
+
+@contextlib.contextmanager
+def _progress(verb: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal, and a line for each tenth of the work in a log."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(verb, total=None)
+
+        def show(done: int, total: int) -> None:
+            bar.update(task, completed=done, total=total)
+            if not console.is_terminal and done * 10 // total > (done - 1) * 10 // total:
+                print(f"{verb}: {done} of {total} latitudes", file=sys.stderr, flush=True)
+
+        yield show
+
+
+def generate(
+    payload: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="PAYLOAD.toml", help="The payload; with --template: steered, fixed or station."
+        ),
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="MASK.xml", help="The file to write.")] = None,
+    form: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Replace mask.form: alpha, X, azimuth_elevation or satellite_eirp."
+        ),
+    ] = None,
+    mask_id: Annotated[
+        int | None, typer.Option("--id", metavar="N", help="Replace mask.id.")
+    ] = None,
+    template: Annotated[
+        bool, typer.Option("--template", help="Print a commented payload that runs as it stands.")
+    ] = False,
+) -> None:
+    """Derive a pfd or e.i.r.p. mask from a payload, by Part C of S.1503."""
+    from epfd._api.mask import generate_mask, mask_template
+
+    start = "epfd mask generate --template > payload.toml"
+    if template:
+        if out or form or mask_id is not None:
+            raise InputError(f"--template prints a payload and takes no other option. Use: {start}")
+        print(mask_template(payload or "steered"), end="")
+        return
+    if payload is None:
+        raise InputError(f"name a payload file. To start one: {start}")
+    if out is None:
+        raise InputError("name the file to write, with --out MASK.xml")
+    with _progress("Generating") as progress:
+        mask = generate_mask(payload, out, form=form, mask_id=mask_id, progress=progress)
+    unit = "dBW" if mask.form.endswith("eirp") else "dB(W/m²)"
+    print(
+        f"{mask.path}: mask {mask.mask_id} ({mask.form}), {mask.tables} latitude "
+        f"table{'s' * (mask.tables > 1)}, {mask.points:,} points, "
+        f"peak {mask.peak_db:.2f} {unit} in {mask.bandwidth_khz:g} kHz"
+    )
+
+
+def verify(
+    mask: Annotated[
+        list[str], typer.Argument(metavar="MASK.xml...", help="A mask, or a filing that holds it.")
+    ],
+    payload: Annotated[Path, typer.Argument(metavar="PAYLOAD.toml", help="What it must cover.")],
+    mask_id: _Id = None,
+    notice: _Notice = None,
+    tolerance: Annotated[float, typer.Option(metavar="DB", help="The excess that passes.")] = 0.1,
+    step: Annotated[float, typer.Option(metavar="DEG", help="The mesh of the search.")] = 1.0,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the report and the record here.")
+    ] = None,
+) -> None:
+    """Find where a payload exceeds a mask, and the slack elsewhere (E3).
+
+    Exit status 0: the mask holds. 1: it is exceeded, or not shown to hold. 2: could not run.
+    """
+    from epfd._api.mask import verify_mask
+    from reports import mask_verification
+
+    with _progress("Verifying") as progress:
+        result = verify_mask(
+            mask,
+            payload,
+            mask_id=mask_id,
+            notice=notice,
+            tolerance_db=tolerance,
+            step_deg=step,
+            out=out,
+            progress=progress,
+        )
+    print(
+        mask_verification.as_json(result, __version__)
+        if as_json
+        else mask_verification.as_text(result)
+    )
+    if out:
+        print(f"Report: {out / 'report.html'}", file=sys.stderr)
+    raise typer.Exit(0 if result.verdict == "pass" else 1)
+
+
+def plot(
+    mask: Annotated[
+        list[str], typer.Argument(metavar="MASK.xml...", help="Masks, or a filing that holds them.")
+    ],
+    out: Annotated[
+        Path, typer.Option(metavar="FILE", help=".svg or .png for one mask, .html for any number.")
+    ],
+    mask_id: _Id = None,
+    notice: _Notice = None,
+    latitude: Annotated[
+        list[float] | None,
+        typer.Option(metavar="DEG", help="Draw the table read here. May be repeated."),
+    ] = None,
+    payload: Annotated[
+        Path | None,
+        typer.Option(metavar="PAYLOAD.toml", help="Take the exclusion angle and orbit from this."),
+    ] = None,
+    exclusion: Annotated[
+        float | None, typer.Option(metavar="DEG", help="Draw this exclusion angle.")
+    ] = None,
+    height: Annotated[
+        float | None, typer.Option(metavar="KM", help="The height of the satellite.")
+    ] = None,
+) -> None:
+    """Draw pfd masks as heat maps by latitude, and e.i.r.p. masks as curves with rises marked."""
+    from epfd._api.mask import plot_mask
+
+    drawn = plot_mask(
+        mask,
+        out,
+        mask_id=mask_id,
+        notice=notice,
+        latitudes_deg=latitude or (),
+        payload=payload,
+        exclusion_deg=exclusion,
+        height_km=height,
+    )
+    for note in drawn.notes:
+        print(note, file=sys.stderr)
+    print(
+        f"{drawn.path}: mask{'s' * (len(drawn.mask_ids) > 1)} {', '.join(map(str, drawn.mask_ids))}"
+    )
