@@ -1,7 +1,7 @@
 """E3, on masks with a known fault."""
 
 from dataclasses import replace
-from math import log10, pi
+from math import acos, asin, cos, degrees, log10, pi
 
 import numpy as np
 import pytest
@@ -51,7 +51,12 @@ def test_excess_share_and_slack_of_a_flat_mask():
     assert table.exceeded_percent == pytest.approx(100 * share, rel=0.05)
     assert table.most_slack_db == pytest.approx(29 + 10 * log10(limb_km2 / 1200**2), abs=0.01)
     half_km2 = (1200**2 * 10**0.1 + limb_km2) / 2
-    assert table.median_slack_db == pytest.approx(29 + 10 * log10(half_km2 / 1200**2), abs=3)
+    orbit_km = EARTH_RADIUS_KM + 1200
+    past_rim_rad = acos((half_km2 + limb_km2) / (2 * orbit_km * half_km2**0.5)) - asin(
+        EARTH_RADIUS_KM / orbit_km * cos(pi / 6)
+    )
+    by_hand = 12 * (degrees(past_rim_rad) / 6) ** 2 + 10 * log10(half_km2 / 1200**2) - 1
+    assert table.median_slack_db == pytest.approx(by_hand, abs=0.7)  # one ring of the mesh
 
 
 def test_the_mask_is_referred_to_the_payloads_bandwidth():
