@@ -1,0 +1,197 @@
+"""``epfd examine``, ``epfd runs`` and ``epfd coordinate``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, NoReturn
+
+import typer
+
+from epfd._cli import options as o
+from epfd._cli import progress
+from reference_engine.errors import InputError
+
+if TYPE_CHECKING:
+    from schemas.results import Coordination, Examination
+
+
+def conclude(result: "Examination | Coordination", out: Path, as_json: bool) -> NoReturn:
+    from reports import examination
+
+    if as_json:
+        print(result.model_dump_json())
+    else:
+        print(examination.text(result))
+        print(f"\nReport: {out / 'report.html'}\nRecord: {out / 'results.json'}")
+    raise typer.Exit(0 if result.passed else 1)
+
+
+def _numbers(geometry: str | None) -> list[float] | None:
+    try:
+        return None if geometry is None else [float(number) for number in geometry.split(",")]
+    except ValueError:
+        raise InputError("--geometry takes three numbers, as in --geometry=37.5,-8,10") from None
+
+
+def examine(
+    filing: o.Filing,
+    out: o.Out,
+    notice: o.Notice = None,
+    edition: o.Edition = 3,
+    reading: o.Reading = None,
+    limits: o.Limits = None,
+    waive: o.Waive = None,
+    as_json: o.Json = False,
+    direction: o.Direction = None,
+    frequency: o.Frequency = None,
+    table: o.Table = None,
+    dish: o.Dish = None,
+    bandwidth: o.Bandwidth = None,
+    geometry: o.Geometry = None,
+    step: o.Step = None,
+    steps: o.Steps = None,
+    fine: o.Fine = False,
+    like: o.Like = None,
+    jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
+    plain: o.Plain = False,
+) -> None:
+    """Validate a filing, compute its epfd and decide it against Article 22.
+
+    If it is interrupted, the same command resumes.
+    """
+    with progress.shown() as on_progress:
+        from epfd._api import examine as api
+
+        result = api.examine(
+            filing,
+            out=out,
+            notice=notice,
+            edition=edition,
+            readings=reading,
+            limits=limits,
+            waive=waive,
+            direction=direction,
+            frequency_mhz=frequency,
+            table=table,
+            dish_m=dish,
+            bandwidth_khz=bandwidth,
+            geometry=_numbers(geometry),
+            step_s=step,
+            steps=steps,
+            fine=fine,
+            like=like,
+            plain=plain,
+            jobs=jobs,
+            scheduler=scheduler,
+            on_progress=on_progress,
+        )
+    conclude(result, out, as_json)
+
+
+def runs(
+    filing: o.Filing,
+    notice: o.Notice = None,
+    edition: o.Edition = 3,
+    reading: o.Reading = None,
+    limits: o.Limits = None,
+    waive: o.Waive = None,
+    as_json: o.Json = False,
+    estimate: Annotated[bool, typer.Option(help="Time a small part of each run.")] = True,
+    direction: o.Direction = None,
+    frequency: o.Frequency = None,
+    table: o.Table = None,
+    dish: o.Dish = None,
+    bandwidth: o.Bandwidth = None,
+    jobs: o.Jobs = None,
+) -> None:
+    """List the runs that a filing needs, with their steps and how long they will take."""
+    with progress.shown(resumable=False) as on_progress:
+        from epfd._api import examine as api
+        from reports import examination
+
+        plan = api.runs(
+            filing,
+            notice=notice,
+            edition=edition,
+            readings=reading,
+            limits=limits,
+            waive=waive,
+            direction=direction,
+            frequency_mhz=frequency,
+            table=table,
+            dish_m=dish,
+            bandwidth_khz=bandwidth,
+            jobs=jobs,
+            estimate=estimate,
+            on_progress=on_progress,
+        )
+    print(plan.model_dump_json(indent=2) if as_json else examination.plan_text(plan))
+
+
+def _print_template(asked: bool) -> None:
+    if asked:
+        from reference_engine.coordination import appendix_5_text
+
+        print(appendix_5_text(), end="")
+        raise typer.Exit
+
+
+def coordinate(
+    filing: o.Filing,
+    out: o.Out,
+    notice: Annotated[
+        int | None,
+        typer.Option(
+            metavar="ID",
+            help="An earth station's notice (9.7A) or a system's (9.7B). Otherwise every pair.",
+        ),
+    ] = None,
+    triggers: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Your own Appendix 5 figures, as TOML.")
+    ] = None,
+    template: Annotated[
+        bool,
+        typer.Option(
+            "--template",
+            callback=_print_template,
+            is_eager=True,
+            help="Print the built-in figures, to edit.",
+        ),
+    ] = False,
+    edition: o.Edition = 3,
+    reading: o.Reading = None,
+    waive: o.Waive = None,
+    as_json: o.Json = False,
+    step: o.Step = None,
+    steps: o.Steps = None,
+    fine: o.Fine = False,
+    jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
+) -> None:
+    """Find whether large earth stations and non-GSO systems must coordinate (Nos. 9.7A, 9.7B).
+
+    Exit status 1 means that they must.
+    """
+    with progress.shown() as on_progress:
+        from epfd._api import coordinate as api
+
+        result = api.coordinate(
+            filing,
+            out=out,
+            notice=notice,
+            triggers=triggers,
+            edition=edition,
+            readings=reading,
+            waive=waive,
+            step_s=step,
+            steps=steps,
+            fine=fine,
+            jobs=jobs,
+            scheduler=scheduler,
+            on_progress=on_progress,
+        )
+    conclude(result, out, as_json)
+
+
+def register(app: typer.Typer) -> None:
+    for command in (runs, examine, coordinate):
+        app.command()(command)

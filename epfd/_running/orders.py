@@ -1,0 +1,218 @@
+"""From a user's options to the runs to make, and to the reasons why they are not standard."""
+
+import dataclasses
+import hashlib
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TypeVar, cast, get_args
+
+from conformance_cases.comparison.files import read_runs
+from conformance_cases.comparison.runs import RunKey, StoredRun, match_runs
+from reference_engine import editions
+from reference_engine import geometry as geo
+from reference_engine.errors import InputError
+from reference_engine.examination import Method, Order
+from reference_engine.model import Direction, Geometry
+from reference_engine.readings import Readings
+from reference_engine.runs import Run, Selection
+from reference_engine.timing import Timing
+from validator.filing import Input, Validation
+from validator.text import printable
+
+T = TypeVar("T", str, float)
+OneOrMore = T | Sequence[T] | None
+
+MOST_STEPS = 10**12
+
+
+def listed(given: OneOrMore[T]) -> list[T]:
+    if given is None:
+        return []
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def method_of(
+    edition: int, readings: OneOrMore[str] | Mapping[str, str], *, plain: bool = False
+) -> Method:
+    settings = (
+        [f"{k}={v}" for k, v in readings.items()]
+        if isinstance(readings, Mapping)
+        else listed(readings)
+    )
+    return Method(editions.edition(edition), Readings.parse(settings), "plain" if plain else "fast")
+
+
+def selection_of(
+    direction: OneOrMore[str],
+    frequency_mhz: OneOrMore[float],
+    table: OneOrMore[str],
+    dish_m: OneOrMore[float],
+    bandwidth_khz: OneOrMore[float],
+) -> Selection:
+    for name in listed(direction):
+        if name not in get_args(Direction):
+            raise InputError(f"there is no direction '{printable(name)}'. Use down, up or is.")
+    directions = cast(list[Direction], listed(direction))
+    return Selection(
+        directions, listed(frequency_mhz), listed(table), listed(dish_m), listed(bandwidth_khz)
+    )
+
+
+def selected(planned: Sequence[Run], selection: Selection) -> list[Run]:
+    if not planned:
+        raise InputError(
+            "no band of the filing has both a mask and a limit, so there is nothing to examine."
+        )
+    kept = list(filter(selection.keeps, planned))
+    if not kept:
+        bands = dict.fromkeys(
+            f"{run.limit.direction} {printable(run.limit.table)} in {low:g}-{high:g} MHz"
+            for run in planned
+            for low, high in run.ranges_mhz
+        )
+        raise InputError(
+            f"no run fits that selection. There are: {', '.join(bands)}. See: epfd runs"
+        )
+    return kept
+
+
+@dataclasses.dataclass(frozen=True)
+class Study:
+    """What a user puts in place of D3 and D4."""
+
+    geometry: Geometry | None = None
+    step_s: float | None = None
+    steps: int | None = None
+    fine: bool = False
+    like: Path | None = None
+
+    def __post_init__(self) -> None:
+        if (self.step_s is None) != (self.steps is None):
+            raise InputError("--step and --steps go together. Give both, or neither.")
+        if self.like and (self.geometry or self.steps is not None):
+            raise InputError(
+                "--like gives the geometry and the timing. Omit --geometry, --step and --steps."
+            )
+        if self.step_s is not None and self.steps is not None:
+            _check_timing(self.step_s, self.steps, "--step and --steps")
+        if self.geometry:
+            _check_geometry(self.geometry, "--geometry")
+
+    def caveats(self) -> list[str]:
+        changes = (
+            (self.geometry, "The geometry was given, not searched for (D3)."),
+            (self.steps, "The time step and the run length were given, not derived (D4)."),
+            (self.fine, "No coarse steps were taken (D4.7)."),
+            (self.like, f"The geometry and the timing were taken from {self.like}."),
+        )
+        return [caveat for changed, caveat in changes if changed]
+
+    def orders(self, runs: Sequence[Run], readings: Readings) -> list[Order]:
+        """With ``like``, only for the runs that the other result has."""
+        if self.like:
+            orders = _orders_like(runs, self.like, readings)
+        elif self.step_s and self.steps:
+            orders = [
+                Order(run, Timing(float(self.step_s), int(self.steps)), self.geometry)
+                for run in runs
+            ]
+        else:
+            orders = [Order(run, run.timing(readings), self.geometry) for run in runs]
+        for order in orders:
+            _check_timing(order.timing.step_s, order.timing.steps, f"limit {order.run.limit.table}")
+        if not self.fine:
+            return orders
+        return [
+            dataclasses.replace(o, timing=dataclasses.replace(o.timing, coarse_ratio=1))
+            for o in orders
+        ]
+
+
+def geometry_of(given: Sequence[float] | None) -> Geometry | None:
+    if given is not None and len(given) != 3:
+        raise InputError("--geometry takes three numbers, as in --geometry=37.5,-8,10")
+    return None if given is None else Geometry(*map(float, given))
+
+
+def _check_timing(step_s: float, steps: int, source: str) -> None:
+    if not (1e-6 <= step_s <= 1e7 and 1 <= steps <= MOST_STEPS and steps == int(steps)):
+        raise InputError(
+            f"{source}: {steps} steps of {step_s:g} s cannot be run. Use from 1 to {MOST_STEPS:.0e} "
+            "whole steps, of 1e-6 to 1e7 s."
+        )
+
+
+def _check_geometry(where: Geometry, source: str) -> None:
+    lat_deg, lon_deg, gso_lon_deg = dataclasses.astuple(where)
+    if not (abs(lat_deg) <= 90 and abs(lon_deg) <= 360 and abs(gso_lon_deg) <= 360):
+        raise InputError(
+            f"{source}: give a latitude within ±90°, then two longitudes within ±360°."
+        )
+    if (
+        geo.station_angles_deg(geo.position_km(lat_deg, lon_deg), geo.gso_km(gso_lon_deg))[1]
+        < -1e-3
+    ):
+        raise InputError(
+            f"{source}: the GSO satellite at {gso_lon_deg:g}° is below the horizon at latitude "
+            f"{lat_deg:g}°, longitude {lon_deg:g}°. The order is LAT,LON,GSO_LON."
+        )
+
+
+def _orders_like(runs: Sequence[Run], path: Path, readings: Readings) -> list[Order]:
+    stored = read_runs(path)
+    keys = [
+        RunKey(
+            run.limit.direction,
+            run.frequency_mhz,
+            run.limit.dish_m,
+            None if run.limit.dish_m else run.limit.beamwidth_deg,
+            run.limit.bandwidth_khz,
+            run.limit.service,
+            run.limit.table,
+            configuration=run.filing.configuration,
+            scenario=run.band.scenario,
+        )
+        for run in runs
+    ]
+    orders = [
+        _order_like(runs[ours], stored[theirs], path, readings)
+        for ours, theirs in match_runs(keys, [one.key for one in stored])
+        if ours is not None and theirs is not None
+    ]
+    if not orders:
+        raise InputError(f"{path}: has none of the runs of this filing. See: epfd runs")
+    return orders
+
+
+def _order_like(run: Run, stored: StoredRun, path: Path, readings: Readings) -> Order:
+    source = f"{path}, {printable(stored.key.label)}"
+    if stored.geometry is None or stored.step_s is None or stored.steps is None:
+        raise InputError(
+            f"{source}: lacks its geometry or timing. Use --geometry, --step and --steps."
+        )
+    _check_geometry(stored.geometry, source)
+    derived = run.timing(readings)
+    if math.isclose(derived.step_s, stored.step_s, rel_tol=1e-6):  # so D4's precession was used too
+        return Order(run, dataclasses.replace(derived, steps=stored.steps), stored.geometry)
+    return Order(run, Timing(stored.step_s, stored.steps), stored.geometry)
+
+
+def waived_errors(validations: Iterable[Validation]) -> list[str]:
+    """The rules that were broken in filings that were nevertheless accepted."""
+    return sorted({f.rule for read in validations for f in read.findings if f.severity == "error"})
+
+
+def waiver_caveats(rules: Sequence[str]) -> list[str]:
+    return [f"The filing breaks {', '.join(rules)}, which was waived."] if rules else []
+
+
+def digests(*paths: Path | None) -> list[Input]:
+    files = [path / "results.json" if path.is_dir() else path for path in paths if path]
+    inputs = []
+    for path in files:
+        with path.open("rb") as file:
+            inputs.append(
+                Input(printable(str(path)), hashlib.file_digest(file, "sha256").hexdigest())
+            )
+    return inputs
