@@ -31,11 +31,14 @@ def text(result: ValidationResult, *, every: bool = False) -> str:
             f"{first.severity}: {rule} ({first.clause})" + f", {total} times" * (total > 1)
         )
         listed = group if every else group[:SHOWN_PER_RULE]
+        one_mend = len({finding.mend for finding in listed}) == 1
         for finding in listed:
             lines += [f"  {finding.where}", f"    {_statement(finding)}"]
+            lines += [] if one_mend else [f"    Mend: {finding.mend}"]
         if rest := total - sum(finding.count for finding in listed):
             lines.append(f"  and {rest} more, which --all lists")
-        lines += [f"  Mend: {mend}" for mend in dict.fromkeys(each.mend for each in listed)]
+        if one_mend:
+            lines.append(f"  Mend: {first.mend}")
         if catalogue()[rule].if_waived:
             lines.append(f"  To examine it as it is: --waive {rule}")
         lines.append("")

@@ -16,10 +16,11 @@ from validator.records import Notice, choose_notice, non_gso_ids
 from validator.rules.bands import Resolver
 from validator.rules.coherence import check_coherence
 from validator.rules.constellation import read_constellations
-from validator.rules.links import Link, limited, read_links, read_sites, read_spans
+from validator.rules.links import limited, read_links, read_spans
 from validator.rules.masks import check_edition, check_part
 from validator.rules.notice import check_headers, check_notice
 from validator.rules.parameters import Parameters, linked_sets
+from validator.rules.stations import check_stations, read_sites
 
 __all__ = ["Finding", "Input", "InvalidFilingError", "Validation", "notice_ids", "read_filing"]
 
@@ -89,7 +90,7 @@ def read_filing(
             findings.add("masks-only", parts[0].document.name, "There are no SNS tables.")
         elif not findings.fatal:
             raise InputError(f"there is no mask{f' of notice {notice}' * bool(notice)} to check.")
-    masks = tuple(part.mask for part in parts if part.mask)
+    masks = tuple(part.mask for part in parts if part.mask and part.sound)
     notice_id = chosen.id if chosen else None
     return Validation(
         findings.all(), tuple(bundle.inputs), masks, notice_id, name, edition, filings
@@ -121,7 +122,7 @@ def _filings(
     spans, sites = read_spans(notice, limits), read_sites(notice)
     links = list(read_links(notice, spans, sites, by_id, constellations))
     sets = linked_sets(notice, by_id, whole=whole)
-    _check_station_types(links, findings)
+    check_stations(notice, sites, links)
 
     # A gap that follows from a fault already reported would only hide the cause.
     complete = whole and not findings.has("link-broken", "mask-missing")
@@ -146,13 +147,3 @@ def _filings(
     ):
         findings.add("nothing-to-examine", f"notice {notice.id}", "No band has a mask and a limit.")
     return filings
-
-
-def _check_station_types(links: list[Link], findings: Findings) -> None:
-    """C4.1."""
-    stations = [link for link in links if link.part.kind == "E"]
-    specific = [link for link in stations if link.site and link.site.specific]
-    typical = [link for link in stations if not (link.site and link.site.specific)]
-    if specific and typical:
-        message = f"This links a specific station, and {typical[0].row.where()} a typical one."
-        findings.add("stations-mixed", specific[0].row.where(), message)

@@ -1,6 +1,7 @@
 """Rules, what they find, and the list that every check adds to."""
 
 import functools
+import re
 import tomllib
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -146,7 +147,11 @@ class Findings:
     def add_unreadable(self, name: str, error: InputError) -> None:
         rule = "file-too-large" if isinstance(error, TooLargeError) else "file-unreadable"
         message = str(error).removeprefix(name).lstrip(":, ")
-        self.add(rule, name, message[:1].upper() + message[1:])
+        if line := re.match(r"(line [^:]*): ", message):
+            name, message = f"{name}, {line[1]}", message[line.end() :]
+        fault, _, mend = message.rpartition(". ")  # a reader's last sentence is its mend
+        fault, mend = (f"{fault}.", mend) if fault else (message, "")
+        self.add(rule, name, f"It {fault}", mend=mend)
 
     def has(self, *rules: str) -> bool:
         return any(self._counts[rule] for rule in rules)

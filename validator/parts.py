@@ -35,7 +35,7 @@ def read_parts(
         first = distinct.setdefault(
             part.id if notice else (part.header.get("ntc_id"), part.id), part
         )
-        if first is not part and _sound(first) and _sound(part) and not _same(first, part):
+        if first is not part and first.sound and part.sound and not _same(first, part):
             message = f"The id {part.id} is also that of a different one at {first.where}."
             findings.add("mask-id-conflict", part.where, message, part.id)
     return list(distinct.values()), whole
@@ -71,10 +71,6 @@ def _stored(bundle: Bundle, row: Record) -> list[Part] | None:
             message = f"f_mask is {shown(kind)}, but the XML is of kind {part.kind}."
             row.report("header-mismatch", "f_mask", message)
     return parts if read and None not in read else None
-
-
-def _sound(part: Part) -> bool:
-    return part.mask is not None or part.parameters is not None
 
 
 def _same(first: Part, second: Part) -> bool:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -54,7 +55,7 @@ def decode(data: bytes, name: str) -> Decoded:
     text = text.lstrip("\ufeff").rstrip("\x1a\0")  # DOS ends a file with Ctrl-Z
     if "\0" in text:
         raise InputError(f"{name}: is not a text file. Save it as plain text in UTF-8.")
-    return Decoded(re.sub(r"\r+\n|\r", "\n", text), encoding, guessed)
+    return Decoded(unicodedata.normalize("NFC", re.sub(r"\r+\n|\r", "\n", text)), encoding, guessed)
 
 
 def legacy_encoding(data: bytes) -> str:

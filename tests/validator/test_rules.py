@@ -79,6 +79,11 @@ def second_station(kind):
     )
 
 
+def specific(d):
+    d.set("mask_lnk2", e_as_id=7).set("e_as_stn", stn_type="S", lat_dec=10, long_dec=20)
+    return second_station("S")(d)
+
+
 def nadir_beam(edge_db):
     """An azimuth/elevation mask with a level of its own beyond 40° from nadir."""
     rows = "".join(
@@ -195,7 +200,7 @@ CASES = [
         edit(2, "ES_ID", 'min_elev="25" ES_ID'),
     ),
     ("table-missing", lambda d: d.drop("orbit"), lambda d: d.drop("e_as_stn")),
-    ("table-missing", lambda d: d.drop("grp").drop("epfd_freq"), lambda d: d.drop("grp")),
+    ("table-missing", lambda d: d.drop("epfd_freq"), lambda d: d.drop("grp")),
     (
         "column-missing",
         lambda d: d.without("orbit", "long_asc"),
@@ -361,6 +366,13 @@ CASES = [
     ("link-override", lambda d: d.pfd(6, orb_id=2), lambda d: d.link(1, orb_id=2)),
     ("masks-alternative", lambda d: d.pfd(6), lambda d: d.link(1)),
     ("stations-mixed", second_station("S"), second_station("T")),
+    ("station-no-mask", lambda d: specific(d).drop("mask_lnk2", 0), specific),
+    (
+        "station-unused",
+        lambda d: second_station("S")(d).drop("mask_lnk2", 1),
+        lambda d: second_station("T")(d).drop("mask_lnk2", 1),
+    ),
+    ("key-repeated", lambda d: specific(d).set("e_as_stn", e_as_id=7), specific),
     ("edition-mask", FORMAT_A, FORMAT_A, 3, 4),
     ("edition-mask", X_MASK, X_MASK, 4, 3),
     ("edition-zone", v9("non_geo", f_x_zone="N"), v9("non_geo", f_x_zone="N"), 4, 3),
@@ -420,6 +432,19 @@ def test_independent_faults_are_found_in_one_pass_each_at_its_place(tmp_path):
         ("eirp-rises", "2.xml, line 7", "4"),
         ("parameter-range", "4.xml, line 6", "95"),
     }
+
+
+def test_one_fault_in_a_file_does_not_hide_the_next(tmp_path):
+    draft = Draft().edit(2, ">27<", ">NaN<").edit(2, ">-21", ">4").edit(4, ">25<", ">95<")
+    validation = exclusion(1)(draft).set("phase", phase_ang="x").read(tmp_path)
+    assert rules(validation) == {
+        "xml-number",
+        "eirp-rises",
+        "parameter-range",
+        "exclusion-plane-missing",
+        "value-type",
+    }
+    assert [mask.mask_id for mask in validation.masks] == [1, 3]
 
 
 def test_a_broken_mask_is_one_finding_and_not_a_cascade(tmp_path):

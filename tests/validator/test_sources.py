@@ -117,6 +117,7 @@ def test_csv_as_spreadsheets_save_it(tmp_path, clean, name):
         ("a;b\n1.234;0,5", 1234),
         ("a,b\n1.234,5", 1.234),
         ("a;b\n1\u00a0234,5;1", 1234.5),
+        ("a,b\n\uff0d\uff19\uff0e\uff15,1", -9.5),
         ("a;b\n−2,5e-7;1", -2.5e-7),
     ],
 )
@@ -135,8 +136,8 @@ def test_a_truly_ambiguous_number_is_not_guessed(text):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("a,b\n1,2\n3,4,5", "line 3: the number of cells"),
-        ("a,b,c\n1,2", "line 2: the number of cells"),
+        ("a,b\n1,2\n3,4,5", "line 3: does not have"),
+        ("a,b,c\n1,2", "line 2: does not have"),
         ('a,b\n"1,2\n3,4', "line 2: is not valid CSV"),
         ("a,A\n1,2", "twice"),
         ("1,2\n3,4", "no header"),

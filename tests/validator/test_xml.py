@@ -175,7 +175,7 @@ def test_line_numbers_hold_beyond_65535(lone):
 def test_entities_are_never_expanded_or_fetched(lone, tmp_path, encoding):
     (tmp_path / "level.txt").write_text("-177")
     doctype = f'<!DOCTYPE s [<!ENTITY e SYSTEM "{(tmp_path / "level.txt").as_uri()}">]>'
-    xml = pfd_xml().replace("<sat", f"<!-- a --><?b c?>{doctype}<sat").replace("-185", "&e;")
+    xml = pfd_xml().replace("<sat", f"<!-- a --><?b > <c ?>{doctype}<sat").replace("-185", "&e;")
     validation = lone(xml.encode(encoding))
     assert (rules(validation), validation.masks) == ({"xml-doctype"}, ())
 

@@ -11,7 +11,7 @@ from reference_engine.errors import InputError
 from validator import caps
 from validator.readers.tables import Database, Table, database_table
 
-MDBTOOLS_SECONDS = 600
+MDBTOOLS_SECONDS = 10  # and one more for each MiB: a damaged file can send it round for ever
 _VERSION_BYTE = 0x14  # 0 in Access 97
 
 
@@ -104,7 +104,7 @@ def _mdbtools(tool: str, path: Path, source: str, why: str, options: list[str], 
         done = subprocess.run(
             [program, *options, "--", str(path.resolve()), *table],
             capture_output=True,
-            timeout=MDBTOOLS_SECONDS,
+            timeout=MDBTOOLS_SECONDS + path.stat().st_size / 2**20,
             check=False,
         )
     except (OSError, ValueError, subprocess.TimeoutExpired) as error:

@@ -36,7 +36,7 @@ def parse_csv(data: bytes, source: str, known: Collection[str] = ()) -> Table:
     columns = tuple(filter(None, header))
     if repeated := sorted({name for name in columns if columns.count(name) > 1}):
         raise InputError(
-            f"{source}, line {start + 1}: the column {listing(repeated)} is there twice. Keep one."
+            f"{source}, line {start + 1}: has the column {listing(repeated)} twice. Keep one."
         )
     width = max(index for index, name in enumerate(header, 1) if name)
     rows, numbers, ragged = [], [], []
@@ -54,7 +54,7 @@ def parse_csv(data: bytes, source: str, known: Collection[str] = ()) -> Table:
         numbers.append(number)
     if ragged:
         raise InputError(
-            f"{source}, line {listing(ragged)}: the number of cells is not the header's {width}. "
+            f"{source}, line {listing(ragged)}: does not have the header's {width} cells. "
             "Look for a decimal comma without quotes, a missing separator or a row cut short."
         )
     texts = {cell for row in rows for cell in row.values() if isinstance(cell, str)}

@@ -25,7 +25,7 @@ KINDS = {  # element: its code in mask_info.f_mask
 
 @dataclass(eq=False)
 class Part:
-    """One mask or parameter set. If it is faulty, ``mask`` and ``parameters`` are both None."""
+    """One mask or parameter set. One too faulty to check further has neither."""
 
     kind: str
     document: Document
@@ -34,6 +34,7 @@ class Part:
     mask: Mask | None = None
     parameters: ParameterSet | None = None
     lines: Ints | None = field(default=None, repr=False)  # of each point of the mask
+    sound: bool = False  # it was read without an error
 
     @property
     def id(self) -> int:
@@ -110,19 +111,22 @@ class _File(Reader):
         if element.tag not in KINDS:
             self.fields.unexpected(element, "a mask or a set of operating parameters")
             return Reader()
+        findings = self.fields.findings
+        errors = findings.fatal
         header, where = self.fields.header(element), self.fields.where(element)
         part = Part(KINDS[element.tag], self.document, where, system | (header or {}))
         if header is not None and part.low_mhz >= part.high_mhz:
             message = f"low_freq_mhz, {part.low_mhz:g}, is not below high_freq_mhz."
-            self.fields.findings.add("frequency-order", where, message, part.high_mhz)
+            findings.add("frequency-order", where, message, part.high_mhz)
         elif header is not None:
             self.parts.append(part)
 
         def keep_mask(mask: Mask | None, lines: Ints) -> None:
             part.mask, part.lines = mask, lines
+            part.sound = errors == findings.fatal
 
         def keep_parameters(parameters: ParameterSet | None) -> None:
-            part.parameters = parameters
+            part.parameters, part.sound = parameters, errors == findings.fatal
 
         if part.kind == "R":
             return ParameterReader(element, header, self.fields, keep_parameters)

@@ -38,7 +38,7 @@ _PFD_KINDS: dict[tuple[str, str], PfdKind] = {
 
 
 class MaskReader(Reader):
-    """Gathers the points. ``done`` gets the mask (None if faulty) and each point's line."""
+    """Gathers the points. ``done`` gets each point's line, and the mask if it has a shape."""
 
     def __init__(
         self,
@@ -48,7 +48,7 @@ class MaskReader(Reader):
         done: Callable[[Mask | None, Ints], None],
     ) -> None:
         self.header, self.fields, self.done = header, fields, done
-        self.where, self.errors = fields.where(element), fields.findings.fatal
+        self.where = fields.where(element)
         pointing = element.tag == "eirp_mask_es" and element.get("format", "").strip() == "A"
         self.axes = _PFD if element.tag == "pfd_mask" else _POINTING if pointing else _OFF_AXIS
         self.angles, self.levels, self.lines = array("d"), array("d"), array("i")
@@ -103,7 +103,8 @@ class MaskReader(Reader):
             self.done(None, np.zeros(0, dtype=np.int64))
             return
         keys, rows, lines = self._sorted()
-        if self.header is None or self.fields.findings.fatal > self.errors:
+        placed = np.isfinite(keys).all() and np.isfinite(rows.angles_deg).all()
+        if self.header is None or not placed or (self.axes is _PFD and kind is None):
             self.done(None, lines)
             return
         latitudes, first_rows = np.unique(keys[:, 0], return_index=True)

@@ -57,10 +57,11 @@ class ParameterReader(Reader):
         done: Callable[[ParameterSet | None], None],
     ) -> None:
         self.header, self.fields, self.done = header, fields, done
-        self.where, self.errors = fields.where(element), fields.findings.fatal
+        self.where = fields.where(element)
         self.by_latitude: dict[str, dict[float, float]] = {"max_co_freq": {}, "min_duration": {}}
         self.exclusion: dict[int | None, dict[float, float]] = {}
         self.elevation: dict[float, dict[float, float]] = {}
+        self.unreadable = False  # a value out of range is still read, so that later rules run
 
     def take(self, children: list[Element]) -> None:
         for child in children:
@@ -75,6 +76,7 @@ class ParameterReader(Reader):
             else:
                 expected = "<min_exclude>, <max_co_freq>, <min_duration> or <min_elev>"
                 self.fields.unexpected(child, expected)
+                self.unreadable = True
 
     def close(self) -> None:
         header, add = dict(self.header or {}), self.fields.findings.add
@@ -98,7 +100,8 @@ class ParameterReader(Reader):
             if name in header and table:
                 message = f"{name} is given both in the header and by latitude."
                 add("parameter-twice", self.where, message, header[name])
-        if self.header is None or self.fields.findings.fatal > self.errors:
+        tables = (*self.exclusion.values(), *self.elevation.values())
+        if self.header is None or self.unreadable or not all(tables):
             self.done(None)
             return
         values = {field: header[name] for name, field in _SCALARS.items() if name in header}
@@ -122,6 +125,7 @@ class ParameterReader(Reader):
         if len(set(header.values())) > 1:
             self.fields.findings.add("parameter-twice", where, "<min_exclude> names two planes.")
         if not header and element.keys():  # an unknown name must not make it mean every plane
+            self.unreadable = True
             message = "<min_exclude> has attributes, but no valid c or orb_id."
             self.fields.findings.add("xml-schema", where, message, element.keys()[0])
         return next(iter(header.values()), None)
@@ -140,6 +144,7 @@ class ParameterReader(Reader):
         angle, value = self.fields.index(element, *axis), self.fields.value(element)
         where, add = self.fields.where(element), self.fields.findings.add
         if math.isnan(angle) or math.isnan(value):
+            self.unreadable = True
             return
         self._check(element.tag, value, where)
         if axis is _AZIMUTH and not 0 <= angle <= 360:

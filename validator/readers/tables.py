@@ -10,6 +10,8 @@ from decimal import Decimal
 
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _SPACED = re.compile(r"[-+]?\d{1,3}([ '\u2019\u00a0\u202f\u2009]\d{3})+([.,]\d+)?")
+# Dashes, and the full-width forms of East Asian keyboards.
+_ASCII = {0x2212: "-", 0x2013: "-"} | {0xFEE0 + code: chr(code) for code in range(0x21, 0x7F)}
 _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
@@ -78,7 +80,7 @@ def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
 
 def _readings(text: str) -> dict[str, float]:
     """The value of a text under each decimal mark that makes it a number."""
-    text = text.replace("\u2212", "-").replace("\u2013", "-").removeprefix("'")
+    text = text.translate(_ASCII).removeprefix("'")
     if _SPACED.fullmatch(text):
         text = re.sub(r"[^-+\d.,]", "", text)
     readings = {}

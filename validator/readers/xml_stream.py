@@ -20,7 +20,7 @@ Element = etree._Element
 
 _DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>]*\?>")
 _FIRST_TAG = re.compile(
-    r"\s*(?:(?:<\?[^>]*>|<!--(?>.*?-->))\s*)*+<(!DOCTYPE\s+)?([^\s/>\[]+)", re.S
+    r"\s*(?:(?:<\?(?>.*?\?>)|<!--(?>.*?-->))\s*)*+<(!DOCTYPE\s+)?([^\s/>\[]+)", re.S
 )
 _PRINTED = (
     (

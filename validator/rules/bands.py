@@ -69,9 +69,9 @@ class Resolver:
     def bands(self, constellation: Constellation) -> tuple[AnyBand, ...]:
         satellites = [(p.orb_id, s) for p in constellation.planes.values() for s in p.phases_deg]
         bands: list[AnyBand] = []
-        unserved = []
+        unserved, addressed = [], {None, *constellation.planes}
         for piece in self._pieces():
-            ours = [link for link in piece.links if link.orb_id in (None, *constellation.planes)]
+            ours = [link for link in piece.links if link.orb_id in addressed]
             if not piece.links:
                 self._report_no_mask(piece)
             elif not ours:

@@ -102,24 +102,30 @@ def _lit(
         else:
             pfd = mask.pfd_db(lat_deg, angle, delta_long)
         lit = pfd >= max(pfd.max() - LIT_WITHIN_DB, faint_db)
-        inside = lit & (np.abs(angle) < zone.linear(ground_lat) / 2)
-        if inside.any():
-            at = np.flatnonzero(inside)[pfd[inside].argmax()]
-            yield (
+        zone_deg, lowest_deg = zone.linear(ground_lat), parameters.min_elevation_deg.lowest_deg
+        # A mask in α cannot tell a high elevation from a low one, so only the other kind is judged.
+        low = (elevations < lowest_deg / 2) & (mask.kind == "azimuth_elevation")
+        for rule, what, found_deg, least_deg, wrong in (
+            (
                 "mask-lit-in-zone",
-                f"From latitude {lat_deg:.0f}° the mask gives {pfd[at]:.1f} dB, within "
-                f"{LIT_WITHIN_DB} dB of its peak, at {abs(angle[at]):.1f}° from the arc; "
-                f"the exclusion angle is {float(zone.linear(ground_lat[at])):g}°.",
-                float(pfd[at]),
-            )
-        # A mask in α cannot tell a high elevation from a low one, so only this kind is judged.
-        low = lit & (elevations < parameters.min_elevation_deg.lowest_deg / 2)
-        if mask.kind == "azimuth_elevation" and low.any():
-            at = np.flatnonzero(low)[pfd[low].argmax()]
-            yield (
+                "the angle from the arc",
+                np.abs(angle),
+                zone_deg,
+                np.abs(angle) < zone_deg / 2,
+            ),
+            (
                 "mask-below-elevation",
-                f"From latitude {lat_deg:.0f}° the mask gives {pfd[at]:.1f} dB, within "
-                f"{LIT_WITHIN_DB} dB of its peak, at an elevation of {elevations[at]:g}°; "
-                f"MIN_ELEV is {parameters.min_elevation_deg.lowest_deg:g}°.",
-                float(pfd[at]),
-            )
+                "the elevation",
+                elevations,
+                np.full(len(low), lowest_deg),
+                low,
+            ),
+        ):
+            if (lit & wrong).any():
+                at = np.where(wrong, pfd, -np.inf).argmax()
+                message = (
+                    f"From latitude {lat_deg:.0f}° the mask gives {pfd[at]:.1f} dB, within "
+                    f"{LIT_WITHIN_DB} dB of its peak, where {what} is {found_deg[at]:.1f}°; "
+                    f"the filed minimum is {least_deg[at]:g}°."
+                )
+                yield rule, message, float(pfd[at])

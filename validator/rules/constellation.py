@@ -16,6 +16,7 @@ class Plane:
     orbit: Orbit | None  # None if it is faulty
     node_deg: float
     phases_deg: dict[int, float]  # by satellite
+    placed: bool  # false if the node or a phase is faulty, and stands at 0 in its stead
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,11 @@ def read_constellations(notice: Notice) -> list[Constellation]:
             )
             row.report("file-too-large", "nbr_sat_pl", message)
             return []
+        errors = notice.findings.fatal
         node_deg = _angle_deg(row, "long_asc") or 0.0
         spread = _phases_deg(row, count, phases.get(orb_id, []))
-        planes.append(Plane(row, orb_id, read_orbit(row), node_deg, spread))
+        placed = errors == notice.findings.fatal
+        planes.append(Plane(row, orb_id, read_orbit(row), node_deg, spread, placed))
     if rows and all(map(_suppressed, rows.values())):
         notice.findings.add("table-missing", "orbit", "Every plane is suppressed.")
 
@@ -148,7 +151,8 @@ def _check_together(constellation: Constellation) -> None:
 
     places: dict[tuple[object, ...], tuple[int, int]] = {}
     for plane in planes:
-        assert plane.orbit is not None
+        if plane.orbit is None or not plane.placed:
+            continue
         shape = (plane.orbit.apogee_km, plane.orbit.perigee_km, plane.orbit.inclination_deg)
         twins = []
         for sat_id, phase_deg in plane.phases_deg.items():

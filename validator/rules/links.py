@@ -7,12 +7,11 @@ from reference_engine.limits import Limit
 from reference_engine.model import Direction
 from validator.findings import shown
 from validator.readers.documents import Part
-from validator.records import NOT_NEGATIVE, POSITIVE, Notice, Range, Record
+from validator.records import POSITIVE, Notice, Record
 from validator.rules.constellation import Constellation
 
 # What a link row is attached to: ("scen_id", 1) in v10, ("grp_id", 17) before it.
 Scope = tuple[str, int]
-_BEAMWIDTH = Range("above 0 and at most 360", lambda value: 0 < value <= 360)
 
 
 @dataclass(frozen=True)
@@ -53,16 +52,11 @@ class Link:
 
 
 def read_spans(notice: Notice, limits: Sequence[Limit]) -> list[Span]:
-    by_group = any(
-        row.has("grp_id") and not row.has("scen_id")
-        for table in ("mask_lnk1", "mask_lnk2")
-        for row in notice.rows(table)
-    )
-    table = "grp" if by_group or not notice.rows("epfd_freq") else "epfd_freq"
+    links = notice.rows("mask_lnk1") + notice.rows("mask_lnk2")
+    by_scenario = any(row.has("scen_id") for row in links) if links else notice.rows("epfd_freq")
+    table = "epfd_freq" if by_scenario else "grp"
     if not notice.rows(table) and not notice.findings.has("file-unreadable"):
-        message = (
-            f"Notice {notice.id} has no frequencies in {'grp' if by_group else 'epfd_freq or grp'}."
-        )
+        message = f"Notice {notice.id} has no frequencies in {table}."
         notice.findings.add("table-missing", table, message)
     scenarios = {row.integer("scen_id") for row in notice.rows("epfd_param")}
     spans = [span for row in notice.rows(table) if (span := _span(row))]
@@ -134,24 +128,6 @@ def _check_examined(group: Span, spans: list[Span], limits: Sequence[Limit]) -> 
         reached = max(reached, high)
 
 
-def read_sites(notice: Notice) -> list[Site]:
-    """The earth stations of the groups that the satellite receives in, without test points."""
-    uplinks = {g.integer("grp_id") for g in notice.rows("grp") if g.code("emi_rcp", "ER") == "R"}
-    sites = []
-    for row in notice.rows("e_as_stn"):
-        if row.integer("grp_id") in uplinks:
-            row.integer("seq_no", NOT_NEGATIVE)
-            kind = row.code("stn_type", "STP", need=True)
-            if kind != "P":
-                position = row.position_deg() if kind == "S" else None
-                width = row.number("bmwdth", _BEAMWIDTH)
-                if not row.has("bmwdth"):
-                    message = "bmwdth is empty; the beamwidth is read from the mask."
-                    row.report("value-unused", "bmwdth", message)
-                sites.append(Site(row, row.text("stn_name") or "", kind == "S", width, position))
-    return sites
-
-
 def read_links(
     notice: Notice,
     spans: list[Span],
@@ -172,7 +148,11 @@ def read_links(
     }
     stations: dict[tuple[object, ...], Site] = {}
     for each in sites:
-        stations[(each.row.integer("e_as_id"),)] = each
+        station_id = each.row.integer("e_as_id")
+        first = stations.setdefault((station_id,), each)
+        if station_id not in (None, -1) and first.position_deg != each.position_deg:
+            message = f"Station {station_id} is at another place in {first.row.where()}."
+            each.row.report("key-repeated", "e_as_id", message)
         stations[each.row.integer("grp_id"), each.row.integer("seq_no")] = each
 
     for table, kinds in (("mask_lnk1", "PS"), ("mask_lnk2", "E")):
@@ -188,7 +168,9 @@ def read_links(
                 if orb_id in planes
                 else []
             )
-            has_satellite = any(sat_id in plane.phases_deg for plane in chosen)
+            has_satellite = sat_id is not None and any(
+                sat_id in plane.phases_deg for plane in chosen
+            )
             sat_id = None if sat_id == -1 or (sat_id == 0 and not has_satellite) else sat_id
             if owner is not None and owner not in owners:
                 row.report("link-broken", column, f"No frequencies are filed for {column} {owner}.")
