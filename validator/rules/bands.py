@@ -26,11 +26,11 @@ from validator.findings import listing, shown
 from validator.readers.documents import Part
 from validator.records import Notice
 from validator.rules.constellation import Constellation
-from validator.rules.links import Link, Scope, Site, Span, limited
+from validator.rules.fleet import Fleet, links_by_class
+from validator.rules.links import Link, Scope, Site, Span, groups_within, limited
 from validator.rules.parameters import Parameters
 
 K = TypeVar("K", bound=Hashable)
-SatelliteId = tuple[int, int]
 _KINDS: dict[Direction, str] = {"down": "P", "is": "S", "up": "E"}
 _MASK_NAMES = {"down": "pfd", "is": "satellite e.i.r.p.", "up": "earth-station"}
 
@@ -67,25 +67,25 @@ class Resolver:
     complete: bool  # false if a mask or a link is faulty, so that a gap is no news
 
     def bands(self, constellation: Constellation) -> tuple[AnyBand, ...]:
-        satellites = [(p.orb_id, s) for p in constellation.planes.values() for s in p.phases_deg]
+        fleet = Fleet(constellation)
         bands: list[AnyBand] = []
-        unserved, addressed = [], {None, *constellation.planes}
+        unserved = []
         for piece in self._pieces():
-            ours = [link for link in piece.links if link.orb_id in addressed]
+            ours = list(filter(fleet.is_named_by, piece.links))
             if not piece.links:
                 self._report_no_mask(piece)
             elif not ours:
                 unserved.append(piece)
             elif piece.direction == "up":
-                bands += self._uplinks(replace(piece, links=ours), satellites)
+                bands += self._uplinks(replace(piece, links=ours), fleet)
             else:
-                bands += self._downlinks(replace(piece, links=ours), satellites)
+                bands += self._downlinks(replace(piece, links=ours), fleet)
         for piece in unserved:  # a scenario may be meant for another configuration
             if not any(
                 band.direction == piece.direction and band.low_mhz <= piece.low_mhz < band.high_mhz
                 for band in bands
             ):
-                self._report_silent(piece, satellites)
+                self._report_silent(piece, fleet, [True] * len(fleet.satellites))
         return _joined(bands)
 
     def _pieces(self) -> Iterator[Piece]:
@@ -116,25 +116,26 @@ class Resolver:
                     self._check_groups(piece)
                     yield piece
 
-    def _downlinks(self, piece: Piece, satellites: list[SatelliteId]) -> Iterator[AnyBand]:
+    def _downlinks(self, piece: Piece, fleet: Fleet) -> Iterator[AnyBand]:
         """Downlink and inter-satellite bands."""
-        links = self._links_by_satellite(piece, satellites)
-        self._report_silent(piece, [each for each in satellites if not links[each]])
+        classes = fleet.classes(piece.links)
+        links = links_by_class(piece.links, piece.spans, classes)
+        if () in links:
+            self._report_silent(piece, fleet, [not each for each in classes])
         options = {key: frozenset(link.part for link in each) for key, each in links.items()}
         for choice in self._choices(piece, options):
-            masks: Any = tuple(part and part.mask for part in map(choice.get, satellites))
+            masks: Any = tuple(map({key: part.mask for key, part in choice.items()}.get, classes))
             common = (piece.low_mhz, piece.high_mhz, piece.scenario)
             if piece.direction == "is":
                 yield InterSatelliteBand(*common, masks)
                 continue
-            used = {
+            used = [
                 link for key, part in choice.items() for link in links[key] if link.part is part
-            }
-            planes = sorted({orb_id for orb_id, _ in choice})
-            if parameters := self._parameters(piece, used, planes, typical=False):
+            ]
+            if parameters := self._parameters(piece, used, fleet.planes(classes), typical=False):
                 yield DownlinkBand(*common, parameters, masks)
 
-    def _uplinks(self, piece: Piece, satellites: list[SatelliteId]) -> Iterator[UplinkBand]:
+    def _uplinks(self, piece: Piece, fleet: Fleet) -> Iterator[UplinkBand]:
         """Specific stations transmit together. Each typical station is an alternative."""
         by_place: dict[tuple[str, tuple[float, float] | None] | None, list[Link]] = {}
         for link in piece.links:
@@ -145,59 +146,27 @@ class Resolver:
             stations, used = [], []
             for place, part in choice.items():
                 links = [link for link in by_place[place] if link.part is part]
-                sites = [site for link in links for site in self._sites(link, piece)]
+                sites = self._sites(links, piece)
                 site = min(sites, key=lambda each: each.beamwidth_deg or math.inf, default=None)
                 mask: Any = part.mask
                 name, width = (site.name, site.beamwidth_deg) if site else ("", None)
                 stations.append(Station(mask, name, width, place[1] if place else None))
                 used += links
-            targets = {(link.orb_id, link.sat_id) for link in used}
-            receivers = tuple(not targets.isdisjoint(_addresses(each)) for each in satellites)
-            planes = sorted({orb_id for orb_id, _ in itertools.compress(satellites, receivers)})
+            receivers = tuple(map(bool, fleet.classes(used)))
+            planes = fleet.planes(receivers)
             if parameters := self._parameters(piece, used, planes, typical=None in choice):
                 common = (piece.low_mhz, piece.high_mhz, piece.scenario)
                 yield UplinkBand(*common, parameters, tuple(stations), receivers)
 
-    def _sites(self, link: Link, piece: Piece) -> list[Site]:
-        """The link's own station, or else the typical ones of the groups on this frequency."""
-        if link.site:
-            return [link.site]
-        groups = {
-            group.integer("grp_id")
-            for group in self.notice.rows("grp")
-            if (group.number("freq_min") or 0) < piece.high_mhz
-            and piece.low_mhz < (group.number("freq_max") or 0)
-        }
-        groups = {link.scope[1]} if link.scope[0] == "grp_id" else groups
-        return [s for s in self.sites if not s.specific and s.row.integer("grp_id") in groups]
-
-    def _links_by_satellite(
-        self, piece: Piece, satellites: list[SatelliteId]
-    ) -> dict[SatelliteId, list[Link]]:
-        """Within one scenario or group, the row that names a satellite most closely prevails."""
-        scopes: dict[Scope, dict[tuple[int | None, int | None], list[Link]]] = {}
-        for link in piece.links:
-            scopes.setdefault(link.scope, {}).setdefault((link.orb_id, link.sat_id), []).append(
-                link
-            )
-        # Hundreds of groups commonly repeat one set of rows, which is then worked out once.
-        alike: dict[Hashable, dict[tuple[int | None, int | None], list[Link]]] = {}
-        for scope, rows in scopes.items():
-            content = frozenset((key, link.part) for key, each in rows.items() for link in each)
-            elevations = (s.row.text("elev_min") for s in piece.spans if s.scope == scope)
-            alike.setdefault((content, *elevations), rows)
-        found: dict[SatelliteId, list[Link]] = {each: [] for each in satellites}
-        overridden: dict[tuple[Link, Link], None] = {}
-        for rows, satellite in itertools.product(alike.values(), satellites):
-            if matches := [rows[key] for key in _addresses(satellite) if key in rows]:
-                found[satellite] += matches[0]
-                for wider in itertools.chain(*matches[1:]):
-                    if all(wider.part is not link.part for link in matches[0]):
-                        overridden[matches[0][0], wider] = None
-        for link, wider in overridden:
-            message = f"For these satellites {link.part.label} replaces {wider.part.label}."
-            link.row.report("link-override", "mask_id", message)
-        return found
+    def _sites(self, links: list[Link], piece: Piece) -> list[Site]:
+        """The links' own stations, or else the typical ones of the groups on this frequency."""
+        scopes = {link.scope for link in links if link.site is None}
+        groups: set[int | None] = {number for column, number in scopes if column == "grp_id"}
+        if scopes and not groups:
+            rows = groups_within(self.notice, "R", piece.low_mhz, piece.high_mhz)
+            groups = {row.integer("grp_id") for row in rows}
+        typical = [site for site in self.sites if not site.specific and site.group in groups]
+        return [link.site for link in links if link.site] + typical
 
     def _choices(
         self, piece: Piece, options: Mapping[K, frozenset[Part]]
@@ -250,21 +219,15 @@ class Resolver:
                 message = f"The group has no {_MASK_NAMES[piece.direction]} mask for {piece.edges}."
                 span.row.report("group-no-mask", "grp_id", message)
 
-    def _report_silent(self, piece: Piece, silent: list[SatelliteId]) -> None:
-        if silent and piece.has_limit and self.complete:
+    def _report_silent(self, piece: Piece, fleet: Fleet, silent: list[bool]) -> None:
+        if any(silent) and piece.has_limit and self.complete:
             rule = "band-no-satellite-mask" if piece.direction == "is" else "satellite-no-mask"
-            planes = listing(dict.fromkeys(orb_id for orb_id, _ in silent))
+            planes = listing(fleet.planes(silent))
             message = (
-                f"{len(silent)} of the satellites, in plane {planes}, have no "
+                f"{sum(silent)} of the satellites, in plane {planes}, have no "
                 f"{_MASK_NAMES[piece.direction]} mask for {piece.edges}."
             )
-            self.notice.findings.add(rule, piece.where, message, len(silent))
-
-
-def _addresses(satellite: SatelliteId) -> tuple[tuple[int | None, int | None], ...]:
-    """The (plane, satellite) of the link rows that apply to a satellite, closest first."""
-    orb_id, sat_id = satellite
-    return (orb_id, sat_id), (orb_id, None), (None, sat_id), (None, None)
+            self.notice.findings.add(rule, piece.where, message, sum(silent))
 
 
 def _joined(bands: list[AnyBand]) -> tuple[AnyBand, ...]:

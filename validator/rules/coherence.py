@@ -4,6 +4,7 @@ These are warnings: the mask is examined as it is filed.
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,7 +30,7 @@ def check_coherence(filings: Iterable[Filing], parts: list[Part], findings: Find
     tops: dict[Mask, float] = {}
     uses: dict[tuple[PfdMask, Orbit, OperatingParameters, Curve], None] = {}
     for filing in filings:
-        for band in filing.bands:
+        for band in {replace(band, low_mhz=0, high_mhz=0): None for band in filing.bands}:
             if isinstance(band, UplinkBand):
                 for station in band.stations:
                     if station.mask in part_of:  # a faulty mask is not

@@ -35,6 +35,7 @@ class Site:
     """A row of e_as_stn."""
 
     row: Record
+    group: int | None
     name: str
     specific: bool
     beamwidth_deg: float | None
@@ -80,6 +81,17 @@ def limited(
         limit
         for limit in limits
         if limit.direction == direction and limit.low_mhz < high_mhz and low_mhz < limit.high_mhz
+    ]
+
+
+def groups_within(notice: Notice, way: str, low_mhz: float, high_mhz: float) -> list[Record]:
+    """The rows of grp with this emi_rcp that overlap a range."""
+    return [
+        group
+        for group in notice.rows("grp")
+        if group.code("emi_rcp", "ER") == way
+        and (group.number("freq_min") or 0) < high_mhz
+        and low_mhz < (group.number("freq_max") or 0)
     ]
 
 
@@ -153,7 +165,7 @@ def read_links(
         if station_id not in (None, -1) and first.position_deg != each.position_deg:
             message = f"Station {station_id} is at another place in {first.row.where()}."
             each.row.report("key-repeated", "e_as_id", message)
-        stations[each.row.integer("grp_id"), each.row.integer("seq_no")] = each
+        stations[each.group, each.row.integer("seq_no")] = each
 
     for table, kinds in (("mask_lnk1", "PS"), ("mask_lnk2", "E")):
         for row in notice.rows(table) if spans else ():

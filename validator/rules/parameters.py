@@ -10,7 +10,7 @@ from validator.findings import listing, shown
 from validator.readers.documents import Part
 from validator.readers.operating_xml import RANGES, curve
 from validator.records import NOT_NEGATIVE, Notice, Range, Record, between
-from validator.rules.links import Span
+from validator.rules.links import Span, groups_within
 
 BESIDE_BOUNDARY_DEG = 1e-6
 MOST_STATIONS_KM2 = 10  # more than this is an area per station, or a count
@@ -72,7 +72,7 @@ class Parameters:
         if part and part.parameters is None:
             return []
         layers = [self._from_xml(part, planes)] if part else []
-        layers += self._from_tables(spans)
+        layers += self._from_tables(spans, low_mhz, high_mhz)
         values, sources = self._merged(layers)
         if errors != self.notice.findings.fatal:
             return []
@@ -143,7 +143,7 @@ class Parameters:
             values["exclusion_angle"] = "alpha"  # B3.3
         return part.label, part.where, values
 
-    def _from_tables(self, spans: list[Span]) -> list[Layer]:
+    def _from_tables(self, spans: list[Span], low_mhz: float, high_mhz: float) -> list[Layer]:
         scenario, downlink = spans[0].scenario, spans[0].transmits
         rows = [r for r in self.notice.rows("epfd_param") if r.integer("scen_id") == scenario]
         layers = [
@@ -154,17 +154,8 @@ class Parameters:
             layers.append(bands)
         groups = [span.row for span in spans]
         if scenario is not None:  # v10 may still keep the elevation in grp
-            way = "E" if downlink else "R"
-            groups = [
-                group
-                for group in self.notice.rows("grp")
-                if group.has("elev_min") and group.code("emi_rcp", "ER") == way
-                if any(
-                    (group.number("freq_min") or 0) < span.high_mhz
-                    and span.low_mhz < (group.number("freq_max") or 0)
-                    for span in spans
-                )
-            ]
+            rows = groups_within(self.notice, "E" if downlink else "R", low_mhz, high_mhz)
+            groups = [group for group in rows if group.has("elev_min")]
         filed = [(group.number("elev_min", between(0, 90)), group) for group in groups]
         if any(angle is not None for angle, _ in filed):
             lowest, group = min(((angle or 0.0, row) for angle, row in filed), key=lambda e: e[0])

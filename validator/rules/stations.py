@@ -11,7 +11,7 @@ def read_sites(notice: Notice) -> list[Site]:
     uplinks = {g.integer("grp_id") for g in notice.rows("grp") if g.code("emi_rcp", "ER") == "R"}
     sites = []
     for row in notice.rows("e_as_stn"):
-        if row.integer("grp_id") in uplinks:
+        if (group := row.integer("grp_id")) in uplinks:
             row.integer("seq_no", NOT_NEGATIVE)
             kind = row.code("stn_type", "STP", need=True)
             if kind != "P":
@@ -20,7 +20,8 @@ def read_sites(notice: Notice) -> list[Site]:
                 if not row.has("bmwdth"):
                     message = "bmwdth is empty; the beamwidth is read from the mask."
                     row.report("value-unused", "bmwdth", message)
-                sites.append(Site(row, row.text("stn_name") or "", kind == "S", width, position))
+                name = row.text("stn_name") or ""
+                sites.append(Site(row, group, name, kind == "S", width, position))
     return sites
 
 
