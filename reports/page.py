@@ -11,6 +11,9 @@ from markupsafe import Markup
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# The colours of style.css, for plots.
+INK, SOFT, RULE, FAIL, BLUE = "#1b2430", "#566170", "#d5dae1", "#a8201a", "#1a4f9c"
+
 
 @functools.cache
 def _environment() -> jinja2.Environment:
@@ -28,6 +31,11 @@ def render(template: str, **context: Any) -> str:
     return _environment().get_template(template).render(**context)
 
 
+def _shortened(coordinates: re.Match[str]) -> str:
+    """To a hundredth of a point, which halves the size of a plot."""
+    return " " + " ".join(re.sub(r"(\.\d\d)\d+(?![\de])", r"\1", coordinates[0]).split())
+
+
 def inline_svg(figure: "Figure", description: str) -> Markup:
     """A figure as an element of a page, with a description for those who cannot see it."""
     import matplotlib
@@ -41,4 +49,7 @@ def inline_svg(figure: "Figure", description: str) -> Markup:
     drawing = drawing[drawing.index("<svg") + len("<svg") :]
     drawing = re.sub(r' (width|height)="[^"]*"', "", drawing, count=2)
     drawing = re.sub(r'<g id="[^"]*"', "<g", drawing)  # the same in every figure of a page
+    drawing = re.sub(r' (?:d|x|y)="[^"]*"', _shortened, drawing)
+    drawing = re.sub(r"'DejaVu Sans',[^;\"]*", "'DejaVu Sans', sans-serif", drawing)
+    drawing = re.sub(r">\s*\n\s*<", "><", drawing)
     return Markup('<svg role="img" aria-label="{}"').format(description) + Markup(drawing)

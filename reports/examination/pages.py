@@ -1,0 +1,56 @@
+"""The pages of an examination, a coordination check and a plan."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from markupsafe import Markup
+
+from reports import wording
+from reports.examination import facts, summary
+from reports.examination.summary import Result, Row
+from reports.page import inline_svg, render
+from schemas.results import Contributor, Coordination, Plan
+
+
+class Section(NamedTuple):
+    row: Row
+    entries: Sequence[Contributor]
+    cdf: Markup
+    geometry: Markup
+
+
+def html(record: Result) -> str:
+    rows, coordination = summary.rows(record), isinstance(record, Coordination)
+    return render(
+        "coordination.html" if coordination else "examination.html",
+        record=record,
+        coordination=coordination,
+        rows=rows,
+        sections=[_section(row, "threshold" if coordination else "limit") for row in rows],
+        findings=[list(own) for _, own in groupby(record.findings, lambda one: one.rule)],
+        summary=summary,
+        facts=facts,
+        wording=wording,
+    )
+
+
+def plan_html(plan: Plan) -> str:
+    return render("plan.html", record=plan, summary=summary, wording=wording)
+
+
+def _section(row: Row, limit_name: str) -> Section:
+    from reports.examination import cdf_plot, geometry_plot  # matplotlib is slow to import
+
+    run = row.run
+    entries = run.peak.contributors if run.peak and "silent" not in row.warnings else ()
+    view = "The station's sky" if run.direction == "down" else "The Earth from the GSO satellite"
+    return Section(
+        row,
+        entries,
+        inline_svg(
+            cdf_plot.figure(run, limit_name),
+            f"The epfd of run {row.number} against its {limit_name}",
+        ),
+        inline_svg(geometry_plot.figure(run, entries), f"{view} in run {row.number}"),
+    )
