@@ -1,5 +1,6 @@
 """Naming a candidate's fault: which faulty implementation gives the same wrong answers?"""
 
+import zlib
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from conformance_cases.record import Diagnosis
 # A fault is named if the candidate repeats this share of its wrong answers. It is short of all,
 # since a second fault may hide some.
 _SHARE = 0.8
+_MOST_TRIED = 25  # wrong answers, before a fault that matches none of them is dropped
 _MOST_RANDOM_CASES = 200
 
 
@@ -54,12 +56,14 @@ def _evidence(fault: Fault, answers: Sequence[Answer]) -> set[tuple[str, str]]:
     """The cases and fields in which the candidate errs just as this fault does."""
     marks: set[tuple[str, str]] = set()
     for op in fault.ops:
-        own = sorted((one for one in answers if one.question.case.op == op), key=lambda a: a.passed)
+        own = [one for one in answers if one.question.case.op == op]
+        own.sort(key=lambda one: (one.passed, zlib.crc32(one.question.case.id.encode())))
         failed = [one for one in own if not one.passed]
         found: dict[str, list[str]] = {}
         misses = 0
-        for one in own:
-            if misses > (1 - _SHARE) * len(failed) or (one.passed and not found):
+        for tried, one in enumerate(own):  # the failed ones first, shuffled
+            hopeless = not found and (one.passed or tried >= _MOST_TRIED)
+            if hopeless or misses > (1 - _SHARE) * len(failed):
                 break
             fields = _repeated(fault, one)
             if fields:

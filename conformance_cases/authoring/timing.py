@@ -1,5 +1,6 @@
 """Cases of time step and run length (E1), and of the windows of a track duration."""
 
+import itertools
 from typing import Any
 
 from conformance_cases.authoring.sheet import Sheet, exactly, slug, tolerance
@@ -35,6 +36,7 @@ def time_step() -> Sheet:
         readings=["run_period", "long_run_tracks", "artificial_precession"],
     )
     _drifting(sheet)
+    _other_readings(sheet)
     _repeating(sheet)
     for direction, width in (("down", 1.2), ("down", 0.3), ("up", 2.5), ("is", 4)):
         for height in (1400, 8062):
@@ -105,14 +107,6 @@ def _drifting(sheet: Sheet) -> None:
             add(f"long-reduced.{name}", purpose, given, clause="D4.1", readings=reduced)
     given = _timing("down", 2.6, shell(1200, 87.9, 100))
     add("long.just-under", "Just under 1e8 steps, nothing is reduced.", given, clause="D4.1")
-    given = _timing("down", 3.27, shell(550, 53, 1))
-    corrected = {"artificial_precession": "corrected"}
-    add(
-        "corrected.550",
-        "The artificial precession with its sign corrected.",
-        given,
-        readings=corrected,
-    )
     given = _timing("down", 70 * 299.792458 / 17800.02, shell(1200, 87.9, 774))
     add(
         "bureau.nodal",
@@ -141,6 +135,37 @@ def _drifting(sheet: Sheet) -> None:
     add(
         "drifting.elliptical", "An elliptical orbit that does not repeat.", given, "elliptical-pass"
     )
+
+
+def _other_readings(sheet: Sheet) -> None:
+    """D4.6.2 for a candidate that follows any mix of the readings."""
+    others = {
+        "run_period": "anomalistic",
+        "long_run_tracks": "reduced",
+        "artificial_precession": "corrected",
+    }
+    runs = {
+        "short": _timing("down", 3.27, shell(550, 53, 1)),
+        "up": _timing("up", 5.1, shell(8062, 45, 24)),
+        "long": _timing("down", 0.56, shell(1200, 87.9, 625)),
+    }
+    for count in (1, 2, 3):
+        for mix in itertools.combinations(others.items(), count):
+            readings = dict(mix)
+            anomalistic = "run_period" in readings  # which period divides S_artificial is not known
+            for name, given in runs.items():
+                idle = (name != "long" and "long_run_tracks" in readings) or (
+                    anomalistic and "artificial_precession" in readings
+                )
+                if not idle:
+                    sheet.add(
+                        f"readings.{slug(*readings.values(), name)}",
+                        "A run that does not repeat, under other readings.",
+                        given,
+                        omit=["precession_deg_s"] * anomalistic,
+                        readings=readings,
+                        assumes=_DRIFTING,
+                    )
 
 
 def _repeating(sheet: Sheet) -> None:

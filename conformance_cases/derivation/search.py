@@ -108,6 +108,8 @@ class Search(Uplink):
         edges = np.outer(exclusion, [-1.000001, -0.999999, 0.999999, 1.000001])
         rows = {b for _, table in mask["tables"] for b, _ in table}
         fixed = [*rows, -0.2, -1e-9, 1e-9, 0.2, *range(-58, 60, 4)]
+        if len(exclusion) < 10:  # one geometry is being rated, and may lie by any boundary
+            fixed += [*np.arange(-0.995, 1, 0.01), *np.arange(-59.95, 60, 0.1)]
         return np.hstack([edges, np.tile(fixed, (len(exclusion), 1))])
 
     def score_down(self, given: Json, lat: Array, apart: Array) -> Array:

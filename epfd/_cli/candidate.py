@@ -10,7 +10,7 @@ from epfd import __version__
 
 def candidate(
     fast: Annotated[
-        bool, typer.Option("--fast", help="Simulate on the compiled path, not the plain one.")
+        bool, typer.Option("--fast", help="Make runs on the compiled path, as searches are.")
     ] = False,
 ) -> None:
     """Answer the candidate protocol on standard input with the reference engine."""
