@@ -107,7 +107,7 @@ def verify_mask(
     verification.json and report.html.
     """
     _within("the tolerance", tolerance_db, 0, 10)
-    _within("the step", step_deg, 0.1, 5)
+    _within("the step", step_deg, 0.25, 5)
     described, sources = read_toml(Path(payload), Payload), _listed(mask)
     read = read_filing(sources, notice=notice)
     # Neither a rise nor the edition changes what a mask says.

@@ -2,6 +2,7 @@
 
 import contextlib
 import sys
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated
@@ -9,12 +10,12 @@ from typing import Annotated
 import typer
 
 from epfd import __version__
+from epfd._cli import options, progress
 from reference_engine.errors import InputError
 
 _Id = Annotated[
     int | None, typer.Option("--id", metavar="N", help="The mask, if there are several.")
 ]
-_Notice = Annotated[int | None, typer.Option(metavar="N", help="The notice, if there are several.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -26,20 +27,15 @@ def register(app: typer.Typer) -> None:
 
 @contextlib.contextmanager
 def _progress(verb: str) -> Iterator[Callable[[int, int], None]]:
-    """A bar on a terminal, and a line for each tenth of the work in a log."""
-    from rich.console import Console
-    from rich.progress import Progress
+    """Every latitude table takes about as long as any other."""
+    from reference_engine.execution import Progress
 
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task(verb, total=None)
-
-        def show(done: int, total: int) -> None:
-            bar.update(task, completed=done, total=total)
-            if not console.is_terminal and done * 10 // total > (done - 1) * 10 // total:
-                print(f"{verb}: {done} of {total} latitudes", file=sys.stderr, flush=True)
-
-        yield show
+    with progress.shown(resumable=False) as show:
+        start_s = time.monotonic()
+        show(Progress(verb, 0, None))
+        yield lambda done, total: show(
+            Progress(verb, done / total, (time.monotonic() - start_s) * (total / done - 1))
+        )
 
 
 def generate(
@@ -76,8 +72,8 @@ def generate(
         raise InputError(f"name a payload file. To start one: {start}")
     if out is None:
         raise InputError("name the file to write, with --out MASK.xml")
-    with _progress("Generating") as progress:
-        mask = generate_mask(payload, out, form=form, mask_id=mask_id, progress=progress)
+    with _progress("Generating") as count:
+        mask = generate_mask(payload, out, form=form, mask_id=mask_id, progress=count)
     unit = "dBW" if mask.form.endswith("eirp") else "dB(W/m²)"
     print(
         f"{mask.path}: mask {mask.mask_id} ({mask.form}), {mask.tables} latitude "
@@ -92,10 +88,10 @@ def verify(
     ],
     payload: Annotated[Path, typer.Argument(metavar="PAYLOAD.toml", help="What it must cover.")],
     mask_id: _Id = None,
-    notice: _Notice = None,
+    notice: options.Notice = None,
     tolerance: Annotated[float, typer.Option(metavar="DB", help="The excess that passes.")] = 0.1,
     step: Annotated[float, typer.Option(metavar="DEG", help="The mesh of the search.")] = 1.0,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    as_json: options.Json = False,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write the report and the record here.")
     ] = None,
@@ -107,7 +103,7 @@ def verify(
     from epfd._api.mask import verify_mask
     from reports import mask_verification
 
-    with _progress("Verifying") as progress:
+    with _progress("Verifying") as count:
         result = verify_mask(
             mask,
             payload,
@@ -116,7 +112,7 @@ def verify(
             tolerance_db=tolerance,
             step_deg=step,
             out=out,
-            progress=progress,
+            progress=count,
         )
     print(
         mask_verification.as_json(result, __version__)
@@ -136,7 +132,7 @@ def plot(
         Path, typer.Option(metavar="FILE", help=".svg or .png for one mask, .html for any number.")
     ],
     mask_id: _Id = None,
-    notice: _Notice = None,
+    notice: options.Notice = None,
     latitude: Annotated[
         list[float] | None,
         typer.Option(metavar="DEG", help="Draw the table read here. May be repeated."),

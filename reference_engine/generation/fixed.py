@@ -36,6 +36,8 @@ class Fixed(Satellite):
         self.colours = np.array([beam.colour for beam in beams])
         self.first_hand = np.array([beam.polarisation == "A" for beam in beams])
         self._widened = functools.lru_cache(2)(self._widen)
+        self._cell_gains = functools.lru_cache(8)(self._gains_over_cells)
+        self._room_deg = functools.lru_cache(16)(self._room_of_beams_deg)
         self._cells = functools.lru_cache(128)(self._over_cells)
 
     def towards(self, pose: Pose, phi_deg: Floats, theta_deg: Floats) -> Floats:
@@ -43,7 +45,7 @@ class Fixed(Satellite):
         for heading in self._headings_deg(pose):
             target = view.unit_vector(phi_deg, theta_deg + heading)
             for beams in self._channels(self._room_deg(pose, heading) >= 0):
-                gains = self._gains((self.co.at, self.cross.at), beams, target)
+                gains = self.gains(self.boresights[list(beams)], target)
                 eirp_w = np.maximum(eirp_w, self._sum(pose.radius_km, beams, *gains))
         return eirp_w
 
@@ -106,7 +108,7 @@ class Fixed(Satellite):
             turned = view.unit_vector(phi, theta + heading)
             for beams in self._channels(self._room_deg(pose, heading) >= 0):
                 index = np.array(beams)
-                co, cross = self._gains((self.co.at, self.cross.at), beams, turned)
+                co, cross = self.gains(self.boresights[index], turned)
                 pointings = view.unit_vector(self.phi_deg[index], self.theta_deg[index] - heading)
                 power_w = self._powers_w(pose.radius_km, index)
                 for same in (self.first_hand[index], ~self.first_hand[index]):
@@ -119,7 +121,7 @@ class Fixed(Satellite):
             return [0.0]
         return [pose.heading_deg, 180 - pose.heading_deg]
 
-    def _room_deg(self, pose: Pose, heading_deg: float) -> Floats:
+    def _room_of_beams_deg(self, pose: Pose, heading_deg: float) -> Floats:
         """By how much each beam clears both the zone and the minimum elevation."""
         clearance = clearance_deg(self.avoidance, pose, self.phi_deg, self.theta_deg - heading_deg)
         return np.asarray(np.minimum(clearance, self.rim_deg(pose.radius_km) + 1e-9 - self.phi_deg))
@@ -144,15 +146,6 @@ class Fixed(Satellite):
     def _powers_w(self, radius_km: float, beams: Ints) -> Floats:
         return self.power_w(radius_km, self.phi_deg[beams]) * self.offsets[beams]
 
-    def _gains(
-        self, lookups: Sequence[patterns.Lookup], beams: Sequence[int], target: Floats
-    ) -> tuple[Floats, Floats]:
-        """Co-polar and cross-polar, with the beams along the last axis."""
-        co, cross = zip(
-            *(self.gains(lookups, self.boresights[b], target) for b in beams), strict=True
-        )
-        return np.stack(co, axis=-1), np.stack(cross, axis=-1)
-
     def _sum(self, radius_km: float, beams: Sequence[int], co: Floats, cross: Floats) -> Floats:
         """The higher of the two polarisations."""
         power_w, first = self._powers_w(radius_km, np.array(beams)), self.first_hand[list(beams)]
@@ -164,9 +157,14 @@ class Fixed(Satellite):
         return np.asarray(np.maximum(*sums))
 
     def _over_cells(self, radius_km: float, mesh: Mesh, beams: tuple[int, ...]) -> Floats:
+        colour = self.colours[beams[0]]
+        lit = np.isin(np.flatnonzero(self.colours == colour), beams)
+        return self._sum(radius_km, beams, *(g[..., lit] for g in self._cell_gains(mesh, colour)))
+
+    def _gains_over_cells(self, mesh: Mesh, colour: int) -> tuple[Floats, Floats]:
         target = view.unit_vector(view.centres(mesh.phi_deg)[:, None], view.centres(mesh.theta_deg))
         lookups = self._widened(math.ceil(mesh.reach_deg * 100) / 100)
-        return self._sum(radius_km, beams, *self._gains(lookups, beams, target))
+        return self.gains(self.boresights[self.colours == colour], target, lookups)
 
     def _widen(self, reach_deg: float) -> list[patterns.Lookup]:
         return [gain.widened(reach_deg) for gain in dict.fromkeys([self.co, self.cross])]

@@ -105,7 +105,7 @@ class Output(Section):
 
     id: Annotated[int, _between(1, 999_999_999)]
     form: Form
-    step_deg: Annotated[float, _between(0.1, 10)] = 1.0
+    step_deg: Annotated[float, _between(0.25, 10)] = 1.0
     latitude_step_deg: Annotated[float, _between(0.1, 180)] = 1.0
     margin_db: Annotated[float, _between(0, 30)] = 0.0
     thinning_db: Annotated[float, _between(0, 3)] = 0.2

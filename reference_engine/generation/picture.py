@@ -130,7 +130,8 @@ def pfd_picture(
     across_deg, other = (c_deg, 0) if mask.kind == "azimuth_elevation" else (b_deg, 1)
     highest = np.array([raster.table_db(mask, t, b_deg, c_deg).max(axis=other) for t in tables])
     lit = [table for table in tables if highest[table].max() > highest.max() - 300]
-    chosen = _chosen(mask, lit, latitudes_deg)
+    used = [table for table in lit if _view(orbit, float(mask.latitudes_deg[table]))]
+    chosen = _chosen(mask, used or lit, latitudes_deg)
     maps = tuple(_heat_map(mask, table, drawn, orbit) for table in chosen)
     return PfdPicture(mask, drawn, maps, across_deg, highest, tuple(notes))
 
@@ -222,6 +223,9 @@ def _heat_map(mask: PfdMask, table: int, zones: Sequence[Zone], orbit: Orbit | N
         b, c = map(_axis, filed, ground)
         boxes = raster.boxes((b, c), [(each,) for each in ground], around=True)
         blank = np.full((b.size, c.size), -1.0)
+        if mask.kind != "azimuth_elevation":  # on the meridian, ΔLong takes either sign
+            mirror = raster.boxes((b, c), [(ground[0],), (-ground[1],)], around=True)
+            boxes = np.concatenate([boxes, mirror], axis=1)
         paint(boxes, np.zeros(boxes.shape[1]), blank, np.empty(blank.shape, np.int64))
         blank[blank < 0] = np.nan
     else:
@@ -232,11 +236,11 @@ def _heat_map(mask: PfdMask, table: int, zones: Sequence[Zone], orbit: Orbit | N
 
 
 def _zone_lines(zone: Zone, kind: PfdKind, lat_deg: float, c_deg: Floats) -> tuple[Floats, ...]:
-    if zone.orbit is None:
+    if not (seen := _view(zone.orbit, lat_deg)):
+        if kind != _KINDS[zone.angle]:
+            return ()
         edge = float(zone.curve.linear(lat_deg))
         return tuple(np.array([[b, c_deg[0]], [b, c_deg[-1]]]) for b in (-edge, edge))
-    if not (seen := _view(zone.orbit, lat_deg)):
-        return ()
     pose, mesh = seen
     rays = mesh.phi_deg[:, None], mesh.theta_deg
     angle = pose.coordinates_deg(_KINDS[zone.angle], *rays)[0]

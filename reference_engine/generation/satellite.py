@@ -80,15 +80,22 @@ class Satellite(ABC):
         return linear(look_up(self.beams.power_dbw, self.beams.power_dbw_by_elevation, elevation))
 
     def gains(
-        self, lookups: Sequence[patterns.Lookup], boresight: Floats, target: Floats
+        self, boresights: Floats, target: Floats, lookups: Sequence[patterns.Lookup] = ()
     ) -> tuple[Floats, Floats]:
-        """The co-polar and cross-polar gain of a beam, by a look-up for each."""
-        scan = view.polar_deg(boresight)[0]
-        off_axis, roll = view.about_boresight_deg(target, boresight)
-        off_axis = off_axis * patterns.narrowing(self.antenna, scan)
+        """Co-polar and cross-polar gains towards each target, with beams along the last axis."""
+        of_co, of_cross = (lookups[0], lookups[-1]) if lookups else (self.co.at, self.cross.at)
+        if isinstance(self.co, patterns.Gridded):
+            off_axis, roll = view.about_boresight_deg(target[..., None, :], boresights)
+        else:
+            cosines = (target.reshape(-1, 3) @ boresights.T).reshape(
+                *target.shape[:-1], len(boresights)
+            )
+            off_axis, roll = np.degrees(np.arccos(cosines.clip(-1, 1))), np.zeros(1)
+        scan = view.polar_deg(boresights)[0]
+        off_axis *= patterns.narrowing(self.antenna, scan)
         loss_db = patterns.scan_loss_db(self.antenna, scan)
-        co = linear(lookups[0](off_axis, roll) - loss_db)
-        cross = co if self.cross is self.co else linear(lookups[1](off_axis, roll) - loss_db)
+        co = linear(of_co(off_axis, roll) - loss_db)
+        cross = co if self.cross is self.co else linear(of_cross(off_axis, roll) - loss_db)
         return co, cross * linear(self.cross_db)
 
     def spreading_db(self, radius_km: float, phi_deg: Floats) -> Floats:

@@ -26,6 +26,7 @@ from reference_engine.generation.view import Mesh, Pose
 
 _REGION_STEP_DEG = 1.5  # the clearance is smooth, and is taken as linear over this
 _OUTLINE_POINTS = 10  # for each such step
+_OUTLINE_GAP_DEG = _REGION_STEP_DEG / _OUTLINE_POINTS / 2**0.5  # the farthest from such a point
 _SCAN_BINS = 96
 _DISTANCES_DEG = np.unique(
     np.concatenate([np.linspace(0, 0.5, 251), np.geomspace(0.5, 180, 1500)]).round(9)
@@ -54,7 +55,8 @@ class Region:
         blocked = map_coordinates(self.clearance_deg, index, order=1, mode="nearest") < 0
         distance = np.maximum(phi - rings[-1], 0)
         chord = self._tree.query(view.unit_vector(phi[blocked], eastern[blocked]))[0]
-        distance[blocked] = np.degrees(2 * np.arcsin(np.minimum(chord / 2, 1)))
+        to_point = np.degrees(2 * np.arcsin(np.minimum(chord / 2, 1)))
+        distance[blocked] = np.sqrt(np.maximum(to_point**2 - _OUTLINE_GAP_DEG**2, 0))
         return np.asarray(distance)
 
 
@@ -117,7 +119,7 @@ class Steered(Satellite):
             return Offer(pointings[chosen], power_w[chosen], gain[chosen])
 
         # The nearest beam may do better to stand aside, so that two or three straddle the target.
-        co, cross = self.gains((self.co.at, self.cross.at), pointings, target)
+        co, cross = self.gains(pointings, target)
         away = geometry.angle_between_deg(pointings, target)
         rings = [away >= np.hypot(away.min(initial=180), s * separation) for s in (0, 0.5, 0.58)]
         return [

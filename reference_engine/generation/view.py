@@ -94,8 +94,7 @@ def tilt(vector: Floats, towards: Floats) -> Floats:
 
 def about_boresight_deg(vector: Floats, boresight: Floats) -> tuple[Floats, Floats]:
     """The off-axis angle and the roll of a direction, for a beam tilted there from nadir."""
-    back = boresight * np.array([-1.0, -1.0, 1.0])
-    return polar_deg(vector @ tilt(np.eye(3), back) if back.ndim == 1 else tilt(vector, back))
+    return polar_deg(tilt(vector, boresight * np.array([-1.0, -1.0, 1.0])))
 
 
 def centres(edges: Floats) -> Floats:

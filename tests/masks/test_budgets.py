@@ -178,7 +178,7 @@ def test_a_satellite_below_its_operating_height_is_off_in_whole_tables_only():
 
 
 def test_the_satellite_curve_is_flat_to_the_rim_and_then_follows_the_pattern():
-    mask = generate(payload(ONE_BEAM, mask={"form": "satellite_eirp", "step_deg": 0.2}))
+    mask = generate(payload(ONE_BEAM, mask={"form": "satellite_eirp", "step_deg": 0.25}))
     rim_deg = degrees(asin(R / ORBIT * cos(radians(30))))
     spare = mask.eirp_db(0, np.array([0, rim_deg, rim_deg + 3, 180])) - [-10, -10, -13, -40]
     assert np.all((spare > -1e-9) & (spare < 0.6))

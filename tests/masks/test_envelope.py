@@ -68,6 +68,14 @@ def test_the_axes_are_those_that_the_examination_reads(pose):
         np.testing.assert_allclose(pose.coordinates_deg(kind, phi, theta), expected, atol=1e-5)
 
 
+def test_x_just_beside_the_meridian_where_the_far_side_of_the_arc_is_nearest():
+    pose, theta = Pose(79.5, 7778.145), -90 + np.geomspace(1e-14, 1e-2, 300)
+    ground = geometry.ground_point_km(pose.position_km, theta, np.full(300, 21.0))
+    expected = geometry.x_angle(ground, pose.position_km).angle_deg
+    found = pose.coordinates_deg("X_deltaLongitude", 21.0, theta)[0]
+    np.testing.assert_allclose(found, expected, atol=1e-4)
+
+
 levels = arrays(float, 25, elements=st.floats(-200, -120))
 
 

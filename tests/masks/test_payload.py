@@ -48,7 +48,7 @@ ELLIPSE = VARIED["elliptical"]
         (ONE_BEAM, {"orbit": {"perigee_km": 500}}, "perigee_km has no meaning"),
         (ELLIPSE, {"orbit": {"min_height_km": 9001}}, "min_height_km is above apogee_km"),
         (ELLIPSE, {"orbit": {"apogee_over": None}}, "apogee_over is missing"),
-        (ONE_BEAM, {"mask": {"step_deg": 0.125}}, "step_deg may have two decimals"),
+        (ONE_BEAM, {"mask": {"step_deg": 1.125}}, "step_deg may have two decimals"),
         (ONE_BEAM, {"system": {"name": "A\u0007"}}, "system.name"),
         (ONE_BEAM, {"avoidance": {"angle_deg": 5}}, "angle_deg has no meaning"),
         (ONE_BEAM, {"avoidance": {"method": "cell_wide", "angle_deg": 5}}, "cell_radius_deg or"),
