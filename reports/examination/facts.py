@@ -72,7 +72,7 @@ def worst_case_check(run: RunResult, tolerance_db: float) -> str:
     gap_db = run.peak.epfd_db - run.single_entry_db
     return (
         f"The peak of {run.peak.epfd_db:.2f} dB is {abs(gap_db):.2f} dB "
-        f"{'below' if gap_db < 0 else 'above'} {entry}. It may be {tolerance_db:g} dB below."
+        f"{'below' if gap_db < 0 else 'above'} {entry}. A shortfall of {tolerance_db:g} dB is allowed."
     )
 
 
@@ -80,7 +80,7 @@ def cell(axis: MaskAxis) -> str:
     """Where a mask was read, with the filed angles on either side."""
     low, high = axis.between_deg
     filed = f"held at {number(low)}" if low == high else f"{number(low)} to {number(high)}"
-    return f"{axis.name} {axis.value_deg:.2f}° ({filed})"
+    return f"{axis.name} {axis.value_deg:z.2f}° ({filed})"
 
 
 def distribution(run: RunResult) -> str:

@@ -38,7 +38,13 @@ def figure(run: RunResult, entries: Sequence[Contributor]) -> Figure:
     reach_deg = (_sky if run.direction == "down" else _earth)(axes, run, entries)
     axes.set(xlim=(-reach_deg, reach_deg), ylim=(-reach_deg, reach_deg))
     drawing.legend(
-        loc="lower center", ncols=3, frameon=False, fontsize=9, borderaxespad=0, columnspacing=1
+        loc="lower center",
+        ncols=3,
+        frameon=False,
+        fontsize=9,
+        markerscale=0.7,
+        borderaxespad=0,
+        columnspacing=1,
     )
     return drawing
 

@@ -178,7 +178,9 @@ def headline(record: Result) -> Mark:
 def statements(record: Result, listed: Sequence[Row]) -> Iterator[str]:
     """The outcome, and the worst margin with the run that sets it."""
     failed = sum(run.verdict == "fail" for run in record.runs)
-    runs = counted(len(record.runs), "run") + " made" * (not record.standard)
+    count, made = len(record.runs), " made" * (not record.standard)
+    every = {1: "the only run", 2: "both runs"}.get(count, f"all {count} runs") + made
+    some = every if failed == count else f"{failed} of the {count} runs{made}"
     if isinstance(record, Coordination):
         if not record.runs:
             yield (
@@ -186,15 +188,15 @@ def statements(record: Result, listed: Sequence[Row]) -> Iterator[str]:
                 "a band with a non-GSO system."
             )
         elif failed:
-            yield f"The epfd reaches the threshold in {failed} of the {runs}. That breaks no limit."
+            yield f"The epfd reaches the threshold in {some}. That breaks no limit."
         else:
-            yield f"The epfd stays below the threshold in the {runs}."
+            yield f"The epfd stays below the threshold in {every}."
     elif failed:
-        yield f"A limit is exceeded in {failed} of the {runs}."
+        yield f"A limit is exceeded in {some}."
     elif record.standard:
-        yield f"The limits of Article 22 are met in the {runs} of S.1503-{record.edition}."
+        yield f"The limits of Article 22 are met in {every}, under S.1503-{record.edition}."
     else:
-        yield f"No limit was exceeded in the {runs}."
+        yield f"No limit was exceeded in the {counted(count, 'run')} made."
     if worst := next((row for row in listed if row.margin_db is not None), None):
         margin = decibels(worst.margin_db, "+.1f")
         yield f"Worst margin: {margin} dB, in run {worst.number} ({worst.label})."

@@ -118,7 +118,7 @@ def _remedies(record: Result, rows: Sequence[Row]) -> Iterator[str]:
         said = summary.reduction(row.run, isinstance(record, Coordination))
         if row.run.peak and row.run.peak.contributors:
             first = row.run.peak.contributors[0]
-            angles = ", ".join(f"{axis.name} {axis.value_deg:.1f}°" for axis in first.axes)
+            angles = ", ".join(f"{axis.name} {axis.value_deg:z.1f}°" for axis in first.axes)
             source = "a station's link to " * (first.station_deg is not None)
             said += (
                 f" The peak's largest entry is {source}satellite {first.sat_id} of plane "

@@ -1,0 +1,60 @@
+"""``epfd report``."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from reference_engine.errors import InputError
+from reports import records, spreadsheet
+from validator.atomic import write_atomically
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Report:
+    """A stored record, rendered again."""
+
+    kind: str
+    passed: bool  # whether the command that made the record ended with status 0
+    text: str  # the summary for a terminal
+    files: tuple[Path, ...]  # those that were written
+
+
+def load(path: PathLike) -> records.AnyRecord:
+    """Read a stored record, or the one in an output folder, as the object that its command returns.
+
+    A damaged record, or one of a later format, raises InputError.
+    """
+    return records.read(Path(path)).record
+
+
+def report(record: PathLike, *, out: PathLike | None = None, csv: PathLike | None = None) -> Report:
+    """Render a stored record of any kind again. Nothing is computed.
+
+    ``out`` is an .html file. ``csv`` is a .csv file, for the record's main table, or a folder, for
+    all its tables.
+    """
+    page, sheets = (None if path is None else Path(path) for path in (out, csv))
+    if page and (page.suffix.lower() not in (".html", ".htm") or page.is_dir()):
+        raise InputError(f"{page}: the report is one HTML file. Name it as in --out report.html.")
+    single = sheets is not None and sheets.suffix.lower() == ".csv" and not sheets.is_dir()
+    if sheets and not single and not sheets.is_dir() and (sheets.suffix or sheets.exists()):
+        raise InputError(f"{sheets}: --csv takes a .csv file or a folder. Name one of those.")
+    stored = records.read(Path(record))
+    try:
+        text = stored.kind.text(stored.record)
+        files = {page: stored.kind.html(stored.record)} if page else {}
+        if sheets and single:
+            files[sheets] = spreadsheet.one_file(stored.content)
+        elif sheets:
+            tables = spreadsheet.every_file(stored.content)
+            files |= {sheets / name: table for name, table in tables.items()}
+    except (ValueError, LookupError, ArithmeticError) as error:
+        # Values of the right types can still be at odds with each other.
+        raise records.damaged(stored.path, f"it cannot be rendered: {error}") from error
+    if any(path.exists() and path.samefile(stored.path) for path in files):
+        raise InputError(f"{stored.path}: is the record itself. Choose another name to write to.")
+    for path, content in files.items():
+        write_atomically(path, content)
+    return Report(stored.content["kind"], stored.kind.passed(stored.record), text, tuple(files))
