@@ -1,4 +1,4 @@
-"""The CPU time, size and tightness of 1° masks for the two satellite templates.
+"""The CPU time, size and tightness of 1° masks for the two satellite templates, at 1,200 km.
 
     python benchmarks/mask_generation.py
 
@@ -20,8 +20,8 @@ from reference_engine.masks import PfdMask
 from reports.mask_xml import mask_xml
 
 CASES = (  # template, form, inclination
-    ("steered", "alpha", 53),
-    ("steered", "azimuth_elevation", 88),
+    ("steered", "alpha", 88),
+    ("steered", "azimuth_elevation", 53),
     ("fixed", "X", 88),
 )
 POINTS = 500
@@ -30,7 +30,7 @@ POINTS = 500
 def described(template: str, form: str, inclination_deg: float, step_deg: float) -> Payload:
     keys = tomllib.loads(mask_template(template))
     keys["mask"] |= {"form": form, "step_deg": step_deg, "latitude_step_deg": step_deg}
-    keys["orbit"]["inclination_deg"] = inclination_deg
+    keys["orbit"] = {"inclination_deg": inclination_deg, "height_km": 1200}
     return Payload.model_validate(keys)
 
 

@@ -25,12 +25,13 @@ _LISTED = 12
 def headline(result: MaskVerification) -> str:
     mask, count = f"mask {result.mask_id}", len(result.tables)
     bad = sum(table.verdict == result.verdict for table in result.tables)
-    excess = max(table.worst.excess_db for table in result.tables)
+    excess, place = result.excess_db, result.worst.place
     tables = f"{bad} of {count} latitude tables" if count > 1 else "its one latitude table"
     if result.verdict == "pass":
         return f"The payload stays within {mask}, to a tolerance of {result.tolerance_db:g} dB."
-    if result.verdict == "fail":
-        return f"The payload exceeds {mask} in {tables}, by up to {excess:.2f} dB."
+    if result.verdict == "fail" and place.reached_db is not None:
+        span = dict.fromkeys(f"{each:.2f}" for each in (place.reached_db - place.mask_db, excess))
+        return f"The payload exceeds {mask} in {tables}, at worst by {' to '.join(span)} dB."
     return (
         f"The payload's upper bound exceeds {mask} in {tables}, by up to {excess:.2f} dB, but no "
         "legal set of beams was found that does. The mask is not shown to hold."
@@ -39,7 +40,7 @@ def headline(result: MaskVerification) -> str:
 
 def facts(result: MaskVerification) -> list[tuple[str, str]]:
     check, (b_name, c_name) = result.worst, _AXES[result.form]
-    place = check.worst
+    place = check.place
     unit = f"{'dB(W/m²)' if c_name else 'dBW'} in {result.bandwidth_khz:g} kHz"
     who = "station" if place.height_km is None else f"satellite at {place.height_km:.0f} km,"
     angles = f"{b_name} {place.b_deg:.2f}°" + (f", {c_name} {place.c_deg:.2f}°" if c_name else "")
@@ -86,8 +87,8 @@ def _cells(table: TableCheck) -> list[str]:
     return [
         f"{table.lat_deg:g}",
         table.verdict,
-        f"{table.worst.excess_db:+.2f}",
-        f"{table.worst.b_deg:.2f}",
+        f"{table.place.excess_db:+.2f}",
+        f"{table.place.b_deg:.2f}",
         "<0.01" if span and table.exceeded_percent < 0.01 else f"{table.exceeded_percent:.2f}",
         "{:.1f} and {:.1f}".format(*span) if span else "-",
         "-" if table.median_slack_db is None else f"{table.median_slack_db:.2f}",
@@ -103,7 +104,7 @@ def _beams(result: MaskVerification) -> list[list[str]]:
             f"{v:.2f}"
             for v in (beam.azimuth_deg, beam.elevation_deg, beam.power_dbw, beam.gain_dbi)
         ]
-        for beam in result.worst.worst.lit
+        for beam in result.worst.place.lit
     ]
     return [headings, *rows] if rows else []
 
@@ -120,7 +121,7 @@ def as_text(result: MaskVerification) -> str:
     lines += _aligned(_beams(result))
     bad = [table for table in result.tables if table.verdict != "pass"]
     if bad:
-        worst = sorted(bad, key=lambda table: -table.worst.excess_db)[:_LISTED]
+        worst = sorted(bad, key=lambda table: -table.place.excess_db)[:_LISTED]
         worst.sort(key=lambda table: table.lat_deg)
         lines += _aligned([_headings(result), *map(_cells, worst)])
     if len(bad) > _LISTED:
@@ -144,9 +145,9 @@ def as_json(result: MaskVerification, version: str) -> str:
         "kind": "mask-verification",
         "version": version,
         "verdict": result.verdict,
-        "excess_db": max(table.worst.excess_db for table in result.tables),
+        "excess_db": result.excess_db,
         **{key: getattr(result, key) for key in keys},
-        "tables": [asdict(table) | {"excess_db": table.worst.excess_db} for table in result.tables],
+        "tables": [asdict(table) | {"excess_db": table.place.excess_db} for table in result.tables],
     }
     return json.dumps(record, indent=1, allow_nan=False)
 

@@ -27,15 +27,19 @@ def register(app: typer.Typer) -> None:
 
 @contextlib.contextmanager
 def _progress(verb: str) -> Iterator[Callable[[int, int], None]]:
-    """Every latitude table takes about as long as any other."""
+    """The time left is judged without the first table, which may have to wait for the compiler."""
     from reference_engine.execution import Progress
 
     with progress.shown(resumable=False) as show:
-        start_s = time.monotonic()
+        times_s: list[float] = []
+
+        def count(done: int, total: int) -> None:
+            times_s.append(time.monotonic())
+            left_s = (times_s[-1] - times_s[0]) / (done - 1) * (total - done) if done > 1 else None
+            show(Progress(verb, done / total, left_s))
+
         show(Progress(verb, 0, None))
-        yield lambda done, total: show(
-            Progress(verb, done / total, (time.monotonic() - start_s) * (total / done - 1))
-        )
+        yield count
 
 
 def generate(

@@ -40,7 +40,7 @@ def _all_round(rows: Table) -> Table:
 
 def _printable(text: str) -> str:
     if not text.strip() or not text.isprintable():
-        raise ValueError("must be the name in the filing, without control characters")
+        raise ValueError("must be the name in the filing, without control or invisible characters")
     return text
 
 

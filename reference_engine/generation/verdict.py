@@ -50,7 +50,7 @@ class TableCheck:
 
     lat_deg: float
     verdict: Verdict
-    worst: Place
+    place: Place
     exceeded_percent: float
     exceeded_b_deg: tuple[float, float] | None
     median_slack_db: float | None  # this and the next: where the mask holds
@@ -79,7 +79,12 @@ class MaskVerification:
     @property
     def worst(self) -> TableCheck:
         order = ("pass", "undecided", "fail")
-        return max(self.tables, key=lambda t: (order.index(t.verdict), t.worst.excess_db))
+        return max(self.tables, key=lambda t: (order.index(t.verdict), t.place.excess_db))
+
+    @property
+    def excess_db(self) -> float:
+        """The most that the bound is above the mask."""
+        return float(self.excess_map_db.max())
 
     @property
     def verdict(self) -> Verdict:

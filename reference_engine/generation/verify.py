@@ -88,9 +88,8 @@ class _Satellite:
             if isinstance(self.mask, PfdMask)
             else EirpSearch(self.satellite, self.mask, *settings)
         )
-        for pose in dict.fromkeys(
-            map(track.pose, sorted(sines + self.satellite.stops(sines, self.step_deg)))
-        ):
+        sines += self.satellite.stops(sines, self.step_deg)
+        for pose in dict.fromkeys(map(track.pose, sorted(sines))):
             yield pose, search(pose)
 
     def place(self, pose: Pose, point: Samples) -> Place:
@@ -163,7 +162,7 @@ class _Tally:
             return
         # A copy, so that the other samples can be freed.
         self.worst.append((pose, Samples(*(column[[excess.argmax()]] for column in samples))))
-        over = excess > self.tolerance_db
+        over = ~(excess <= self.tolerance_db)  # so that a NaN cannot pass
         if over.any():
             self.exceeded_b_deg += [samples.b_deg[over].min(), samples.b_deg[over].max()]
         self.exceeded += samples.weight[over].sum()
@@ -171,28 +170,29 @@ class _Tally:
         self.slack += np.bincount(bins, samples.weight[~over], _SLACK_BINS)
         self.most_slack_db = max(self.most_slack_db, -excess.min())
 
+    def _decide(
+        self, ranked: list[tuple[Pose, Samples]], source: _Satellite | _Station
+    ) -> tuple[Verdict, Place]:
+        if not self.exceeded_b_deg:
+            return "pass", source.place(*ranked[0])
+        for found in ranked[:_WITNESS_TRIES]:
+            place = source.witnessed(*found)
+            if (
+                place.reached_db is not None
+                and place.reached_db > place.mask_db + self.tolerance_db
+            ):
+                return "fail", place
+        return "undecided", source.witnessed(*ranked[0])
+
     def check(self, lat_deg: float, source: _Satellite | _Station) -> TableCheck:
         ranked = sorted(self.worst, key=lambda found: -found[1].excess_db[0])
-        worst = source.place(*ranked[0])
-        verdict: Verdict = "pass"
-        if worst.excess_db > self.tolerance_db:
-            tried = []
-            for found in ranked[:_WITNESS_TRIES]:
-                tried.append(place := source.witnessed(*found))
-                if (
-                    place.reached_db is not None
-                    and place.reached_db - place.mask_db > self.tolerance_db
-                ):
-                    verdict, worst = "fail", place
-                    break
-            else:
-                verdict, worst = "undecided", tried[0]
+        verdict, place = self._decide(ranked, source)
         held, angles = self.slack.sum(), self.exceeded_b_deg
         median_db = float(np.searchsorted(self.slack.cumsum(), held / 2) * _SLACK_BIN_DB)
         return TableCheck(
             lat_deg,
             verdict,
-            worst,
+            place,
             float(100 * self.exceeded / (self.exceeded + held)),
             (float(min(angles)), float(max(angles))) if angles else None,
             median_db if held else None,

@@ -12,6 +12,7 @@ import xmlschema
 from lxml import etree
 from typer.testing import CliRunner
 
+from epfd._api.example import example
 from epfd._api.mask import generate_mask, mask_template, plot_mask, verify_mask
 from epfd._cli import build_app
 from reference_engine import geometry
@@ -96,10 +97,24 @@ def test_the_command_line_from_template_to_picture(tmp_path, monkeypatch):
     assert (passed.exit_code, json.loads(passed.stdout)["verdict"]) == (0, "pass")
     failed = mask("verify", "m.xml", "more.toml")
     assert failed.exit_code == 1
-    assert re.match(r"FAIL: .* by up to 2.00 dB", failed.stdout)
+    assert re.match(r"FAIL: .* at worst by 2.00 dB", failed.stdout)
     assert mask("plot", "m.xml", "--out", "m.png").exit_code == 0
     assert (tmp_path / "m.png").read_bytes().startswith(b"\x89PNG")
     assert "--out" in str(mask("generate", "p.toml").exception)
+
+
+def test_masks_inside_a_filing(tmp_path):
+    filing, described = example("demo", tmp_path / "filing"), tmp_path / "p.toml"
+    text = re.sub(r"(?m)^(latitude_step_deg) = \d", r"\1 = 30", mask_template())
+    described.write_text(text.replace("\nstep_deg = 1", "\nstep_deg = 3"), encoding="utf-8")
+    generate_mask(described, filing / "mask_1.xml")
+    assert [each for each in read_filing([filing]).findings if each.severity != "note"] == []
+    result = verify_mask(filing, described, mask_id=1, step_deg=5)
+    assert (result.verdict, result.notes) == ("pass", ())
+    assert plot_mask(filing, tmp_path / "m.html", latitudes_deg=[0]).mask_ids == (1, 2, 3)
+    page = (tmp_path / "m.html").read_text(encoding="utf-8")
+    for words in ("|α| = 9.6° to 12°", "Mask 2: satellite e.i.r.p.", "Mask 3: station e.i.r.p."):
+        assert words in page
 
 
 def test_a_template_needs_no_compiler():

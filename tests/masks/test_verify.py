@@ -34,12 +34,12 @@ def test_a_generated_mask_passes_and_fails_once_lowered(name, form):
     assert verify(mask, described, tolerance_db=0.01, step_deg=5).verdict == "pass"
     result = verify(lowered(mask, 1), described, step_deg=5)
     assert (result.verdict, result.form) == ("fail", form)
-    assert 0.7 < result.worst.worst.excess_db < 1.01
+    assert 0.7 < result.worst.place.excess_db < 1.01
 
 
 def test_excess_share_and_slack_of_a_flat_mask():
     result = verify(flat(NADIR_DB - 1), payload(STILL), tolerance_db=0, step_deg=0.25)
-    table, place = result.worst, result.worst.worst
+    table, place = result.worst, result.worst.place
     assert (result.verdict, place.b_deg, place.ground_lat_deg) == pytest.approx(
         ("fail", 0, 0), abs=1e-6
     )
@@ -61,7 +61,7 @@ def test_excess_share_and_slack_of_a_flat_mask():
 
 def test_the_mask_is_referred_to_the_payloads_bandwidth():
     wide = flat(NADIR_DB + 10 * log10(25) - 2, bandwidth_khz=1000)
-    assert verify(wide, payload(STILL)).worst.worst.excess_db == pytest.approx(2)
+    assert verify(wide, payload(STILL)).worst.place.excess_db == pytest.approx(2)
 
 
 @pytest.mark.parametrize("kind", ["alpha_deltaLongitude", "X_deltaLongitude", "azimuth_elevation"])
@@ -69,7 +69,7 @@ def test_a_pinhole_between_the_points_of_the_mesh_is_found(kind):
     row = {-7.35: -140, -7.33: -170, -7.31: -140}
     mask = PfdMask.of({0: {12.41: {0: -140}, 12.43: row, 12.45: {0: -140}}}, kind)
     result = verify(mask, payload(STILL))
-    place = result.worst.worst
+    place = result.worst.place
     assert result.verdict == "fail"
     assert (place.b_deg, place.c_deg, place.mask_db) == pytest.approx(
         (12.43, -7.33, -170), abs=0.01
@@ -80,7 +80,7 @@ def test_a_table_is_checked_over_every_latitude_that_reads_it():
     tables = {-20: {0: {0: -140}}, 39: {0: {0: -150}}, 80: {0: {0: -999}}}
     result = verify(PfdMask.of(tables), payload(ONE_BEAM), step_deg=3)
     assert [(t.lat_deg, t.verdict) for t in result.tables] == [(-20, "pass"), (39, "fail")]
-    assert 9.5 <= result.worst.worst.lat_deg <= 10
+    assert 9.5 <= result.worst.place.lat_deg <= 10
 
 
 def test_a_fixed_beam_is_caught_just_as_it_switches_on():
@@ -88,14 +88,14 @@ def test_a_fixed_beam_is_caught_just_as_it_switches_on():
     described = payload(ONE_BEAM, beams=fixed(beam(0, 0)), avoidance=rule)
     rows = {-4.31: {0: -140}, -4.3: {0: NADIR_DB - 0.5}, 4.3: {0: NADIR_DB - 0.5}, 4.31: {0: -140}}
     result = verify(PfdMask.of({0: rows}), described, step_deg=3)
-    assert result.worst.worst.excess_db == pytest.approx(0.5, abs=0.01)
+    assert result.worst.place.excess_db == pytest.approx(0.5, abs=0.01)
 
 
 @pytest.mark.parametrize("name", ["polar array", "lobed, cells in km", "fixed, turning"])
 def test_the_beams_shown_are_legal_and_give_the_level_reported(name):
     described = payload(VARIED[name], orbit={"inclination_deg": 12})
     mask = PfdMask.of({0: {-20: {0: -120}, 3: {0: -190}, 20: {0: -120}}})
-    place, beams = verify(mask, described, step_deg=4).worst.worst, described.beams
+    place, beams = verify(mask, described, step_deg=4).worst.place, described.beams
     satellite = geometry.position_km(place.lat_deg, 0.0, EARTH_RADIUS_KM + place.height_km)
     north = geometry.local_axes(satellite)[1]
     rays = [simulation.ray_of(satellite, north, b.azimuth_deg, b.elevation_deg) for b in place.lit]
@@ -130,7 +130,7 @@ def test_a_station_mask_that_misses_a_side_lobe():
     described = payload(STATION)
     assert verify(generate(described), described, tolerance_db=1e-6).verdict == "pass"
     result = verify(EirpMask.of({0: {0: 20, 3: 20, 8: -1, 180: -1}}), described)
-    place = result.worst.worst
+    place = result.worst.place
     # The lobe is 12 dBi at 9°, and the power peaks at -11 dBW at latitude 3°.
     assert result.verdict == "fail"
     assert (place.lat_deg, place.b_deg, place.excess_db) == pytest.approx((3, 9, 2))
