@@ -13,5 +13,8 @@ MAX_CIRCULAR_E = 0.01  # B5.1
 # rounding would silence the whole fleet.
 HEIGHT_TOLERANCE_KM = 1e-3
 
+# A satellite this near the Earth's axis has no longitude of its own, and takes the station's.
+OVER_POLE_KM = 1e-6
+
 # A latitude this near the middle between two tables takes the lower one.
 LATITUDE_TIE_DEG = 1e-9

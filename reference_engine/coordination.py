@@ -119,6 +119,6 @@ def coordination_runs(
 
 
 def _dish_of_gain_m(station: LargeStation) -> float:
-    """The dish to which Rec. ITU-R S.1428 gives the filed gain at the station's lowest frequency."""
+    """The dish to which S.1428 gives the filed gain, at the station's lowest frequency."""
     wavelengths = 10 ** ((station.gain_dbi - 8.4) / 20)
     return round(float(wavelengths) * LIGHT_KM_S / station.low_mhz / 1e3, 3)

@@ -70,7 +70,7 @@ class Outcome:
 
     @property
     def worst_case_met(self) -> bool | None:
-        """E2. A sum of several entries may well exceed the single entry, so only a shortfall counts."""
+        """E2. A sum may well exceed the single entry, so only a shortfall counts."""
         if self.single_entry_db is None:
             return None
         return self.peak_db is not None and self.peak_db >= self.single_entry_db - E2_TOLERANCE_DB

@@ -15,6 +15,7 @@ from reference_engine.arrays import Bools
 from reference_engine.jobs import Job, R
 
 SAVE_EVERY_S = 2.0
+WARMING_UP = "Loading the kernels (the first start compiles them)"
 
 
 @dataclass
@@ -37,6 +38,9 @@ class Progress:
 class Workers(Protocol):
     @property
     def count(self) -> int: ...
+
+    def warm_up(self, job: Job[Any]) -> None:
+        """Do what should not count towards the job's time."""
 
     def submit(self, job: Job[R], part: int) -> futures.Future[tuple[R, float]]:
         """The part's result, and the seconds that it took."""
@@ -83,6 +87,9 @@ class Threads(contextlib.AbstractContextManager["Threads"]):
         self._pool = futures.ThreadPoolExecutor(self.count, "epfd")
         self._workshop = Workshop()
 
+    def warm_up(self, job: Job[Any]) -> None:
+        job.warm_up()
+
     def submit(self, job: Job[R], part: int) -> futures.Future[tuple[R, float]]:
         return self._pool.submit(self._workshop.do, job, part)
 
@@ -106,6 +113,10 @@ class Runner:
             job: (self.store and self.store.load(job)) or State(np.full(job.parts, False))
             for job in distinct.values()
         }
+        for number, (job, state) in enumerate(states.items()):
+            if not state.done.all():
+                self.on_progress(Progress(WARMING_UP, number / len(states), None))
+                self.workers.warm_up(job)
         self.on_progress(self._progress(stage, states))
         unsaved: set[Job[Any]] = set()
         last = saved = shown = time.perf_counter()

@@ -38,6 +38,9 @@ class Job(ABC, Generic[R]):
     def prepare(self) -> Callable[[int], R]:
         """A function that does one part, and that threads may share."""
 
+    def warm_up(self) -> None:
+        """Compile or load the kernels that the job needs, so that its parts are timed alone."""
+
     def merge(self, a: R, b: R) -> R:
         """The same, in whichever order parts are merged."""
         raise TypeError("a job of one part has nothing to merge")
@@ -59,6 +62,11 @@ class SimulationJob(Job[Tally]):
     def prepare(self) -> Callable[[int], Tally]:
         simulate = simulator(self.simulation, self.path)
         return lambda part: simulate(self.simulation.chunk(part))
+
+    def warm_up(self) -> None:
+        if self.path == "fast":
+            timing = dataclasses.replace(self.simulation.timing, steps=1)
+            SimulationJob("fast", dataclasses.replace(self.simulation, timing=timing)).prepare()(0)
 
     def merge(self, a: Tally, b: Tally) -> Tally:
         return a + b
@@ -93,6 +101,16 @@ class DownlinkSearchJob(Job[Best]):
         from reference_engine.fast.downlink_search import Sweeper
 
         return Sweeper(self.search)
+
+    def warm_up(self) -> None:
+        if self.path == "fast":
+            search = self.search
+            first = search.sources[0].satellite
+            band = dataclasses.replace(search.band, masks=search.band.masks[first : first + 1])
+            small = DownlinkSearch(
+                search.satellites[first : first + 1], band, search.victims, step_deg=45.0
+            )
+            DownlinkSearchJob("fast", small).prepare()(0)
 
     def merge(self, a: Best, b: Best) -> Best:
         return better(a, b)

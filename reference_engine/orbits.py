@@ -15,7 +15,7 @@ from reference_engine.constants import (
     J2,
     MU_KM3_S2,
 )
-from reference_engine.geometry import local_axes, norm, position_km
+from reference_engine.geometry import norm
 from reference_engine.model import Orbit, Satellite
 
 
@@ -65,12 +65,11 @@ def state_at_latitude(orbit: Orbit, lat_deg: float) -> tuple[Floats, Floats]:
     from_node = math.asin(max(-1, min(1, math.sin(lat) / math.sin(top)))) if top else 0.0
     anomaly = from_node - math.radians(orbit.perigee_deg)
     p = orbit.a_km * (1 - e * e)
-    position = position_km(lat_deg, 0.0, p / (1 + e * math.cos(anomaly)))
     eastward = math.copysign(min(1, math.cos(top) / math.cos(lat)), 90 - orbit.inclination_deg)
-    east, north, up = local_axes(position)
-    along = eastward * east + math.sqrt(1 - eastward**2) * north
+    up = np.array([math.cos(lat), 0.0, math.sin(lat)])
+    along = np.array([-up[2], 0.0, up[0]]) * math.sqrt(1 - eastward**2) + [0.0, eastward, 0.0]
     velocity = (1 + e * math.cos(anomaly)) * along + e * math.sin(anomaly) * up
-    return position, math.sqrt(MU_KM3_S2 / p) * velocity
+    return p / (1 + e * math.cos(anomaly)) * up, math.sqrt(MU_KM3_S2 / p) * velocity
 
 
 @dataclass(frozen=True, eq=False)

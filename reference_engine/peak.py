@@ -156,10 +156,17 @@ def _uplink(simulation: Simulation[UplinkBand], positions: Floats) -> tuple[Cont
             delta_long_deg = float(geo.wrap_deg(simulation.geometry.gso_lon_deg - station.lon_deg))
             axis = _axis("DeltaLongES", delta_long_deg, mask.rows.row(row)[0])
         else:
-            axis = _axis("off-axis angle", links.off_axis_deg[link], mask.rows.row(table)[0])
+            axis = _axis("off-axis angle", float(links.off_axis_deg[link]), mask.rows.row(table)[0])
         found.append(
             _contributor(
-                simulation, index, position, links.epfd_db[link], mask, table, (axis,), site_deg
+                simulation,
+                index,
+                position,
+                float(links.epfd_db[link]),
+                mask,
+                table,
+                (axis,),
+                site_deg,
             )
         )
     return tuple(found)

@@ -113,7 +113,7 @@ class RunWarning(Frozen):
 
 
 class Seconds(Frozen):
-    """Wall time, without compiling. Runs that share a search or a simulation each show all of it."""
+    """Wall time, without compiling. Runs that share a search or a simulation each show it all."""
 
     geometry: float
     simulation: float

@@ -28,8 +28,8 @@ Reading = Annotated[
     list[str] | None,
     Option(
         metavar="NAME=VALUE",
-        help="A reading of the text: run_period=anomalistic, long_run_tracks=reduced (or 'bureau' for both), "
-        "artificial_precession=corrected, f672=physical, limit=curve. Repeatable.",
+        help="A reading of the text: run_period=anomalistic, long_run_tracks=reduced "
+        "(or 'bureau' for both), artificial_precession=corrected, f672=physical, limit=curve. Repeatable.",
     ),
 ]
 Limits = Annotated[

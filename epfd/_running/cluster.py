@@ -67,6 +67,9 @@ class Cluster:
             self._send(value, value)
         return self._names[value] if isinstance(value, Mask) else None
 
+    def warm_up(self, job: Job[Any]) -> None:
+        """Each worker compiles when it first needs to."""
+
     def submit(self, job: Job[R], part: int) -> futures.Future[tuple[R, float]]:
         if job not in self._names:
             cluster, stream = self, io.BytesIO()

@@ -138,8 +138,8 @@ def geometry_of(given: Sequence[float] | None) -> Geometry | None:
 def _check_timing(step_s: float, steps: int, source: str) -> None:
     if not (1e-6 <= step_s <= 1e7 and 1 <= steps <= MOST_STEPS and steps == int(steps)):
         raise InputError(
-            f"{source}: {steps} steps of {step_s:g} s cannot be run. Use from 1 to {MOST_STEPS:.0e} "
-            "whole steps, of 1e-6 to 1e7 s."
+            f"{source}: {steps} steps of {step_s:g} s cannot be run. Use from 1 to "
+            f"{MOST_STEPS:.0e} whole steps, of 1e-6 to 1e7 s."
         )
 
 

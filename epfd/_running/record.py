@@ -134,17 +134,19 @@ def _warnings(outcome: Outcome) -> Iterator[results.RunWarning]:
         )
     if outcome.worst_case_met is False and outcome.peak_db and outcome.single_entry_db:
         thinned = " D4.1 thinned this run's samples." * (outcome.simulation.timing.hits < N_HIT)
+        short_db = outcome.single_entry_db - outcome.peak_db
         yield warning(
             code="worst-case-missed",
-            message=f"The worst case was not met (E2): the peak is {outcome.single_entry_db - outcome.peak_db:.2f} "
-            f"dB below the search's single entry of {outcome.single_entry_db:.2f} dB.{thinned}",
+            message=f"The worst case was not met (E2): the peak is {short_db:.2f} dB below the "
+            f"search's single entry of {outcome.single_entry_db:.2f} dB.{thinned}",
         )
     if verdict.crossings and all(row.passed for row in verdict.points):
         worst = max(verdict.crossings, key=lambda crossing: crossing.excess_db)
         yield warning(
             code="curve-crossed",
             message="Every tabulated point is met, but the curve between them (RR No. 22.5C.5) is "
-            f"crossed by up to {worst.excess_db:.1f} dB, from {worst.from_db:.1f} to {worst.to_db:.1f} dB.",
+            f"crossed by up to {worst.excess_db:.1f} dB, "
+            f"from {worst.from_db:.1f} to {worst.to_db:.1f} dB.",
         )
     for row in verdict.points:
         if row.tied:

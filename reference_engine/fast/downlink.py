@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from reference_engine import geometry as geo
-from reference_engine.arrays import Bools, Floats, Ints
+from reference_engine.arrays import Bools, Floats, Ints, times_of
 from reference_engine.constants import EARTH_RADIUS_KM
 from reference_engine.fast import greedy, windows
 from reference_engine.fast.entries import (
@@ -17,6 +17,7 @@ from reference_engine.fast.entries import (
     Entries,
     Shells,
     evaluate,
+    mark_critical,
     sift,
 )
 from reference_engine.fast.gain import pack_pattern
@@ -110,7 +111,7 @@ class Downlink:
         if timing.coarse_ratio > 1:
             steps = dual_steps(self._critical(elements, chunk), timing.coarse_ratio)
             passes = on_samples(passes, steps)
-        times_s = steps * timing.step_s
+        times_s = times_of(steps, timing.step_s)
         if simulation.windows:
             timeline = windows.timeline(
                 self._by_satellite(elements, passes, times_s), passes, steps
@@ -156,7 +157,7 @@ class Downlink:
             entries,
         )
         evaluate(self.victim, self.shells, entries, count, tile)
-        return Entries(*(column[:count] for column in entries))
+        return Entries._make(column[:count] for column in entries)
 
     def _by_time(
         self, elements: Floats, passes: Ints, times_s: Floats, slots: int | None
@@ -181,12 +182,21 @@ class Downlink:
             yield self._entries(elements, some, times_s, slice(0, len(times_s)), room, None)
 
     def _critical(self, elements: Floats, chunk: Chunk) -> Bools:
-        """D4.7.1: the steps at which some satellite is in the gain set."""
         critical = np.full(chunk.simulated, False)
-        passes = self._passes(elements, self.gain_cones, chunk)
-        times_s = np.arange(chunk.simulated) * float(self.simulation.timing.step_s)
-        for batch, entries, _ in self._by_time(elements, passes, times_s, 0):
-            critical[batch][entries.sample[entries.flags >= IN_GAIN_SET]] = True
+        passes, victim = self._passes(elements, self.gain_cones, chunk), self.victim
+        times_s = times_of(np.arange(chunk.simulated), self.simulation.timing.step_s)
+        tile, cells = scratch("tile", (8, TILE)), scratch("cells", (TILE,), np.int32)
+        mark_critical(
+            victim.site,
+            victim.pattern,
+            self.shells,
+            elements,
+            passes,
+            times_s,
+            tile,
+            cells,
+            critical,
+        )
         return critical
 
     def _power(self, elements: Floats, passes: Ints, times_s: Floats) -> Floats:

@@ -80,11 +80,11 @@ class Sweeper:
             source = search.sources[number]
             if (viewpoint := search.viewpoint(source, lat_deg)).operates:
                 order = int(self.first_sweep[number] + index) * _POINTS_PER_SWEEP
-                self._sweep(source, self._view(viewpoint, lat_deg, order), best)
+                self.sweep(source, self.view(viewpoint, lat_deg, order), best)
         found = tuple(self._candidate(*row) if row[0] > -np.inf else None for row in best.tolist())
         return better(found, best_of_extremes(search, part, self._edge))
 
-    def _view(self, viewpoint: Viewpoint, lat_deg: float, order: int) -> View:
+    def view(self, viewpoint: Viewpoint, lat_deg: float, order: int) -> View:
         x, _, z = viewpoint.position_km.tolist()
         vx, vy, vz = viewpoint.velocity_km_s.tolist()
         radius, mask, widest_deg = math.hypot(x, z), viewpoint.source.mask, viewpoint.widest_deg
@@ -94,7 +94,7 @@ class Sweeper:
             radius, x / radius, z / radius, vx, vy, vz, widest_deg, rings, table, float(order)
         )
 
-    def _sweep(self, source: Source, view: View, best: Floats) -> None:
+    def sweep(self, source: Source, view: View, best: Floats) -> None:
         rules, stack = self.rules[source], np.empty((_STACK_DEPTH, 5))
         wanted = np.full((view.rings + 2, 6), False)
         wanted[-1] = True  # along the minimum elevation
@@ -104,7 +104,7 @@ class Sweeper:
         sweep(rules, self.masks, view, points[: count + 1], stack, wanted, best)
 
     def _edge(self, viewpoint: Viewpoint, theta_deg: float, sign: int) -> tuple[bool, float]:
-        view = self._view(viewpoint, 0.0, 0)
+        view = self.view(viewpoint, 0.0, 0)
         return past(self.rules[viewpoint.source], view, sign, theta_deg, view.rings + 1)
 
     def _candidate(

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reference_engine.arrays import Floats, Ints
-from reference_engine.constants import EARTH_RADIUS_KM
+from reference_engine.arrays import Bools, Floats, Ints
+from reference_engine.constants import EARTH_RADIUS_KM, OVER_POLE_KM
 from reference_engine.fast import arc, gain
-from reference_engine.fast.arc import EARTH
-from reference_engine.fast.jit import kernel, part
+from reference_engine.fast.arc import EARTH, Vector
+from reference_engine.fast.jit import inline, kernel, part
 from reference_engine.fast.maths import angle_deg
 from reference_engine.fast.passes import place
 from reference_engine.fast.site import Site, clears_elevation, line_to, satellite_angles_deg
@@ -18,8 +18,10 @@ from reference_engine.fast.sky import Bounds, Victim
 from reference_engine.fast.stepping import TILE, scratch
 from reference_engine.fast.tables import AZIMUTH_MASK, X_MASK, pfd_at, table_at
 
+Cells = NDArray[np.int32]
+
 OPERATING, IN_GAIN_SET = 1, 2
-NO_FLOOR, GAIN_SET_ONLY = -1e30, 1e30
+NO_FLOOR, GAIN_SET_ONLY = -1e30, 1e30  # between the ceilings that mean never and always
 
 
 class Shells(NamedTuple):
@@ -49,7 +51,74 @@ class Entries(NamedTuple):
     def room_for(cls, count: int) -> "Entries":
         kinds = (np.int32, np.int32, float, float, float, float, np.uint8)
         named = zip(cls._fields, kinds, strict=True)
-        return cls(*(scratch(f"entry {name}", (count,), kind) for name, kind in named))
+        return cls._make(scratch(f"entry {name}", (count,), kind) for name, kind in named)
+
+
+@part
+def _locate(
+    site: Site,
+    shells: Shells,
+    elements: Floats,
+    satellite: int,
+    times_s: Floats,
+    tile: Floats,
+    cells: Cells,
+) -> None:
+    """Put a satellite's positions in the first rows of the tile, and find their cells."""
+    x, y, z, grid = tile[0], tile[1], tile[2], shells.grid[shells.of_satellite[satellite]]
+    place(elements[satellite], site.lon, times_s, x, y, z)
+    north_scale, north_offset, east_scale, east_offset = grid[0], grid[1], grid[2], grid[3]
+    cos_lat, sin_lat, edge = site.cos_lat, site.sin_lat, shells.side - 1.0
+    for i in range(len(times_s)):
+        north = (z[i] * cos_lat - x[i] * sin_lat) * north_scale + north_offset
+        east = y[i] * east_scale + east_offset
+        cell = np.floor(min(max(north, 0.0), edge)) * shells.side + min(max(east, 0.0), edge)
+        cells[i] = np.int32(cell if x[i] * cos_lat + z[i] * sin_lat > EARTH_RADIUS_KM else 0.0)
+
+
+@inline
+def _gain_dbi(site: Site, pattern: Floats, line: Vector, phi: float, log_phi: float) -> float:
+    if not gain.in_back_lobe(pattern, phi):
+        return gain.round_gain_dbi(pattern, phi, log_phi)
+    up, forward = (site.cos_lat, 0.0, site.sin_lat), (site.gso_x, site.gso_y, site.gso_z)
+    return gain.back_lobe_dbi(phi, gain.plane_angle_deg(up, forward, line))
+
+
+@kernel
+def mark_critical(
+    site: Site,
+    pattern: Floats,
+    shells: Shells,
+    elements: Floats,
+    passes: Ints,
+    times_s: Floats,
+    tile: Floats,
+    cells: Cells,
+    critical: Bools,
+) -> None:
+    """D4.7.1: the samples at which some satellite is in the gain set."""
+    for row in range(len(passes)):
+        satellite, start, end = passes[row, 0], passes[row, 1], passes[row, 2]
+        shell = shells.of_satellite[satellite]
+        while start < end:
+            if critical[np.uint64(start)]:
+                start += 1
+                continue
+            marks = critical[start : min(start + TILE, end)]
+            _locate(
+                site, shells, elements, satellite, times_s[start : start + len(marks)], tile, cells
+            )
+            for i in range(len(marks)):
+                if not marks[i] and shells.bounds[shell, np.uint32(cells[i]), 0] > GAIN_SET_ONLY:
+                    line = line_to(site.cos_lat, site.sin_lat, tile[0, i], tile[1, i], tile[2, i])[
+                        0
+                    ]
+                    phi = angle_deg(line[0], line[1], line[2], site.gso_x, site.gso_y, site.gso_z)
+                    marks[i] = (
+                        _gain_dbi(site, pattern, line, phi, gain.log_angle(phi))
+                        > shells.threshold_dbi[shell]
+                    )
+            start += len(marks)
 
 
 @kernel
@@ -63,7 +132,7 @@ def sift(
     floors: Bounds,
     raise_floors: bool,
     tile: Floats,
-    cells: NDArray[np.int32],
+    cells: Cells,
     kept: Entries,
 ) -> int:
     """Keep the entries of a batch of samples that may count, and return how many there are.
@@ -71,25 +140,15 @@ def sift(
     ``floors[:, sample]`` holds the highest floors met so far, in descending order.
     """
     x, y, z, bar = tile[0], tile[1], tile[2], floors[len(floors) - 1]
-    cos_lat, sin_lat, side, edge = site.cos_lat, site.sin_lat, shells.side, shells.side - 1.0
     count = np.uint64(0)
     for row in range(len(passes)):
         satellite, end = passes[row, 0], min(passes[row, 2], first + len(bar))
         if end <= first or passes[row, 1] >= end:
             continue
-        shell = shells.of_satellite[satellite]
-        bounds, grid = shells.bounds[shell], shells.grid[shell]
-        north_scale, north_offset, east_scale, east_offset = grid[0], grid[1], grid[2], grid[3]
+        bounds = shells.bounds[shells.of_satellite[satellite]]
         for start in range(max(passes[row, 1], first), end, TILE):
             size = min(TILE, end - start)
-            place(elements[satellite], site.lon, times_s[start : start + size], x, y, z)
-            for i in range(size):
-                north = (z[i] * cos_lat - x[i] * sin_lat) * north_scale + north_offset
-                east = y[i] * east_scale + east_offset
-                cell = np.int32(min(max(north, 0.0), edge)) * side + np.int32(
-                    min(max(east, 0.0), edge)
-                )
-                cells[i] = cell if x[i] * cos_lat + z[i] * sin_lat > EARTH_RADIUS_KM else 0
+            _locate(site, shells, elements, satellite, times_s[start : start + size], tile, cells)
             for i in range(size):
                 at, sample = np.uint32(cells[i]), np.uint64(start - first + i)
                 if bounds[at, 0] < bar[sample]:
@@ -131,6 +190,9 @@ def _angles(site: Site, x: Floats, y: Floats, z: Floats, tile: Floats) -> None:
     p, height = EARTH * site.cos_lat, EARTH * site.sin_lat
     end, size = arc.station_end(p), len(x)
     for i in range(size):
+        if abs(x[i]) + abs(y[i]) < OVER_POLE_KM:
+            x[i], y[i] = OVER_POLE_KM, 0.0
+    for i in range(size):
         dx[i], dy[i], dz[i] = line_to(site.cos_lat, site.sin_lat, x[i], y[i], z[i])[0]
     for i in range(size):
         ts[i] = min(arc.first_guess(p, dx[i], abs(dy[i])), end)
@@ -163,7 +225,6 @@ def _angles(site: Site, x: Floats, y: Floats, z: Floats, tile: Floats) -> None:
 def evaluate(victim: Victim, shells: Shells, entries: Entries, count: int, tile: Floats) -> None:
     """Give the first entries their levels and flags."""
     site, pattern, masks = victim.site, victim.pattern, victim.masks
-    up, forward = (site.cos_lat, 0.0, site.sin_lat), (site.gso_x, site.gso_y, site.gso_z)
     for start in range(0, count, TILE):
         end = min(start + TILE, count)
         x, y, z = entries.x[start:end], entries.y[start:end], entries.z[start:end]
@@ -185,10 +246,7 @@ def evaluate(victim: Victim, shells: Shells, entries: Entries, count: int, tile:
                     b, c = math.copysign(x_angle, b), x_delta_long
             if masks.kind[mask] == AZIMUTH_MASK:
                 b, c = satellite_angles_deg(line, (x[i], y[i], z[i]))
-            if gain.in_back_lobe(pattern, phi):
-                gain_dbi = gain.back_lobe_dbi(phi, gain.plane_angle_deg(up, forward, line))
-            else:
-                gain_dbi = gain.round_gain_dbi(pattern, phi, tile[6, i])
+            gain_dbi = _gain_dbi(site, pattern, line, phi, tile[6, i])
             pfd_db = pfd_at(masks, table_at(masks, mask, tile[7, i]), b, c)
             levels_db[i] = pfd_db + gain_dbi - gain.peak_dbi(pattern)
             operating = zone >= shells.exclusion_deg[shell] and clears_elevation(

@@ -78,7 +78,7 @@ def _choose(
         while size > 0 and room > 0:
             link, size = heap[0], size - 1
             heap[0] = heap[size]
-            _sink(heap, rank, np.int64(0), size)
+            _sink(heap, rank, 0, size)
             station, satellite = links.station[link], links.satellite[link]
             if _free(
                 links.lines, link, last[0, station], earlier[0], caps[station], cos_at_station

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from reference_engine import geometry as geo
-from reference_engine.arrays import Floats, Ints
+from reference_engine.arrays import Floats, Ints, times_of
 from reference_engine.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
 from reference_engine.fast import gain
 from reference_engine.fast.arc import Vector
@@ -101,7 +101,7 @@ class InterSatellite:
             gain.pack_pattern(simulation.pattern),
             math.radians(where.gso_lon_deg),
             tuple(boresight.tolist()),
-            steps * float(simulation.timing.step_s),
+            times_of(steps, simulation.timing.step_s),
             scratch("tile", (8, TILE)),
             power,
         )

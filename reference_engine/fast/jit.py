@@ -14,11 +14,15 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
+_OPTIONS = {
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
 
 
 @functools.cache
@@ -39,7 +43,7 @@ def cache_folder() -> Path:
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls, on first use, and keep the code on disk."""
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     elsewhere, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
         compiled.enable_caching()
@@ -51,10 +55,10 @@ def kernel(function: F) -> F:
 
 
 def part(function: F) -> F:
-    """Let kernels call a function. Called from Python, it runs as it is written."""
-    return cast(F, register_jitable(**_OPTIONS)(function))
+    """Compile a function for kernels alone. Python cannot call it, which halves its compiling."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def inline(function: F) -> F:
     """A part that is always compiled into its caller, so that the caller's loop can vectorise."""
-    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))

@@ -25,7 +25,7 @@ def _economised(
     """The coefficients of a power series cut to fewer terms on an interval, by Chebyshev."""
     series = Polynomial([taylor(power) for power in range(30)])
     short = series.convert(kind=Chebyshev, domain=[low, high]).truncate(terms)
-    return tuple(short.convert(kind=Polynomial).coef.tolist())
+    return tuple(short.convert(kind=Polynomial).coef.astype(float).tolist())
 
 
 _SIN = _economised(lambda n: (-1) ** n / math.factorial(2 * n + 1), 0, (math.pi / 2) ** 2, 10)

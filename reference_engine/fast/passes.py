@@ -10,7 +10,7 @@ import numpy as np
 
 from reference_engine.arrays import Floats, Ints
 from reference_engine.fast.jit import inline, kernel, part
-from reference_engine.fast.maths import atan2, sin_cos
+from reference_engine.fast.maths import asin, atan2, sin_cos
 from reference_engine.orbits import Motion
 
 # The columns of a table of elements.
@@ -86,85 +86,113 @@ def place(orbit: Floats, lon: float, times_s: Floats, x: Floats, y: Floats, z: F
         z[i] = q * sin_i
 
 
+@part
+def _node_window(orbit: Floats, own: Floats, lon: float) -> tuple[float, float, float]:
+    """When the orbit's plane meets a cone: while a phase, which is the first value at t = 0 and
+    grows at the node's rate, is nearer a multiple of 2π than the third but not than the second."""
+    across = orbit[SIN_I] * math.sqrt(own[0] ** 2 + own[1] ** 2) + 1e-300
+    level, sin_radius = own[2] * orbit[COS_I], sin_cos(own[3])[0]
+    phase = orbit[NODE] - lon - atan2(own[1], own[0]) + math.pi / 2
+    nearest = math.pi / 2 - asin((level + sin_radius) / across)
+    furthest = math.pi / 2 - asin((level - sin_radius) / across)
+    return phase if orbit[NODE_RATE] > 0 else -phase, nearest, furthest
+
+
 @inline
+def _until_window_s(window: Floats, rate: float, time_s: float) -> float:
+    phase = window[0] + rate * time_s
+    phase -= math.tau * np.rint(phase * (1 / math.tau))
+    if abs(phase) < window[1]:
+        return float((window[1] - phase) / rate)
+    if abs(phase) > window[2]:
+        return float(((math.tau if phase > 0 else 0.0) - window[2] - phase) / rate)
+    return 0.0
+
+
+@part
 def _outlook(
-    ahead: float, behind: float, off_plane: float, radius: float, rates: tuple[float, float, float]
+    orbit: Floats, own: Floats, lon: float, time_s: float, slowest: float, fastest: float
 ) -> tuple[float, float]:
     """How long a satellite surely stays outside a cone, and about when it would leave it.
 
-    The cone's axis has the components ``ahead`` along the satellite's position, ``behind`` against
-    its motion and ``off_plane`` across its plane. The satellite's phase turns at a rate between
-    ``slowest`` and ``fastest``, and the axis drifts against the plane by at most ``drift``.
+    Its phase turns at a rate between ``slowest`` and ``fastest``.
     """
-    slowest, fastest, drift = rates
+    u = orbit[MEAN] + orbit[PERIGEE] + fastest * time_s
+    if orbit[E] > 0:
+        u = _on_ellipse(orbit, time_s)[0]
+    sin_u, cos_u = sin_cos(u)
+    sin_node, cos_node = sin_cos(orbit[NODE] - lon + orbit[NODE_RATE] * time_s)
+    x, y, z, radius = own[0], own[1], own[2], own[3]
+    on_node, across = x * cos_node + y * sin_node, y * cos_node - x * sin_node
+    on_apex, off_plane = (
+        across * orbit[COS_I] + z * orbit[SIN_I],
+        z * orbit[COS_I] - across * orbit[SIN_I],
+    )
+    # The cone's axis, along the satellite's position and against its motion.
+    ahead, behind = on_node * cos_u + on_apex * sin_u, on_node * sin_u - on_apex * cos_u
     sin_apart = math.sqrt(behind * behind + off_plane * off_plane)
     gap = atan2(sin_apart, ahead) - radius
     past = atan2(behind, ahead)  # the phase since the nearest approach
-    sin_radius, cos_radius = sin_cos(radius)
-    half_chord = atan2(math.sqrt(max(sin_radius**2 - off_plane**2, 0.0)), cos_radius)
-    leaves_s = (half_chord - past) / fastest
+    leaves_s = (math.sqrt(max(radius * radius - off_plane * off_plane, 0.0)) - past) / fastest
     if gap <= 0:
         return 0.0, leaves_s
     # Were the axis still, the angle to it would be convex in the phase within a quarter turn of the
-    # nearest approach, and more than a right angle elsewhere; and never less than the phase gap.
+    # nearest approach, more than a right angle elsewhere, and never less than the gap in phase.
+    drift = abs(orbit[NODE_RATE]) * math.sqrt(x * x + y * y) + 1e-15
     to_go = (math.tau if past > 0 else 0.0) - past
     sleep_s = (to_go - radius) / (fastest + drift)
     if ahead > 0:
         closing = drift - behind / sin_apart * (slowest if past > 0 else fastest)
         along_tangent_s = gap / closing if closing > 0 else math.inf
         sleep_s = min(sleep_s if past > 0 else math.pi / fastest, along_tangent_s)
-    sleep_s = min(sleep_s, (math.pi / 2 - radius) / drift)
-    return max(sleep_s, gap / (fastest + drift), (abs(off_plane) - sin_radius) / drift), leaves_s
+    return max(min(sleep_s, (math.pi / 2 - radius) / drift), gap / (fastest + drift)), leaves_s
 
 
 @kernel
 def _find(
-    elements: Floats, group: Ints, cones: Floats, lon: float, step_s: float, steps: int, found: Ints
+    elements: Floats,
+    group: Ints,
+    cones: Floats,
+    lon: float,
+    step_s: float,
+    steps: int,
+    state: Floats,
+    found: Ints,
 ) -> int:
+    """``state`` has a row for each cone: its node window, and until when it is surely empty."""
     count = 0
     for satellite in range(len(elements)):
         if group[satellite] < 0:
             continue
         orbit, own = elements[satellite], cones[group[satellite]]
-        e, perigee_rate = orbit[E], orbit[PERIGEE_RATE]
+        e, perigee_rate, node_rate = orbit[E], orbit[PERIGEE_RATE], abs(orbit[NODE_RATE]) + 1e-300
         swing = orbit[MEAN_RATE] / math.sqrt((1 - e * e) ** 3)
         slowest, fastest = swing * (1 - e) ** 2 + perigee_rate, swing * (1 + e) ** 2 + perigee_rate
-        nap = max(3.0, 0.04 * own[0, 3] / (fastest * step_s))  # a shorter sleep does not pay
+        nap_s = max(3 * step_s, 0.08 * own[0, 3] / fastest)  # a shorter sleep does not pay
+        for k in range(len(own)):
+            state[k, 0], state[k, 1], state[k, 2] = _node_window(orbit, own[k], lon)
+            state[k, 3] = math.inf if own[k, 3] < 0 else 0.0
         step = 0
         while step < steps:
-            time_s = step * step_s
-            u = orbit[MEAN] + orbit[PERIGEE] + fastest * time_s
-            if e > 0:
-                u = _on_ellipse(orbit, time_s)[0]
-            sin_u, cos_u = sin_cos(u)
-            sin_node, cos_node = sin_cos(orbit[NODE] - lon + orbit[NODE_RATE] * time_s)
-            sleep, awake = math.inf, nap
+            time_s, awake_s, empty_until_s = step * step_s, 0.0, math.inf
             for k in range(len(own)):
-                x, y, z, radius = own[k, 0], own[k, 1], own[k, 2], own[k, 3]
-                if radius < 0:
-                    continue
-                on_node, across = x * cos_node + y * sin_node, y * cos_node - x * sin_node
-                on_apex = across * orbit[COS_I] + z * orbit[SIN_I]
-                sleep_s, leaves_s = _outlook(
-                    on_node * cos_u + on_apex * sin_u,
-                    on_node * sin_u - on_apex * cos_u,
-                    z * orbit[COS_I] - across * orbit[SIN_I],
-                    radius,
-                    (slowest, fastest, abs(orbit[NODE_RATE]) * math.sqrt(x * x + y * y) + 1e-15),
-                )
-                sleep = min(sleep, sleep_s / step_s)
-                if sleep_s / step_s < nap:
-                    awake = max(awake, leaves_s / step_s + 1)
-            if sleep >= nap:
-                step += math.ceil(min(sleep, steps))
+                if state[k, 3] < time_s + nap_s:
+                    sleep_s = _until_window_s(state[k], node_rate, time_s)
+                    if sleep_s < nap_s:
+                        sleep_s, leaves_s = _outlook(orbit, own[k], lon, time_s, slowest, fastest)
+                        if sleep_s < nap_s:
+                            awake_s = max(awake_s, nap_s, leaves_s + nap_s / 2)
+                    state[k, 3] = time_s + sleep_s
+                empty_until_s = min(empty_until_s, state[k, 3])
+            if awake_s == 0:
+                step = math.ceil(min(empty_until_s / step_s, steps))
                 continue
             if count == 0 or found[count - 1, 0] != satellite or found[count - 1, 2] != step:
                 if count == len(found):
                     return -1
                 found[count, 0], found[count, 1] = satellite, step
                 count += 1
-            step = min(steps, step + math.ceil(min(awake, steps)))
-            found[count - 1, 2] = step
+            step = found[count - 1, 2] = math.ceil(min(step + awake_s / step_s, steps))
     return count
 
 
@@ -176,7 +204,9 @@ def find_passes(
     room = 1024 + steps // 2
     while True:
         found = np.empty((room, 3), np.int64)
-        count = _find(elements, group, cones, lon, step_s, steps, found)
+        count = _find(
+            elements, group, cones, lon, step_s, steps, np.empty((cones.shape[1], 4)), found
+        )
         if count >= 0:
             return found[:count]
         room *= 4

@@ -247,7 +247,7 @@ def check(
 
 @kernel
 def past(rules: Rules, view: View, sign: int, theta: float, ring: int) -> tuple[bool, float]:
-    """Whether α is beyond sign·α0, and φ: on a ring or, beyond the last, at the minimum elevation."""
+    """Whether α is beyond sign·α0, and φ: on a ring or, past the last, at ε0."""
     phi = view.widest_deg * min(ring, view.rings) / max(view.rings, 1)
     at = probe(view, rules.zone_in_x, theta, phi)
     if ring > view.rings and not _high_enough(rules.lines, at):  # WCGD_CalcPhiFromThetaElev

@@ -231,7 +231,7 @@ def map_sky(victim: Victim, shell: Shell, cells: int) -> Sky:
     served = above(math.degrees(math.asin(site.sin_lowest)))
     lit = above(gso_elevation_deg - _gain_set_reach_deg(victim.pattern, shell.threshold_dbi))
     if not shell.circular or site.zone_in_x or victim.masks.kind[shell.mask] == X_MASK:
-        unknown = np.tile(np.float32([np.inf, -np.inf]), (cells + 2, cells + 2, 1))
+        unknown = np.tile(np.array([np.inf, -np.inf], np.float32), (cells + 2, cells + 2, 1))
         unknown[0, 0] = -np.inf  # where satellites out of sight are put
         return Sky(unknown, (0.0, 1.0, 0.0, 1.0), [max(served, lit), NO_CONE], lit)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reference_engine import geometry as geo
-from reference_engine.arrays import Bools, Floats, Ints
+from reference_engine.arrays import Bools, Floats, Ints, times_of
 from reference_engine.constants import EARTH_RADIUS_KM
 from reference_engine.fast import greedy
 from reference_engine.fast.jit import inline, kernel, part
@@ -114,7 +114,7 @@ def _add_nearest(
         for i in range(len(power)):
             work[i] = 2 * DEG * atan2(math.sqrt(chord2[i]), math.sqrt(max(4 - chord2[i], 0.0)))
         for i in range(len(power)):
-            work[i] = line_at(eirp, np.int64(0), work[i]) if chord2[i] < _NOTHING else -math.inf
+            work[i] = line_at(eirp, 0, work[i]) if chord2[i] < _NOTHING else -math.inf
             critical[i] |= work[i] > near_peak_db
         for i in range(len(power)):
             power[i] += from_db(work[i] + path_db)
@@ -220,7 +220,7 @@ class Uplink:
         timing = self.simulation.timing
         elements = elements_of(self.simulation.motion_from(chunk.first))
         steps = np.arange(chunk.simulated)
-        times_s = steps * float(timing.step_s)
+        times_s = times_of(steps, timing.step_s)
         power, critical = np.zeros(len(steps)), np.full(len(steps), False)
         if self.nearest_first:
             for station in self.stations:
@@ -253,7 +253,7 @@ class Uplink:
 
     @staticmethod
     def _add_nearest(station: _Station, scene: _Scene, power: Floats, critical: Bools) -> None:
-        if len(scene.passes) and station.eirp:
+        if station.eirp:
             slots = min(station.slots, most_at_once(scene.passes, len(power)))
             nearest = scratch("nearest", (slots, len(power)))
             nearest.fill(_NOTHING)

@@ -181,8 +181,8 @@ def _count(
             for width in range(len(shift)):
                 level = math.floor(tenths[i] + shift[width]) if power[i] > 0 else 0
                 row, occupied[width, level] = differences[width, level], True
-                _enter(row, begins - kept, ends - kept, slide, (first_set, end_set), np.int64(1))
-                _enter(row, begins, ends, slide, (first_set, end_set), np.int64(-1))
+                _enter(row, begins - kept, ends - kept, slide, (first_set, end_set), 1)
+                _enter(row, begins, ends, slide, (first_set, end_set), -1)
             if power[i] > top:
                 member = max(first_set, (begins - kept) // slide + 1)
                 if member < end_set and member * slide < ends:

@@ -8,6 +8,7 @@ import numpy as np
 
 from reference_engine import geometry as geo
 from reference_engine.arrays import Bools, Floats, Ints
+from reference_engine.constants import OVER_POLE_KM
 from reference_engine.histogram import Histogram, to_db
 from reference_engine.masks import PfdMask
 from reference_engine.model import DownlinkBand
@@ -70,6 +71,8 @@ def single_entries(simulation: Simulation[DownlinkBand], positions: Floats) -> E
     for mask in filter(None, dict.fromkeys(band.masks)):
         seen = visible & np.array([own is mask for own in band.masks])
         satellite = positions[seen]
+        over_pole = np.abs(satellite[:, :2]).sum(axis=1) < OVER_POLE_KM
+        satellite[over_pole, :2] = geo.position_km(0.0, victim.lon_deg, OVER_POLE_KM)[:2]
         alpha_0 = np.broadcast_to(exclusion_deg, seen.shape)[seen]
         alpha = geo.alpha(station, satellite)
         azimuth, elevation = geo.station_angles_deg(station, satellite)
@@ -134,7 +137,7 @@ def _simulate_windows(
     """Steps 19 to 22. A coarse sample stands for each of its fine steps."""
     blocks = [single_entries(simulation, block) for block in positions_by_block(simulation, chunk)]
     entries = Entries(*map(np.concatenate, zip(*blocks, strict=True)))
-    steps = dual_steps(entries.in_gain_set.any(axis=1), simulation.timing.coarse_ratio)
+    steps = dual_steps(np.any(entries.in_gain_set, axis=1), simulation.timing.coarse_ratio)
     sampled = np.repeat(steps, np.diff(steps, prepend=-1))
     peak = Peak(-math.inf, 0)
 
@@ -142,8 +145,8 @@ def _simulate_windows(
         nonlocal peak
         for done in range(0, chunk.counted, windows.length):
             rows: Ints = sampled[start + done : start + done + windows.length]
-            window = Entries(*(column[rows] for column in entries))
-            highest, throughout = window.epfd_db.max(axis=0), window.operating.all(axis=0)
+            window = Entries._make(column[rows] for column in entries)
+            highest, throughout = window.epfd_db.max(axis=0), np.all(window.operating, axis=0)
             chosen = select(simulation, highest[None], throughout[None], None)
             levels_db = to_db(total_power(window, chosen))[: chunk.counted - done]
             if levels_db.max() > peak.level_db:

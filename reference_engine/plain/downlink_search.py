@@ -34,7 +34,7 @@ Edge = Callable[[Viewpoint, float, int], tuple[bool, float]]
 def single_entries_db(
     search: DownlinkSearch, view: Viewpoint, stations: Floats
 ) -> Iterator[tuple[Victim, Floats]]:
-    """WCGD_CheckCase: each victim's epfd at each station; minus infinity where it does not count."""
+    """WCGD_CheckCase: each victim's epfd at each station, or minus infinity if none counts."""
     parameters, satellite = search.band.parameters, view.position_km
     lat = geo.latitude_deg(stations)
     alpha, alpha_0 = geo.alpha(stations, satellite), view.source.exclusion_deg.linear(lat)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from reference_engine.arrays import Bools, Floats, Ints
+from reference_engine.arrays import Bools, Floats, Ints, times_of
 from reference_engine.simulation import Chunk, Simulation
 
 
@@ -15,7 +15,7 @@ def positions_by_block(simulation: Simulation[Any], chunk: Chunk) -> Iterator[Fl
     block = max(1, 400_000 // len(simulation.satellites))
     for first in range(0, chunk.simulated, block):
         steps = np.arange(first, min(first + block, chunk.simulated))
-        yield motion.positions_km(steps * simulation.timing.step_s)
+        yield motion.positions_km(times_of(steps, simulation.timing.step_s))
 
 
 def dual_steps(critical: Bools, coarse_ratio: int) -> Ints:

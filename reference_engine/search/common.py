@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reference_engine import geometry as geo
-from reference_engine.arrays import Floats, Numbers
+from reference_engine.arrays import Floats, Numbers, times_of
 from reference_engine.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
 from reference_engine.model import Geometry, Satellite
 from reference_engine.orbits import Motion, nodal_period_s
@@ -69,7 +69,9 @@ def shifted(worst: WorstCase, satellites: tuple[Satellite, ...], timing: Timing)
     samples = math.floor(nodal_period_s(orbit) / timing.step_s) + 1 if orbit.top_latitude_deg else 1
     least_deg, lon_deg = math.inf, 0.0
     for first in range(0, samples, block):
-        track = motion.positions_km(np.arange(first, min(first + block, samples)) * timing.step_s)
+        track = motion.positions_km(
+            times_of(np.arange(first, min(first + block, samples)), timing.step_s)
+        )
         miss_deg = np.abs(geo.latitude_deg(track[:, 0]) - worst.satellite_lat_deg)
         if miss_deg.min() < least_deg:
             least_deg, lon_deg = (

@@ -61,7 +61,7 @@ class Viewpoint(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    """The greatest wins: the highest bin, then the lowest angular velocity, then the first found."""
+    """The greatest wins: the highest bin, then the slowest, then the first found."""
 
     bin: float
     slowness: float  # minus the rank of the angular velocity
@@ -190,7 +190,7 @@ class DownlinkSearch:
 
 def theta_steps(ring: Ints) -> Ints:
     """NumThetaSteps of a ring, whose φ is that many steps."""
-    return np.maximum(16, np.ceil(math.tau * ring)).astype(np.int64)
+    return np.asarray(np.maximum(16, np.ceil(math.tau * ring)), dtype=np.int64)
 
 
 def _even_elevations(table: ElevationTable) -> bool:

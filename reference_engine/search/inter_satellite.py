@@ -34,7 +34,9 @@ def search_inter_satellite(
     ]
     best = max(candidates, key=lambda candidate: candidate[0])[1] if candidates else None
     if all(orbit.top_latitude_deg == 0 for _, orbit in sources):
-        return WorstCase(Geometry(0.0, coverage.geocentric_deg, 0.0), best and best.single_entry_db)
+        return WorstCase(
+            Geometry(0.0, coverage.geocentric_deg, 0.0), best.single_entry_db if best else None
+        )
     if best:
         return best
     inclination_deg = next(iter(sources))[1].inclination_deg

@@ -82,7 +82,7 @@ def least_off_axis_deg(
 
     lack_deg = elevation_lack_deg(to_gso)
     valid = in_shell(to_gso) & (lack_deg > 0)  # e
-    return np.minimum(least, np.where(valid, np.maximum(alpha_0, lack_deg), np.inf))
+    return np.where(valid, np.minimum(least, np.maximum(alpha_0, lack_deg)), least)
 
 
 def pointing_grid_deg(step_deg: float) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from reference_engine import geometry as geo
 from reference_engine.antennas import Pattern
-from reference_engine.arrays import Bools, Floats, Ints, Numbers
+from reference_engine.arrays import Bools, Floats, Ints, Numbers, times_of
 from reference_engine.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
 from reference_engine.editions import EDITION_3, Edition
 from reference_engine.histogram import to_db
@@ -126,11 +126,11 @@ class UplinkSearch:
         return Motion.of(self.receivers, self.timing.run_s, self.timing.precession_deg_s)
 
     def tracks(self) -> Iterator[tuple[Floats, Bools]]:
-        """The receivers over one repeat period, by step and satellite, and which are above H_MIN."""
+        """The receivers over one repeat period, by step and satellite, and which may operate."""
         steps = math.floor(self.repeat_s / self.timing.step_s) + 1
         block = 64 * max(1, 2**13 // len(self.receivers))
         for first in range(0, steps, block):
-            times_s = np.arange(first, min(first + block, steps)) * self.timing.step_s
+            times_s = times_of(np.arange(first, min(first + block, steps)), self.timing.step_s)
             positions = self.motion.positions_km(times_s)
             yield positions, self.motion.high_enough(positions)
 
@@ -178,10 +178,11 @@ def _typical(search: UplinkSearch, tools: Tools, mask: StationMask) -> _Found | 
     """WCGA_UP_General: boresights over the field of view of the GSO satellite."""
     widest_deg, step_deg = search.coverage.boresight_deg, search.step_deg
     rings = int(widest_deg / step_deg)
-    thetas, phis = [np.zeros(1)], [np.zeros(1)]
+    thetas: list[Floats] = [np.zeros(1)]
+    phis = [np.zeros(1)]
     for ring in range(1, rings + 1):
         stride_deg = step_deg * rings / ring
-        thetas.append(stride_deg * np.arange(max(16, int(360 / stride_deg + 1e-9))))
+        thetas.append(stride_deg * np.arange(max(16, int(360 / stride_deg + 1e-9)), dtype=float))
         phis.append(np.full(len(thetas[-1]), widest_deg * ring / rings))
     on_tracks = search.edition.search_follows_tracks and search.repeat_s > 0
     gso_lon_deg = _dwelling_longitude_deg(search) if on_tracks else 0.0

@@ -1,5 +1,7 @@
 """Small systems for tests. Masks are lopsided and every table varies, since flat ones hide bugs."""
 
+import dataclasses
+
 import numpy as np
 
 from reference_engine import antennas
@@ -182,6 +184,9 @@ def random_uplink(rng, edition, steps=120):
             rng, es_distance_km=pick(rng, [0, 2400]), es_density_km2=3e-6, **constraints
         )
     )
+
+    if not edition.x_angle:
+        operating = dataclasses.replace(operating, exclusion_angle="alpha")
 
     def mask():
         if edition is EDITION_4 and rng.random() < 0.3:

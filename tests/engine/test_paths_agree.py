@@ -1,0 +1,206 @@
+"""The fast path against the plain one, on random systems."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+from reference_engine import geometry as geo
+from reference_engine.editions import EDITION_3, EDITION_4
+from reference_engine.fast import uplink_search as fast_uplink
+from reference_engine.fast.downlink import Downlink
+from reference_engine.fast.downlink_search import Sweeper
+from reference_engine.fast.passes import cone, elements_of, find_passes
+from reference_engine.fast.search_cells import sweep
+from reference_engine.fast.search_points import find_roots
+from reference_engine.jobs import simulator
+from reference_engine.operating import Curve
+from reference_engine.orbits import Motion
+from reference_engine.plain import downlink, downlink_search
+from reference_engine.plain import uplink_search as plain_uplink
+from reference_engine.search.downlink import SLOTS_PER_RING, theta_steps
+from reference_engine.search.uplink import UplinkSearch, search_uplink
+from reference_engine.timing import Timing
+from tests.engine import systems
+
+SEEDS = st.integers(0, 2**32)
+
+
+def assert_same(simulation, fast=None, first=0):
+    chunk = simulation.chunk(0)._replace(first=first)
+    expected = simulator(simulation, "plain")(chunk)
+    found = (fast or simulator(simulation, "fast"))(chunk)
+    for ours, theirs in zip(found.histograms, expected.histograms, strict=True):
+        assert ours.bins.tolist() == theirs.bins.tolist()
+        assert np.array_equal(ours.counts, theirs.counts)
+        assert np.array_equal(ours.silent, theirs.silent)
+        assert (ours.counts.sum(axis=1) + ours.silent == chunk.counted).all()
+    assert (found.peak and found.peak.level_db) == pytest.approx(
+        expected.peak and expected.peak.level_db, abs=1e-6
+    )
+
+
+@settings(max_examples=80)
+@given(SEEDS, st.sampled_from([16, 100]), st.sampled_from([0, 10**9]))
+def test_downlink(seed, cells, first):
+    simulation = systems.random_downlink(np.random.default_rng(seed))
+    assert_same(simulation, Downlink(simulation, cells), first)
+
+
+@settings(max_examples=25)
+@given(SEEDS)
+def test_downlink_with_a_separation_angle(seed):
+    assert_same(systems.random_downlink(np.random.default_rng(seed), min_angle_at_es_deg=20))
+
+
+@given(SEEDS)
+@example(35)  # a satellite starts exactly over the pole
+def test_downlink_with_track_duration(seed):
+    rng = np.random.default_rng(seed)
+    assert_same(
+        systems.random_downlink(
+            rng, 400, min_duration_s=Curve.constant(systems.pick(rng, [20, 70, 300]))
+        )
+    )
+
+
+@pytest.mark.parametrize("edition", [EDITION_3, EDITION_4], ids=["3", "4"])
+@settings(max_examples=70)
+@given(SEEDS)
+def test_uplink(edition, seed):
+    assert_same(systems.random_uplink(np.random.default_rng(seed), edition))
+
+
+@given(SEEDS)
+def test_inter_satellite(seed):
+    assert_same(systems.random_inter_satellite(np.random.default_rng(seed)))
+
+
+@pytest.mark.parametrize(
+    "extra", [{}, {"min_angle_at_es_deg": 20}, {"min_duration_s": Curve.constant(60)}]
+)
+def test_batches_change_nothing(extra, monkeypatch):
+    monkeypatch.setattr("reference_engine.fast.downlink.BATCH_ENTRIES", 150)
+    monkeypatch.setattr("reference_engine.fast.uplink.BATCH_ENTRIES", 150)
+    for rng in map(np.random.default_rng, range(6)):
+        assert_same(systems.random_downlink(rng, 200, **extra))
+        assert_same(systems.random_uplink(rng, EDITION_4, 40))
+
+
+@settings(max_examples=150)
+@given(SEEDS)
+def test_no_satellite_sleeps_inside_a_cone(seed):
+    rng = np.random.default_rng(seed)
+    fleet, steps, step_s = (
+        systems.random_fleet(rng, most=4),
+        1500,
+        systems.pick(rng, [3.0, 20.0, 200.0]),
+    )
+    motion = Motion.of(fleet, steps * step_s, rng.uniform(-1e-2, 1e-2))
+    axes, radii = geo.unit(rng.normal(size=(2, 3))), rng.uniform(0.03, 1.2, 2) ** 2
+    cones = np.array([[cone(axis, radius) for axis, radius in zip(axes, radii, strict=True)]])
+    awake = np.full((steps, len(fleet)), False)
+    for satellite, first, end in find_passes(
+        elements_of(motion), np.zeros(len(fleet), np.int64), cones, 0.0, step_s, steps
+    ):
+        awake[first:end, satellite] = True
+    inside = (
+        geo.unit(motion.positions_km(np.arange(steps) * step_s)) @ axes.T >= np.cos(radii)
+    ).any(axis=-1)
+    assert not (inside & ~awake).any()
+
+
+@settings(max_examples=60)
+@given(SEEDS)
+def test_the_sky_map_bounds_every_entry(seed):
+    rng = np.random.default_rng(seed)
+    simulation = systems.random_downlink(rng)
+    satellite, where, mask = simulation.satellites[0], simulation.geometry, simulation.band.masks[0]
+    orbit = dataclasses.replace(satellite.orbit, perigee_km=satellite.orbit.apogee_km)
+    band = dataclasses.replace(simulation.band, masks=(mask,))
+    simulation = dataclasses.replace(
+        simulation, satellites=(dataclasses.replace(satellite, orbit=orbit),), band=band
+    )
+    shells = Downlink(simulation, systems.pick(rng, [24, 120])).shells
+
+    station = geo.position_km(where.lat_deg, where.lon_deg)
+    east, north, up = geo.local_axes(station)
+    reach = np.tan(np.radians(geo.coverage_angle_deg(orbit.a_km, 0.0))) * rng.uniform(
+        0, 1, (4000, 1)
+    )
+    turn = rng.uniform(0, 2 * np.pi, (4000, 1))
+    positions = orbit.a_km * geo.unit(up + reach * (np.cos(turn) * east + np.sin(turn) * north))
+    epfd_db, operating, in_gain_set = (
+        column[:, 0] for column in downlink.single_entries(simulation, positions[:, None])
+    )
+    grid = shells.grid[0]
+    row, column = (
+        np.clip(positions @ axis * scale + offset, 0, shells.side - 1).astype(int)
+        for axis, scale, offset in ((north, *grid[:2]), (east, *grid[2:]))
+    )
+    ceiling, floor = shells.bounds[0, row * shells.side + column].T
+    assert (ceiling[in_gain_set] == np.inf).all()
+    assert (ceiling[operating] >= epfd_db[operating]).all()
+    assert (floor <= np.where(operating, epfd_db, -np.inf)).all()
+
+
+@settings(max_examples=12)
+@given(SEEDS)
+def test_downlink_search(seed):
+    search = systems.random_search(np.random.default_rng(seed), step_deg=9.0)
+    plain, fast = downlink_search.search_part(search, 1), Sweeper(search)(1)
+    assert [one and one[:4] for one in fast] == [one and one[:4] for one in plain]
+
+
+@settings(max_examples=120)
+@given(SEEDS)
+def test_bounds_never_discard_the_best_point_of_a_fine_grid(seed):
+    """Against the same kernel when it is handed every point of the grid and every root."""
+    rng = np.random.default_rng(seed)
+    search = systems.random_search(rng, step_deg=0.5)
+    sweeper, source = Sweeper(search), search.sources[0]
+    lat_deg = rng.uniform(-1, 1) * source.orbit.top_latitude_deg
+    view, rules = sweeper.view(search.viewpoint(source, lat_deg), lat_deg, 0), sweeper.rules[source]
+    bounded, exhaustive = np.full((2, len(search.victims), 5), -np.inf)
+    sweeper.sweep(source, view, bounded)
+
+    wanted, roots = np.full((view.rings + 2, 6), True), np.zeros((6 * view.rings + 13, 3))
+    points = [roots[: find_roots(rules, view, wanted, roots) + 1]]
+    for ring in range(1, view.rings + 1):
+        slots = np.arange(theta_steps(ring) + 1)
+        theta, phi = (
+            180.0 * rules.sides * slots / slots[-1] - 90,
+            view.widest_deg * ring / view.rings,
+        )
+        points.append(
+            np.column_stack([theta, np.full(len(slots), phi), ring * SLOTS_PER_RING + slots])
+        )
+    sweep(rules, sweeper.masks, view, np.concatenate(points), np.empty((1, 5)), wanted, exhaustive)
+    assert bounded.tolist() == exhaustive.tolist()
+
+
+@pytest.mark.parametrize("edition", [EDITION_3, EDITION_4], ids=["3", "4"])
+@settings(max_examples=30)
+@given(SEEDS)
+def test_uplink_search(edition, seed):
+    rng = np.random.default_rng(seed)
+    one = systems.random_uplink(rng, edition)
+    band = dataclasses.replace(one.band, stations=one.band.stations[:2])
+    step_deg = 3.0 if band.stations[0].site_deg is None else 12.0
+    search = UplinkSearch(
+        one.satellites,
+        band,
+        one.pattern,
+        14000.0,
+        Timing(1500.0, 999),
+        edition,
+        step_deg=step_deg,
+        pointing_step_deg=20.0,
+    )
+    plain, fast = (search_uplink(search, path.TOOLS) for path in (plain_uplink, fast_uplink))
+    assert dataclasses.astuple(fast.geometry) == pytest.approx(
+        dataclasses.astuple(plain.geometry), abs=1e-7
+    )
+    assert fast.single_entry_db == pytest.approx(plain.single_entry_db, abs=1e-7)
