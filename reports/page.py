@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # The colours of style.css, for plots.
-INK, SOFT, RULE, FAIL, BLUE = "#1b2430", "#566170", "#d5dae1", "#a8201a", "#1a4f9c"
+INK, RULE, WARN, FAIL, BLUE = "#1b2430", "#d5dae1", "#7a5200", "#a8201a", "#1a4f9c"
 
 
 @functools.cache

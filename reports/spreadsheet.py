@@ -72,7 +72,9 @@ def _tables(record: Json) -> dict[str, Rows]:
                 yield from cells(value, table, keys, f"{prefix}{name}.")
             elif not isinstance(value, list):
                 yield prefix + name, value
-            elif _is_short(value):
+            elif len(value) == 2 and all(isinstance(one, float) for one in value):
+                yield from ((f"{prefix}{name}.{k}", one) for k, one in enumerate(value, start=1))
+            elif value and _is_short(value):
                 yield prefix + name, "; ".join("" if one is None else str(one) for one in value)
             elif f"{table}.{name}" != "runs.cdf":
                 add(f"{table}.{prefix}{name}".lstrip("."), value, keys, f"{name}_no")
@@ -100,9 +102,9 @@ def _is_short(items: list[Any]) -> bool:
 
 def _as_csv(rows: Rows) -> str:
     columns = list(dict.fromkeys(column for row in rows for column in row))
+    lines: list[list[Any]] = [columns, *([row.get(column) for column in columns] for row in rows)]
     text = io.StringIO()
     csv.writer(text).writerows(
-        [guarded(cell) if isinstance(cell, str) else cell for cell in line]
-        for line in (columns, *([row.get(column) for column in columns] for row in rows))
+        [guarded(cell) if isinstance(cell, str) else cell for cell in line] for line in lines
     )
     return "\ufeff" + text.getvalue()  # With the mark, Excel reads UTF-8 as such.

@@ -16,7 +16,10 @@ _SATELLITE = ((0, 0), (20, -0.5), (40, -3), (55, -10), (70, -22), (100, -30), (1
 
 @dataclass(frozen=True)
 class System:
-    """One shell on a repeating track, with a downlink and perhaps an uplink. Levels are in 40 kHz."""
+    """One shell on a repeating track, with a downlink and perhaps an uplink.
+
+    Levels are in 40 kHz.
+    """
 
     notice_id: int
     name: str
@@ -133,7 +136,8 @@ class System:
         self, of: str, mask_id: int, band: tuple[int, int], top_db: float, levels: Levels
     ) -> Iterator[str]:
         station = ' refbw_khz="40" ES_ID="-1"' if of == "es" else ""
-        yield f'<eirp_mask_{of} mask_id="{mask_id}" {_band(band)} d_name="separation angle"{station}>'
+        header = f'mask_id="{mask_id}" {_band(band)} d_name="separation angle"{station}'
+        yield f"<eirp_mask_{of} {header}>"
         for lat_deg in self._latitudes_deg():
             yield f'  <by_a a="{lat_deg}">'
             for angle, level in levels:
@@ -149,8 +153,9 @@ class System:
             zone_deg = round(share * self.exclusion_deg, 1)
             yield f'    <exclusion_zone_angle a="{lat_deg}">{zone_deg:g}</exclusion_zone_angle>'
         yield "  </min_exclude>"
-        yield f'  <max_co_freq a="0">{self.max_co_freq if band == self.down_mhz else 1}</max_co_freq>'
-        if self.min_duration_s and band == self.down_mhz:
+        downlink = band == self.down_mhz
+        yield f'  <max_co_freq a="0">{self.max_co_freq if downlink else 1}</max_co_freq>'
+        if self.min_duration_s and downlink:
             yield f'  <min_duration a="0">{self.min_duration_s}</min_duration>'
         for lat_deg, less_deg in ((-55, 5), (0, 0), (55, 5)):
             elevation = f'<elev_angle b="0">{self.min_elevation_deg - less_deg:g}</elev_angle>'

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from reports.page import BLUE, FAIL, INK, RULE
+from reports.page import BLUE, FAIL, INK, RULE, WARN
 from schemas.results import Point, RunResult
 
 _MOST_BELOW_LIMIT_DB = 60  # a mask's "off" is near -1000 dB, and would leave nothing else to see
@@ -41,37 +41,33 @@ def level_range_db(run: RunResult) -> tuple[float, float]:
     return low_db - pad_db, high_db + pad_db
 
 
-def figure(run: RunResult, limit_name: str) -> Figure:
+def figure(run: RunResult) -> Figure:
     shares = [percent for _, percent in run.cdf] + [100 - point.percent for point in run.points]
     least = min((share for share in shares if share > 0), default=1)
     lowest = max(-12, min(-1, math.floor(math.log10(least)) - 1))
     floor, (low_db, high_db) = 10.0**lowest, level_range_db(run)
 
     # The layout is fixed and the logarithms are taken here: both save most of the drawing time.
-    drawing = Figure(figsize=(4.8, 4.2))
-    axes = drawing.add_axes((0.175, 0.235, 0.8, 0.745))
+    drawing = Figure(figsize=(4.8, 3.63))
+    axes = drawing.add_axes((0.175, 0.135, 0.8, 0.85))
     levels, percents = limit_curve(run.points, floor)
     heights = np.log10(percents)
     axes.fill(
         [*levels, high_db, high_db], [*heights, heights[-1], 2], color=FAIL, alpha=0.06, linewidth=0
     )
-    axes.plot(levels, heights, color=INK, linestyle="--", linewidth=1.2, label=limit_name)
+    axes.plot(levels, heights, color=INK, linestyle="--", linewidth=1.2)
     if run.cdf and run.cdf[-1][0] > low_db:
         first = (run.cdf[0][0], 100 - run.silent_percent)
         x, y = np.array([(min(low_db, first[0]), first[1]), first, *run.cdf]).T
         shown = slice(max(0, int(np.searchsorted(x, low_db)) - 1), None)
-        axes.plot(x[shown], np.log10(np.maximum(y[shown], floor)), color=BLUE, label="epfd")
+        axes.plot(x[shown], np.log10(np.maximum(y[shown], floor)), color=BLUE)
     else:
         said = f"No epfd above {low_db:.0f} dB"
         axes.text(0.04, 0.06, said, transform=axes.transAxes, color=FAIL, weight="bold")
-    for index, crossing in enumerate(run.crossings):
+    for crossing in run.crossings:
         edges = crossing.from_db - 0.05, crossing.to_db + 0.05
-        name = "_" * bool(index) + "curve crossed"
-        axes.axvspan(*edges, facecolor="#f3c56b88", edgecolor="#7a5200", linewidth=0.4, label=name)
-    for verdict, name, marker, colour, size in (
-        ("pass", "point met", "o", INK, 3.5),
-        ("fail", "point exceeded", "X", FAIL, 9),
-    ):
+        axes.axvspan(*edges, facecolor="#f3c56b88", edgecolor=WARN, linewidth=0.4)
+    for verdict, marker, colour, size in (("pass", "o", INK, 4), ("fail", "X", FAIL, 9)):
         if own := [point for point in run.points if point.verdict == verdict]:
             axes.plot(
                 [point.level_db for point in own],
@@ -81,7 +77,6 @@ def figure(run: RunResult, limit_name: str) -> Figure:
                 markersize=size,
                 markeredgewidth=0,
                 clip_on=False,
-                label=name,
             )
     decades = range(2, lowest, -1)
     names = [f"{10.0**n:.{max(0, -n)}f}" if n > -5 else f"1e{n}" for n in decades]
@@ -92,7 +87,6 @@ def figure(run: RunResult, limit_name: str) -> Figure:
     axes.set_ylabel("Time exceeded, %")
     axes.xaxis.set_label_coords(0.5, -0.085)
     axes.yaxis.set_label_coords(-0.17, 0.5)
-    axes.tick_params(length=0)
+    axes.tick_params(left=False, bottom=False, pad=1)
     axes.grid(color=RULE, linewidth=0.5)
-    drawing.legend(loc="lower center", ncols=3, frameon=False, fontsize=9, borderaxespad=0)
     return drawing

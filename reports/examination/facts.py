@@ -72,7 +72,8 @@ def worst_case_check(run: RunResult, tolerance_db: float) -> str:
     gap_db = run.peak.epfd_db - run.single_entry_db
     return (
         f"The peak of {run.peak.epfd_db:.2f} dB is {abs(gap_db):.2f} dB "
-        f"{'below' if gap_db < 0 else 'above'} {entry}. A shortfall of {tolerance_db:g} dB is allowed."
+        f"{'below' if gap_db < 0 else 'above'} {entry}. "
+        f"A shortfall of {tolerance_db:g} dB is allowed."
     )
 
 

@@ -1,13 +1,12 @@
 """The pages of an examination, a coordination check and a plan."""
 
-from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
 from markupsafe import Markup
 
 from reports import wording
-from reports.examination import facts, summary
+from reports.examination import facts, summary, views
 from reports.examination.summary import Result, Row
 from reports.page import inline_svg, render
 from schemas.results import Contributor, Coordination, Plan
@@ -15,9 +14,8 @@ from schemas.results import Contributor, Coordination, Plan
 
 class Section(NamedTuple):
     row: Row
-    entries: Sequence[Contributor]
+    entries: tuple[Contributor, ...]
     cdf: Markup
-    geometry: Markup
 
 
 def html(record: Result) -> str:
@@ -27,10 +25,11 @@ def html(record: Result) -> str:
         record=record,
         coordination=coordination,
         rows=rows,
-        sections=[_section(row, "threshold" if coordination else "limit") for row in rows],
+        sections=[_section(row) for row in rows],
         findings=[list(own) for _, own in groupby(record.findings, lambda one: one.rule)],
         summary=summary,
         facts=facts,
+        views=views,
         wording=wording,
     )
 
@@ -39,18 +38,10 @@ def plan_html(plan: Plan) -> str:
     return render("plan.html", record=plan, summary=summary, wording=wording)
 
 
-def _section(row: Row, limit_name: str) -> Section:
-    from reports.examination import cdf_plot, geometry_plot  # matplotlib is slow to import
+def _section(row: Row) -> Section:
+    from reports.examination import cdf_plot  # matplotlib is slow to import
 
     run = row.run
     entries = run.peak.contributors if run.peak and "silent" not in row.warnings else ()
-    view = "The station's sky" if run.direction == "down" else "The Earth from the GSO satellite"
-    return Section(
-        row,
-        entries,
-        inline_svg(
-            cdf_plot.figure(run, limit_name),
-            f"The epfd of run {row.number} against its {limit_name}",
-        ),
-        inline_svg(geometry_plot.figure(run, entries), f"{view} in run {row.number}"),
-    )
+    description = f"The distribution of the epfd in run {row.number}"
+    return Section(row, entries, inline_svg(cdf_plot.figure(run), description))

@@ -142,7 +142,7 @@ def rows(record: Result) -> list[Row]:
 def mark(run: RunResult, verdict: Verdict, coordination: bool) -> Mark:
     """The word for a run, or for one of its points."""
     if verdict == "fail":
-        return Mark("REACHED" if coordination else "FAIL", "fail")
+        return Mark("REACHED", "warn") if coordination else Mark("FAIL", "fail")
     if any(warning.code == "silent" for warning in run.warnings):
         return Mark("UNTESTED", "warn")
     words = "below" if coordination else "pass" if run.standard else "within"
@@ -162,11 +162,12 @@ def alerts(listed: Sequence[Row]) -> Iterator[Alert]:
 def headline(record: Result) -> Mark:
     """Only a standard result is worded as a finding."""
     if not record.standard:
-        finding = "on coordination" if isinstance(record, Coordination) else "of compliance"
-        return Mark(f"NOT STANDARD: no finding {finding}", "warn" if record.passed else "fail")
+        if isinstance(record, Coordination):
+            return Mark("NOT STANDARD: no finding on coordination", "warn")
+        return Mark("NOT STANDARD: no finding of compliance", "warn" if record.passed else "fail")
     if isinstance(record, Coordination):
         if record.coordination_required:
-            return Mark("COORDINATION IS REQUIRED", "fail")
+            return Mark("COORDINATION IS REQUIRED", "warn")
         return Mark("COORDINATION IS NOT REQUIRED", "pass")
     if not record.passed:
         return Mark("FAIL", "fail")
@@ -224,7 +225,7 @@ def station_outcome(record: Coordination, station: StationResult) -> Mark:
     if station.coordinate_with:
         notices = numbered("notice", station.coordinate_with)
         verb = "must coordinate with" if record.standard else "threshold reached by"
-        return Mark(f"{verb} {notices}", "fail")
+        return Mark(f"{verb} {notices}", "warn")
     if station.unmet:
         return Mark(f"not covered: {'; '.join(station.unmet)}", "pass")
     if not station.runs:

@@ -1,7 +1,6 @@
 """The summaries for a terminal, which fit 100 columns."""
 
 import io
-import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
@@ -53,14 +52,22 @@ def plan_text(plan: Plan) -> str:
     return "\n".join([*lines, summary.plan_statement(plan)])
 
 
-def _wrapped(words: str, lead: str = "") -> list[str]:
-    return textwrap.wrap(
-        printable(words),
-        WIDTH,
-        initial_indent=lead,
-        subsequent_indent=" " * max(2, len(lead)),
-        break_on_hyphens=False,
+def _console(file: io.StringIO) -> Console:
+    return Console(
+        file=file,
+        width=WIDTH,
+        height=25,
+        color_system=None,
+        force_jupyter=False,
+        legacy_windows=False,
     )
+
+
+def _wrapped(words: str, lead: str = "") -> list[str]:
+    """By the width of the characters, which is double for Chinese."""
+    indent = max(2, len(lead))
+    lines = Text(printable(words)).wrap(_console(io.StringIO()), WIDTH - indent, overflow="fold")
+    return [(" " * indent if k else lead) + line.plain.rstrip() for k, line in enumerate(lines)]
 
 
 def _table(headings: Sequence[str], cells: Sequence[Sequence[str]]) -> list[str]:
@@ -77,7 +84,7 @@ def _table(headings: Sequence[str], cells: Sequence[Sequence[str]]) -> list[str]
     for row in cells:
         table.add_row(*(Text(printable(row[k])) for k in kept))
     drawn = io.StringIO()
-    Console(file=drawn, width=WIDTH, height=25, color_system=None, force_jupyter=False).print(table)
+    _console(drawn).print(table)
     return [line.rstrip() for line in drawn.getvalue().splitlines() if line.strip()]
 
 
@@ -122,7 +129,8 @@ def _remedies(record: Result, rows: Sequence[Row]) -> Iterator[str]:
             source = "a station's link to " * (first.station_deg is not None)
             said += (
                 f" The peak's largest entry is {source}satellite {first.sat_id} of plane "
-                f"{first.orb_id}: mask {first.mask_id}, latitude {number(first.mask_lat_deg)}°, {angles}."
+                f"{first.orb_id}: mask {first.mask_id}, "
+                f"latitude {number(first.mask_lat_deg)}°, {angles}."
             )
         yield from _wrapped(f"Run {row.number}: {said}")
 
