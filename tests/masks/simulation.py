@@ -110,8 +110,8 @@ def light(payload, satellite, ahead, focus, rng):
         hands = np.array([int(b.polarisation != hand) for b in own])
         offsets = np.array([10 ** (b.power_offset_db / 10) for b in own])
     else:
-        rays = around(focus, 30 * rng.random(80) ** 1.5, rng.uniform(0, 2 * np.pi, 80))
-        hands, offsets = (rng.random(80) < 0.3).astype(int), 1
+        rays = around(focus, 30 * rng.random(150) ** 1.5, rng.uniform(0, 2 * np.pi, 150))
+        hands, offsets = (rng.random(150) < 0.3).astype(int), 1
     watts, legal = power_w(payload, satellite, rays) * offsets, is_legal(payload, satellite, rays)
     left = np.inf if beams.total_power_dbw is None else 10 ** (beams.total_power_dbw / 10)
     lit = []
