@@ -4,6 +4,8 @@ import zlib
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from conformance_cases.cases import Json, Question
 from conformance_cases.derivation import Derivation
 from conformance_cases.faults import FAULTS, Fault
@@ -63,7 +65,7 @@ def _evidence(fault: Fault, answers: Sequence[Answer]) -> set[tuple[str, str]]:
         misses = 0
         for tried, one in enumerate(own):  # the failed ones first, shuffled
             hopeless = not found and (one.passed or tried >= _MOST_TRIED)
-            if hopeless or misses > (1 - _SHARE) * len(failed):
+            if hopeless or len(failed) < _SHARE * (len(failed) + misses):
                 break
             fields = _repeated(fault, one)
             if fields:
@@ -81,7 +83,11 @@ def _repeated(fault: Fault, answer: Answer) -> list[str] | None:
     """The fields in which the fault's wrong answer is the candidate's; None if it has none."""
     question, case = answer.question, answer.question.case
     implementation = fault.implementation(question.edition, case.readings)
-    faulty = implementation.answer(case.op, case.input)
+    try:
+        with np.errstate(all="ignore"):
+            faulty = implementation.answer(case.op, case.input)
+    except (ArithmeticError, LookupError, ValueError):  # the fault breaks down on this case
+        return None
     wrong = [
         name for name in case.expected if not agrees(question, faulty, {name: case.expected[name]})
     ]

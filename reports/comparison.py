@@ -118,6 +118,7 @@ def _plot(run: RunPair) -> Markup | None:
     axes.set(xlabel="epfd, dB(W/m²)", ylabel="Time exceeded, %", ylim=(floor, 110))
     axes.yaxis.set_major_formatter("{x:g}")
     axes.minorticks_off()
+    axes.locator_params(axis="x", nbins=5)
     axes.grid(color="#e3e6ea")
     axes.legend(frameon=False)
     return inline_svg(figure, f"The two distributions of {run.label}")

@@ -27,10 +27,9 @@ def _by_op(record: ConformanceRecord) -> dict[str, list[Outcome]]:
 
 
 def counts(summary: Summary) -> str:
-    return (
-        f"{summary.passed} passed, {summary.failed} failed, {summary.errors} errors, "
-        f"{summary.unsupported} unsupported"
-    )
+    errors = "1 error" if summary.errors == 1 else f"{summary.errors} errors"
+    answered = f"{summary.passed} passed, {summary.failed} failed"
+    return f"{answered}, {errors}, {summary.unsupported} unsupported"
 
 
 def _statement(record: ConformanceRecord) -> list[str]:

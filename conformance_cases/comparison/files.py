@@ -79,12 +79,14 @@ def read_result_file(path: Path) -> tuple[StoredRun, ...] | ConformanceRecord:
     if database:
         return _some(path, _bureau_runs(path))
     text = decode(read_bytes(path), str(path)).text
-    if not text.lstrip().startswith(("{", "[")):
+    if not text.lstrip().startswith(("{", "[")) and path.suffix.lower() != ".json":
         return _some(path, _csv_runs(path, text))
     try:
         record = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is not valid JSON ({error}). It may be cut short.") from None
+        raise InputError(
+            f"{path}: is not valid JSON ({error}). Use the file as it was written."
+        ) from None
     if not isinstance(record, dict) or not record.keys() & {"runs", "cases"}:
         raise InputError(
             f"{path}: has no runs and no cases. Name a results.json or conformance.json."
@@ -258,6 +260,11 @@ def _bureau_runs(path: Path) -> list[StoredRun]:
 
 def _csv_table(path: Path, text: str) -> Table:
     """A CSV file with a header, or just a level and a percentage on each line."""
+    if broken := re.search(r"^#(N/A|[A-Z/0]+[!?])", text, re.MULTILINE):  # it is no comment
+        line = text.count("\n", 0, broken.start()) + 1
+        raise InputError(
+            f"{path}, line {line}: {broken[0]} is a spreadsheet's error. Mend the cell."
+        )
     cell = r"\"?[-+\u2212]?[\d.,]+([eE][-+]?\d+)?\"?"
     if bare := re.match(rf"\s*{cell}? *([,;\t]) *{cell} *(\n|$)", text):
         separator = ";" if ";" in bare[0] else "\t" if "\t" in bare[0] else ","

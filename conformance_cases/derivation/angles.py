@@ -19,7 +19,7 @@ from conformance_cases.derivation.base import (
     wrap,
 )
 
-_SCAN = np.linspace(0, 1, 25)[:, None]
+_SCAN = np.linspace(0, 1, 25)
 
 
 class Angles(Base):
@@ -99,7 +99,7 @@ class Angles(Base):
         line = unit(satellite - station)
         own_lon, half = longitude(observer), self.half_arc(observer)
         turned = (line[:, 0] + 1j * line[:, 1]) * np.exp(-1j * np.radians(own_lon))
-        offsets = [self._nearest(observer, turned, line[:, 2], side * half) for side in (1, -1)]
+        offsets = self._nearest(observer, turned, line[:, 2], np.stack([half, -half]))
         east_lon, west_lon = (own_lon + np.degrees(offset) for offset in offsets)
         east, west = (
             between(point(0, lon, self.GSO_KM) - observer, line) for lon in (east_lon, west_lon)
@@ -111,7 +111,7 @@ class Angles(Base):
         return sign * size, self.delta_long(arc_lon, station, satellite)
 
     def _nearest(self, observer: Array, flat: Array, climb: Array, end: Array) -> Any:
-        """The best longitude between the observer's and ``end``, for a line in its frame."""
+        """The best longitude between the observer's and each end, for a line in its frame."""
         across, r = np.hypot(observer[:, 0], observer[:, 1]), self.GSO_KM
         offset = flat.real * across + climb * observer[:, 2]
         far = r * r + length(observer) ** 2
@@ -126,10 +126,10 @@ class Angles(Base):
                 (flat.imag * cos - flat.real * sin) * square - along * across * sin,
             )
 
-        along, square, _ = parts(_SCAN * end)
+        along, square, _ = parts(_SCAN[:, None, None] * end)
         best = np.argmax(along / np.sqrt(square), axis=0)
-        inner = _SCAN[np.maximum(best - 1, 0), 0] * end
-        outer = _SCAN[np.minimum(best + 1, len(_SCAN) - 1), 0] * end
+        inner = _SCAN[np.maximum(best - 1, 0)] * end
+        outer = _SCAN[np.minimum(best + 1, len(_SCAN) - 1)] * end
         for _ in range(34):
             middle = (inner + outer) / 2
             improving = parts(middle)[2] * end > 0

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import subprocess
 import sys
 
@@ -12,6 +13,7 @@ from conformance_cases.authoring.schemas import schema_texts
 from conformance_cases.authoring.sheet import Sheet, exactly
 from conformance_cases.authoring.wording import ASSUMPTIONS, ORIGINS
 from conformance_cases.cases import CaseFile, Question, resolve, stored_cases, stored_text
+from conformance_cases.faults import FAULTS
 from conformance_cases.judge import judge
 from conformance_cases.operations import OPERATIONS
 from conformance_cases.selection import Selection, questions
@@ -109,3 +111,17 @@ def test_the_command_shows_a_case_in_full(epfd_command):
     (shown,) = json.loads(epfd_command("cases", "--case", "cdf.silent.half", "--json").stdout)
     assert shown["expected"] == {"cdf": [[-170, 25], [-169.9, 0]]}
     assert shown["tolerance"]["checks"]["cdf"]["rule"] == "cdf"
+
+
+def test_the_manual_gives_todays_counts():
+    manual = (ROOT / "docs" / "conformance.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| [^|]+ \| (`[^|]+`) \| (\d+) \|", manual, flags=re.MULTILINE)
+    for ops, count in rows:
+        assert sum(f"`{one.op}`" in ops for one in stored_cases()) == int(count)
+    assert f"| All | | {sum(int(count) for _, count in rows)} |" in manual
+    assert f"| All | | {len(stored_cases())} |" in manual
+    assert f"holds {len(FAULTS)} variants" in manual
+    protocol = (ROOT / "docs" / "protocol.md").read_text(encoding="utf-8")
+    for op, one in OPERATIONS.items():
+        for word in (op, *one.input.model_fields, *one.output.model_fields):
+            assert re.search(rf"\b{word}\b", protocol), word

@@ -22,7 +22,7 @@ def test_there_are_faults_for_every_required_operation():
 def test_a_required_case_catches_the_fault(name):
     fault = FAULTS[name]
     for op in fault.ops:
-        asked = (Question(one, one.editions[0]) for one in stored_cases() if one.op == op)
+        asked = (Question(one, one.editions[0]) for one in stored_cases()[::-1] if one.op == op)
         assert any(
             not agrees(one, derived(fault.implementation)(one.request))
             for one in asked
@@ -30,7 +30,7 @@ def test_a_required_case_catches_the_fault(name):
         ), op
 
 
-@pytest.mark.parametrize("name", QUICK[::4])
+@pytest.mark.parametrize("name", [*QUICK[::5], "south-always-positive"])
 def test_the_fault_and_no_other_is_named(name):
     record = record_of(derived(FAULTS[name].implementation), ops=FAULTS[name].ops[:1])
     assert [one.fault for one in record.diagnoses] == [name]

@@ -29,11 +29,13 @@ def test_the_reference_passes_everything(epfd_command, tmp_path):
 
 
 @pytest.mark.parametrize("op", OPERATIONS)
-def test_cases_of_both_editions_hold_under_edition_4_and_on_the_fast_path(op):
-    for one in stored_cases():
-        if one.op == op and (one.editions == (3, 4) or op.startswith("run_")):
-            output = answer(op, one.input, one.editions[-1], Readings(**one.readings), fast=True)
-            assert not wrong(Question(one, one.editions[-1]), output)
+def test_cases_hold_under_their_latest_edition_and_on_the_fast_path(op):
+    own = [one for one in stored_cases() if one.op == op]
+    if op.startswith("worst_case"):  # a search takes a second, and is always on the fast path
+        own = own[::4]
+    for one in own:
+        output = answer(op, one.input, one.editions[-1], Readings(**one.readings), fast=True)
+        assert not wrong(Question(one, one.editions[-1]), output)
 
 
 @pytest.mark.parametrize("op", RANDOM_OPS)

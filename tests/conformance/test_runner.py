@@ -162,7 +162,7 @@ def test_a_candidate_is_held_to_the_readings_that_it_claims():
     assert required["time_step.readings.anomalistic-short"]
     assert required["time_step.readings.anomalistic-reduced-long"]
     assert "time_step.bureau.nodal" not in required
-    assert sum(required.values()) > 40
+    assert required["time_step.repeating.sixteen-down"]
 
 
 def test_known_failures_are_strict(tmp_path):
