@@ -1,3 +1,84 @@
-"""Validate non-GSO filings, compute epfd and test implementations by Rec. ITU-R S.1503."""
+"""Validate non-GSO filings, compute epfd and test implementations by Rec. ITU-R S.1503.
+
+The names in ``__all__`` are the whole public interface. Each is loaded when it is first used.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from epfd._siblings import import_siblings
 
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from epfd._api.compare import compare
+    from epfd._api.conform import conform, export_cases
+    from epfd._api.convert import convert
+    from epfd._api.coordinate import coordinate
+    from epfd._api.examine import examine, runs
+    from epfd._api.example import example
+    from epfd._api.mask import generate_mask, mask_template, plot_mask, verify_mask
+    from epfd._api.report import load, report
+    from epfd._api.sharing import sharing, sharing_template
+    from epfd._api.validate import validate
+    from reference_engine.errors import EpfdError, InputError, OutputError
+    from schemas.results import Coordination, Examination, Plan
+    from validator.findings import InvalidFilingError
+    from validator.result import ValidationResult
+
+__all__ = [
+    "Coordination",
+    "EpfdError",
+    "Examination",
+    "InputError",
+    "InvalidFilingError",
+    "OutputError",
+    "Plan",
+    "ValidationResult",
+    "compare",
+    "conform",
+    "convert",
+    "coordinate",
+    "examine",
+    "example",
+    "export_cases",
+    "generate_mask",
+    "load",
+    "mask_template",
+    "plot_mask",
+    "report",
+    "runs",
+    "sharing",
+    "sharing_template",
+    "validate",
+    "verify_mask",
+]
+
+_HOMES = {
+    "epfd._api.compare": ("compare",),
+    "epfd._api.conform": ("conform", "export_cases"),
+    "epfd._api.convert": ("convert",),
+    "epfd._api.coordinate": ("coordinate",),
+    "epfd._api.examine": ("examine", "runs"),
+    "epfd._api.example": ("example",),
+    "epfd._api.mask": ("generate_mask", "mask_template", "plot_mask", "verify_mask"),
+    "epfd._api.report": ("load", "report"),
+    "epfd._api.sharing": ("sharing", "sharing_template"),
+    "epfd._api.validate": ("validate",),
+    "reference_engine.errors": ("EpfdError", "InputError", "OutputError"),
+    "schemas.results": ("Coordination", "Examination", "Plan"),
+    "validator.findings": ("InvalidFilingError",),
+    "validator.result": ("ValidationResult",),
+}
+
+if not TYPE_CHECKING:  # so that a type checker still reports a misspelt name
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                import_siblings()
+                return globals().setdefault(name, getattr(importlib.import_module(module), name))
+        raise AttributeError(f"module 'epfd' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

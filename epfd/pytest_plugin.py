@@ -3,10 +3,11 @@
 Without that option the plugin does nothing, and loads nothing else.
 """
 
-import sys
 from pathlib import Path
 
 import pytest
+
+from epfd._siblings import import_siblings
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -26,11 +27,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 def pytest_configure(config: pytest.Config) -> None:
     if config.getoption("epfd_candidate") is not None:
-        # As in __main__: a user's own schemas.py or reports/ must not be taken for ours.
-        home = str(Path(__file__).resolve().parent.parent)
-        sys.path.insert(0, home)
-        try:
-            from epfd._pytest_cases import Conformance
-        finally:
-            sys.path.remove(home)
+        import_siblings()
+        from epfd._pytest_cases import Conformance
+
         config.pluginmanager.register(Conformance(config))

@@ -32,6 +32,7 @@ class Validation:
     findings: tuple[Finding, ...]
     inputs: tuple[Input, ...]
     masks: tuple[Mask, ...] = field(repr=False)
+    station_masks: tuple[Mask, ...] = field(repr=False)  # those of ``masks`` that are a station's
     notice_id: int | None  # None where there are only masks
     name: str
     edition: int
@@ -91,9 +92,10 @@ def read_filing(
         elif not findings.fatal:
             raise InputError(f"there is no mask{f' of notice {notice}' * bool(notice)} to check.")
     masks = tuple(part.mask for part in parts if part.mask and part.sound)
+    of_stations = tuple(part.mask for part in parts if part.mask and part.kind == "E")
     notice_id = chosen.id if chosen else None
     return Validation(
-        findings.all(), tuple(bundle.inputs), masks, notice_id, name, edition, filings
+        findings.all(), tuple(bundle.inputs), masks, of_stations, notice_id, name, edition, filings
     )
 
 

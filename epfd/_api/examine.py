@@ -65,6 +65,10 @@ def examine(
     made = {order.run for order in orders}
     left_out = [record.run_name(run) for run in planned if run not in made]
     partial = [f"Only {len(orders)} of the {len(planned)} runs were made."] if left_out else []
+    if any(finding.rule == "band-not-listed" for finding in read.findings):
+        partial.append(
+            "Some frequencies that have a limit are in no scenario, and were not examined."
+        )
     inputs = options.digests(limits_file, like_file)
 
     with session.running(folder, jobs, scheduler, on_progress) as runner:

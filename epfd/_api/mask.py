@@ -16,9 +16,8 @@ from reference_engine.masks import EirpMask, Mask, PfdMask, PointingMask
 from reference_engine.operating import Curve
 from validator.atomic import write_atomically
 from validator.filing import Validation, read_filing
-from validator.findings import Findings, catalogue, listing, refuse
-from validator.parts import read_parts, same_name
-from validator.readers.sources import gather
+from validator.findings import catalogue, listing, refuse
+from validator.parts import same_name
 from validator.toml_input import read_toml
 
 _Path = str | os.PathLike[str]
@@ -116,7 +115,7 @@ def verify_mask(
     label, band = f"mask {filed.mask_id}", described.band
     if not isinstance(filed, PfdMask | EirpMask):
         raise InputError(f"{label} is of format A, which cannot be verified. Give one of format T.")
-    if (filed.mask_id in _station_ids(sources, notice, [filed])) != bool(described.station):
+    if (filed in read.station_masks) != bool(described.station):
         ours, theirs = ("station", "satellite") if described.station else ("satellite", "station")
         raise InputError(f"{payload} describes a {ours}, but {label} is a {theirs}'s. Match them.")
     bands = [f"{each.low_mhz:.10g} to {each.high_mhz:.10g} MHz" for each in (band, filed)]
@@ -180,7 +179,6 @@ def plot_mask(
     from reference_engine.generation import picture
     from reports import mask_plot
 
-    stations = _station_ids(sources, notice, masks)
     circle = None if height_km is None else Orbit(inclination_deg=90.0, height_km=height_km)
     pictures: list[mask_plot.Picture] = []
     for each in masks:
@@ -198,7 +196,7 @@ def plot_mask(
             zones = [*dict.fromkeys(replace(zone, orbit=circle or zone.orbit) for zone in zones)]
             pictures.append(picture.pfd_picture(each, zones, orbit, latitudes_deg))
         elif isinstance(each, EirpMask | PointingMask):
-            owner: picture.Transmitter = "station" if each.mask_id in stations else "satellite"
+            owner: picture.Transmitter = "station" if each in read.station_masks else "satellite"
             pictures.append(picture.eirp_picture(each, owner, latitudes_deg))
     if page:
         write_atomically(path, mask_plot.as_html(pictures, read.name, notes))
@@ -251,11 +249,3 @@ def _one(masks: Sequence[Mask], otherwise: str = "") -> Mask:
     if len(ids) > 1:
         raise InputError(f"there are masks {listing(ids, 30)}. Choose one with --id{otherwise}.")
     return masks[0]
-
-
-def _station_ids(sources: Sequence[_Path], notice: int | None, masks: Sequence[Mask]) -> set[int]:
-    """Which masks are a station's. Only the XML tells it from a satellite's e.i.r.p. mask."""
-    if all(isinstance(each, PfdMask) for each in masks):
-        return set()
-    with gather(sources, Findings()) as bundle:
-        return {part.id for part in read_parts(bundle, None, notice)[0] if part.kind == "E"}

@@ -29,7 +29,8 @@ Reading = Annotated[
     Option(
         metavar="NAME=VALUE",
         help="A reading of the text: run_period=anomalistic, long_run_tracks=reduced "
-        "(or 'bureau' for both), artificial_precession=corrected, f672=physical, limit=curve. Repeatable.",
+        "(or 'bureau' for both), artificial_precession=corrected, f672=physical, limit=curve. "
+        "Repeatable.",
     ),
 ]
 Limits = Annotated[

@@ -87,7 +87,8 @@ class Checkpoints:
 
 def encode(state: State[Any]) -> bytes:
     """A NumPy archive with a JSON header. Nothing in it is pickled."""
-    value, arrays = state.value, {"done": state.done}
+    value = state.value
+    arrays: dict[str, Any] = {"done": state.done}
     header: dict[str, Any] = {"wall_s": state.wall_s, "busy_s": state.busy_s}
     if isinstance(value, Tally):
         header |= {
@@ -104,7 +105,7 @@ def encode(state: State[Any]) -> bytes:
         header["candidates"] = value
     stream = io.BytesIO()
     arrays["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
-    np.savez_compressed(stream, **arrays)  # type: ignore[arg-type]
+    np.savez_compressed(stream, **arrays)
     return stream.getvalue()
 
 

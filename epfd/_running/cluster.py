@@ -1,13 +1,14 @@
 """Workers on a dask.distributed cluster.
 
-Masks and jobs are registered as worker plugins, which the scheduler hands once to each worker,
-even one that joins later. A task is then only a job's key and the number of a part.
+Masks and jobs are left with the scheduler, and each worker fetches each of them once, when it first
+needs it. So workers may die or join at any time, and a task is only a name and a number.
 """
 
 import contextlib
 import io
 import logging
 import pickle
+import threading
 import uuid
 from collections.abc import Iterator
 from concurrent import futures
@@ -23,74 +24,88 @@ from reference_engine.masks import Mask
 WAIT_S = 15
 
 
-class _Parcel(distributed.WorkerPlugin):  # type: ignore[misc]
-    """Something that every worker holds: a mask, or a pickled job."""
+class _Holdings:
+    """What a worker has fetched for one command."""
 
-    def __init__(self, content: object) -> None:
-        self.content = content
-        self.job: Job[Any] | None = None
-        self.workshop: Workshop | None = None
-
-    def setup(self, worker: object) -> None:
+    def __init__(self) -> None:
         self.workshop = Workshop()
+        self._fetched: dict[str, Any] = {}
+        self._lock = threading.RLock()
+
+    def fetch(self, name: str) -> Any:
+        holdings = self
+
+        class Unpickler(pickle.Unpickler):
+            def persistent_load(self, mask: str) -> object:
+                return holdings.fetch(mask)
+
+        with self._lock:
+            if name not in self._fetched:
+                parcel = distributed.Variable(name, distributed.get_client()).get(timeout=600)
+                self._fetched[name] = Unpickler(io.BytesIO(parcel)).load()
+            return self._fetched[name]
 
 
-class _Unpickler(pickle.Unpickler):
-    def persistent_load(self, name: str) -> object:
-        return distributed.get_worker().plugins[name].content
+_held: dict[str, _Holdings] = {}  # on a worker, by command
 
 
-def _do(name: str, part: int, digest: str) -> tuple[Any, float]:
+def _do(command: str, name: str, part: int, digest: str) -> tuple[Any, float]:
     if digest != engine_digest():
         raise InputError(
             f"the worker {distributed.get_worker().address} has another build of epfd-harness. "
             "Install the same one on every machine."
         )
-    parcel = distributed.get_worker().plugins[name]
-    parcel.job = parcel.job or _Unpickler(io.BytesIO(parcel.content)).load()
-    result: tuple[Any, float] = parcel.workshop.do(parcel.job, part)
-    return result
+    holdings = _held.setdefault(command, _Holdings())
+    return holdings.workshop.do(holdings.fetch(name), part)
+
+
+def _forget(command: str) -> None:
+    _held.pop(command, None)
 
 
 class Cluster:
     def __init__(self, client: distributed.Client) -> None:
         self._client, self._executor = client, client.get_executor(pure=False)
-        self._names: dict[object, str] = {}  # of the masks and jobs that the workers hold
+        self._command = f"epfd-{uuid.uuid4().hex}"
+        self._parcels: dict[object, distributed.Variable] = {}  # of masks and jobs
         self.count: int = sum(client.nthreads().values())
 
-    def _send(self, subject: object, content: object) -> None:
-        self._names[subject] = f"epfd-{uuid.uuid4().hex}"
-        self._client.register_plugin(_Parcel(content), name=self._names[subject])
+    def _name(self, subject: object) -> str:
+        """Leave a mask or a job with the scheduler. A job holds only the names of its masks."""
+        cluster = self
 
-    def _name_of_mask(self, value: object) -> str | None:
-        if isinstance(value, Mask) and value not in self._names:
-            self._send(value, value)
-        return self._names[value] if isinstance(value, Mask) else None
+        class Pickler(pickle.Pickler):
+            def persistent_id(self, value: object) -> str | None:
+                return (
+                    cluster._name(value)
+                    if isinstance(value, Mask) and value is not subject
+                    else None
+                )
+
+        if subject not in self._parcels:
+            stream = io.BytesIO()
+            Pickler(stream).dump(subject)
+            self._parcels[subject] = distributed.Variable(f"epfd-{uuid.uuid4().hex}", self._client)
+            self._parcels[subject].set(stream.getvalue())
+        return str(self._parcels[subject].name)
 
     def warm_up(self, job: Job[Any]) -> None:
         """Each worker compiles when it first needs to."""
 
     def submit(self, job: Job[R], part: int) -> futures.Future[tuple[R, float]]:
-        if job not in self._names:
-            cluster, stream = self, io.BytesIO()
-
-            class Pickler(pickle.Pickler):
-                def persistent_id(self, value: object) -> str | None:
-                    return cluster._name_of_mask(value)
-
-            Pickler(stream).dump(job)
-            self._send(job, stream.getvalue())
         future: futures.Future[tuple[R, float]]
-        future = self._executor.submit(_do, self._names[job], part, engine_digest())
+        future = self._executor.submit(_do, self._command, self._name(job), part, engine_digest())
         return future
 
     def release(self, subject: object) -> None:
-        self._client.unregister_worker_plugin(self._names.pop(subject))
+        self._parcels.pop(subject).delete()
 
     def release_all(self) -> None:
-        for subject in list(self._names) if self._client.status == "running" else ():
-            with contextlib.suppress(OSError, ValueError):
-                self.release(subject)
+        with contextlib.suppress(OSError):
+            if self._client.status == "running":
+                for subject in list(self._parcels):
+                    self.release(subject)
+                self._client.run(_forget, self._command, on_error="ignore")
 
 
 @contextlib.contextmanager

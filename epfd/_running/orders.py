@@ -5,7 +5,7 @@ import hashlib
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TypeVar, cast, get_args
+from typing import TypeAlias, TypeVar, cast, get_args
 
 from conformance_cases.comparison.files import read_runs
 from conformance_cases.comparison.runs import RunKey, StoredRun, match_runs
@@ -21,7 +21,7 @@ from validator.filing import Input, Validation
 from validator.text import printable
 
 T = TypeVar("T", str, float)
-OneOrMore = T | Sequence[T] | None
+OneOrMore: TypeAlias = T | Sequence[T] | None
 
 MOST_STEPS = 10**12
 

@@ -29,7 +29,7 @@ def running(
         workers = stack.enter_context(_workers(jobs, scheduler))
         if out is not None:
             stack.enter_context(_holding(out))
-        yield Runner(workers, out and Checkpoints(out), on_progress or (lambda _: None))
+        yield Runner(workers, Checkpoints(out) if out else None, on_progress or (lambda _: None))
 
 
 def _workers(jobs: int | None, scheduler: str | None) -> contextlib.AbstractContextManager[Workers]:

@@ -77,7 +77,7 @@ def _root(q: Quartic, low: float, high: float, t: float) -> float:
         else:
             high = t
         step = height / falling if falling < 0 else math.inf
-        if abs(step) < 1e-9:
+        if abs(step) < 1e-9 * (1 + t):
             return t - step
         if high - low < 1e-15:
             break

@@ -9,9 +9,6 @@ from reference_engine.constants import GSO_RADIUS_KM
 from reference_engine.fast import arc
 from reference_engine.fast.jit import kernel
 
-# Nearer the meridian than this, the root for a point at the far side of the arc is ill-conditioned.
-_ON_MERIDIAN = 1e-6
-
 
 @kernel
 def _arc_angles(ground: Floats, x: float, z: float, at_satellite: bool, out: Floats) -> None:
@@ -25,8 +22,7 @@ def _arc_angles(ground: Floats, x: float, z: float, at_satellite: bool, out: Flo
         p, height = across / GSO_RADIUS_KM, gz / GSO_RADIUS_KM
         line = (dx * cos + dy * sin, dy * cos - dx * sin, dz)
         if at_satellite:
-            aside = dy if abs(dy) > _ON_MERIDIAN else 0.0
-            angle, out[1, i] = arc.x_angle((dx, aside, dz), (x, 0.0, z))
+            angle, out[1, i] = arc.x_angle((dx, dy, dz), (x, 0.0, z))
             out[0, i] = arc.sign(p, height, line[0], line[1], dz) * angle
         else:
             out[0, i], out[1, i], _ = arc.alpha(p, height, line, x * cos, -x * sin)

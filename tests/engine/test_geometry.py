@@ -81,6 +81,18 @@ def test_both_solvers_agree(angle):
     assert np.abs(geo.wrap_deg(plain.delta_long_deg - fast.delta_long_deg)).max() < 1e-9
 
 
+@pytest.mark.parametrize("off_meridian_deg", [1e-8, 1e-6, -1e-4, 1e-2])
+def test_both_solvers_agree_over_the_pole_where_the_whole_arc_is_seen(off_meridian_deg):
+    satellite = geo.position_km(79.5, 0.0, RE + 1400)
+    stations = geo.ground_point_km(
+        satellite, np.array([[-90], [90]]) + off_meridian_deg, np.arange(1.0, 55)
+    )
+    plain, fast = (
+        geo.x_angle(stations, satellite, solver).angle_deg for solver in (None, compiled)
+    )
+    assert fast == pytest.approx(plain, abs=1e-7)
+
+
 def test_the_satellite_frame():
     satellite = geo.position_km(33.0, -140.0, RE + 700)
     angles = geo.satellite_angles_deg(satellite, geo.ground_point_km(satellite, 30.0, 40.0))

@@ -247,17 +247,19 @@ def test_typical_stations_are_worst_at_the_edge_of_coverage():
     )
 
 
-def test_the_printed_factor_outweighs_the_power_and_the_physical_one_does_not():
-    """With a minimum elevation of 65°, a station at the edge of coverage (where the GSO satellite
-    is at 41°) points 14 dB further off than at nadir. F672 is 2 dB higher there, times 16."""
-    rules = {"es_distance_km": 400, "es_density_km2": 1e-5}
-
-    def gso_elevation_deg(f672):
-        at = uplink([Station(EIRP)], f672=f672, elevation_deg=65, **rules).geometry
-        return geo.station_angles_deg(geo.position_km(at.lat_deg, at.lon_deg), geo.gso_km(0.0))[1]
-
-    assert gso_elevation_deg("printed") == pytest.approx(90 - 42.5517 - 6.5673, abs=1e-3)
-    assert gso_elevation_deg("physical") > 53
+@pytest.mark.parametrize(("f672", "weight"), [("printed", 16), ("physical", 1)])
+def test_the_factor_on_f672_moves_the_balance_between_geometry_and_power(f672, weight):
+    """Under a minimum elevation of 65°, a station further out must point further off."""
+    phi = np.radians(6.5673) * np.arange(14) / 13
+    zenith_deg = np.degrees(np.arcsin(RGEO / RE * np.sin(phi)))
+    chi_deg = zenith_deg - np.degrees(phi)
+    score = weight * f672_db(4, chi_deg) - np.maximum(10, zenith_deg - 25)
+    at = uplink(
+        [Station(EIRP)], f672=f672, elevation_deg=65, es_distance_km=400, es_density_km2=1e-5
+    ).geometry
+    found_deg = geo.angle_between_deg(geo.position_km(at.lat_deg, at.lon_deg), geo.gso_km(0.0))
+    assert found_deg == pytest.approx(chi_deg[score.argmax()], abs=1e-3)
+    assert (found_deg > 35) == (f672 == "printed")
 
 
 def test_a_lone_typical_station_is_worst_where_it_is_nearest():

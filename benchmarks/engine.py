@@ -1,0 +1,201 @@
+"""The speed and memory of the examination, as ratios to the yardstick measured in the same run.
+
+    python benchmarks/engine.py [--filing FOLDER] [--tracked FOLDER] [--only PART]...
+
+It takes a quarter of an hour on two idle cores. Memory is measured only where POSIX allows.
+"""
+
+import argparse
+import dataclasses
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from fleets import low_system, medium_system
+from yardstick import yardstick_s
+
+from reference_engine.antennas import s1428
+from reference_engine.estimate import estimate_seconds
+from reference_engine.examination import Method, Order, examine, plan_searches
+from reference_engine.execution import Runner, Threads
+from reference_engine.jobs import DownlinkSearchJob, Job, SimulationJob, simulator
+from reference_engine.limits import article_22
+from reference_engine.model import Filing, Geometry
+from reference_engine.readings import Readings
+from reference_engine.runs import Run, plan_runs
+from reference_engine.simulation import Chunk, Simulation
+from reference_engine.timing import Timing
+from validator.filing import read_filing
+
+BUREAU = Method(readings=Readings.parse(["bureau"]))
+
+
+def row(what: str, figure: str) -> None:
+    print(f"| {what} | {figure} |", flush=True)
+
+
+def wall_s(job: Job[Any], cores: int = 1, repeats: int = 3) -> float:
+    """The best of a few runs, with everything but compiling."""
+    with Threads(cores) as workers:
+        return min(Runner(workers).run("", [job])[0].wall_s for _ in range(repeats))
+
+
+def per_step_s(simulation: Simulation[Any], cores: int = 1) -> float:
+    return wall_s(SimulationJob("fast", simulation), cores) / simulation.timing.steps
+
+
+def runs_of(filing: Filing, direction: str) -> list[Run]:
+    return [run for run in plan_runs(filing, article_22()) if run.limit.direction == direction]
+
+
+def ku_downlink(filing: Filing, steps: int, gso_lon_deg: float = 0.0) -> Simulation[Any]:
+    band, where = runs_of(filing, "down")[0].band, Geometry(37.0, 0.0, gso_lon_deg)
+    return Simulation(filing.satellites, band, s1428(1.2, 11000), where, Timing(1.9, steps))
+
+
+def downlink(filing: Filing) -> None:
+    baseline_s = yardstick_s(len(filing.satellites))
+    row("Yardstick", f"{baseline_s * 1e6:.0f} µs a step")
+    one_s, two_s = (per_step_s(ku_downlink(filing, 2**23), cores) for cores in (1, 2))
+    row(
+        "Downlink, GSO satellite due south",
+        f"{one_s * 1e9:.0f} ns a step, {baseline_s / one_s:.0f} × the yardstick",
+    )
+    row("Two cores against one", f"{one_s / two_s:.2f} ×")
+    low_s = per_step_s(ku_downlink(filing, 2**22, 50.0))
+    row(
+        "Downlink, GSO satellite 50° east",
+        f"{low_s * 1e9:.0f} ns a step, {baseline_s / low_s:.0f} × the yardstick",
+    )
+
+
+def search(filing: Filing) -> None:
+    rate = len(filing.satellites) / yardstick_s(len(filing.satellites))
+    orders = [Order(run, run.timing(BUREAU.readings)) for run in runs_of(filing, "down")]
+    for job in dict.fromkeys(job for job, _ in plan_searches(orders, BUREAU).values()):
+        assert isinstance(job, DownlinkSearchJob)
+        seconds, points = wall_s(job, repeats=1), job.search.nominal_points
+        figure = f"{seconds:.1f} s, {points / seconds / rate:.0f} × the yardstick's rate of placing"
+        row(f"Search, {len(job.search.victims)} dishes, {points:.2g} points", figure)
+
+
+def other_directions(filing: Filing) -> None:
+    for direction, name, steps, plain_steps in (
+        ("up", "Uplink", 2**16, 12),
+        ("is", "Inter-satellite", 2**14, 900),
+    ):
+        run = runs_of(filing, direction)[0]
+        timing = dataclasses.replace(run.timing(BUREAU.readings), steps=steps)
+        simulation = Simulation(
+            filing.satellites, run.band, run.pattern, Geometry(0.0, 42.5, 0.0), timing
+        )
+        began = time.perf_counter()
+        simulator(simulation, "plain")(Chunk(0, plain_steps, plain_steps))
+        plain_s, fast_s = (time.perf_counter() - began) / plain_steps, per_step_s(simulation)
+        row(name, f"{fast_s * 1e6:.0f} µs a step, {plain_s / fast_s:.0f} × the plain path")
+
+
+def windows(filing: Filing) -> None:
+    run = [run for run in runs_of(filing, "down") if run.limit.table == "22-1C"][-1]
+    band: Any = run.band
+    timing, where = run.timing(BUREAU.readings), Geometry(0.0, 4.0, -2.0)
+    tracked = Simulation(filing.satellites, band, run.pattern, where, timing, (40.0, 1000.0))
+    parameters = dataclasses.replace(band.parameters, min_duration_s=None)
+    free = dataclasses.replace(tracked, band=dataclasses.replace(band, parameters=parameters))
+    assert tracked.windows
+    row(
+        f"{tracked.windows.sets:,} window sets",
+        f"{per_step_s(tracked) / per_step_s(free):.1f} × the run without",
+    )
+
+
+def growth() -> None:
+    small_s, large_s = (per_step_s(ku_downlink(low_system(times), 2**21)) for times in (1, 10))
+    row("44,080 satellites against 4,408", f"{large_s / small_s:.1f} × the time a step")
+    for times, steps in ((1, 2**20), (1, 2**26), (10, 2**21)) if os.name == "posix" else ():
+        megabytes = subprocess.check_output(
+            [sys.executable, __file__, "--memory", str(times), str(steps)], text=True
+        )
+        row(
+            f"Peak memory, {4408 * times:,} satellites, {steps:.1e} steps, two cores",
+            f"{megabytes.strip()} MB",
+        )
+
+
+def print_memory(times: int, steps: int) -> None:
+    import resource
+
+    wall_s(SimulationJob("fast", ku_downlink(low_system(times), steps)), cores=2, repeats=1)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    print(round(peak / (1e6 if sys.platform == "darwin" else 1e3)))
+
+
+def demo() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        for number, start in enumerate(("first start, compiling", "second start")):
+            began = time.perf_counter()
+            subprocess.run(
+                [
+                    sys.executable,
+                    "-m",
+                    "epfd",
+                    "demo",
+                    "--out",
+                    f"{folder}/{number}",
+                    "--jobs",
+                    "2",
+                ],
+                env=os.environ | {"NUMBA_CACHE_DIR": f"{folder}/kernels"},
+                capture_output=True,
+                check=True,
+            )
+            row(f"`epfd demo`, {start}", f"{time.perf_counter() - began:.0f} s")
+
+
+def whole(filing: Filing) -> None:
+    orders = [Order(run, run.timing(BUREAU.readings)) for run in plan_runs(filing, article_22())]
+    with Threads(2) as workers:
+        estimates_s = estimate_seconds(orders, BUREAU, Runner(workers))
+        began = time.perf_counter()
+        examine(orders, BUREAU, Runner(workers))
+    figure = f"{time.perf_counter() - began:.0f} s; `epfd runs` said {sum(estimates_s):.0f} s"
+    row(f"All {len(orders)} runs, `--reading bureau`, two cores", figure)
+
+
+def main(arguments: Sequence[str]) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--filing", help="a Ku-band filing in all three directions, for the 4,408 satellites"
+    )
+    parser.add_argument("--tracked", help="a filing with a track duration under Table 22-1C")
+    parser.add_argument("--only", action="append", metavar="PART")
+    parser.add_argument("--memory", nargs=2, type=int, help=argparse.SUPPRESS)
+    options = parser.parse_args(arguments)
+    if options.memory:
+        print_memory(*options.memory)
+        return
+    low = read_filing(options.filing).checked()[0] if options.filing else low_system()
+    medium = read_filing(options.tracked).checked()[0] if options.tracked else medium_system()
+    parts: dict[str, Callable[[], None]] = {
+        "downlink": partial(downlink, low),
+        "search": partial(search, low),
+        "others": partial(other_directions, low),
+        "windows": partial(windows, medium),
+        "growth": growth,
+        "demo": demo,
+        "whole": partial(whole, low),
+    }
+    if unknown := set(options.only or ()) - set(parts):
+        parser.error(f"there is no part {', '.join(unknown)}. Use: {', '.join(parts)}")
+    print("| Measure | Figure |\n|---|---|")
+    for name in options.only or parts:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
