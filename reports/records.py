@@ -138,6 +138,8 @@ def _run_faults(run: RunResult) -> Iterator[str]:
     curve = [(point.level_db, point.percent) for point in run.points]
     if not all(abs(level) < 1e5 and 0 <= percent <= 100 for level, percent in (*curve, *run.cdf)):
         yield "has a level or a percentage that is out of range"
+    if any(abs(angle_deg) > 360 for _, angle_deg in run.geometry):
+        yield "has a geometry that is out of range"
 
 
 def _result(content: Json) -> Examination | Coordination:

@@ -7,6 +7,7 @@ from pathlib import Path
 from reference_engine.errors import InputError
 from reports import records, spreadsheet
 from validator.atomic import write_atomically
+from validator.text import printable
 
 PathLike = str | os.PathLike[str]
 
@@ -43,7 +44,7 @@ def report(record: PathLike, *, out: PathLike | None = None, csv: PathLike | Non
         raise InputError(f"{sheets}: --csv takes a .csv file or a folder. Name one of those.")
     stored = records.read(Path(record))
     try:
-        text = stored.kind.text(stored.record)
+        text = "\n".join(map(printable, stored.kind.text(stored.record).split("\n")))
         files = {page: stored.kind.html(stored.record)} if page else {}
         if sheets and single:
             files[sheets] = spreadsheet.one_file(stored.content)

@@ -23,7 +23,7 @@ _DEMO = System(
     exclusion_deg=12,
     min_elevation_deg=35,
     max_co_freq=2,
-    satellite_eirp_db=6,
+    satellite_eirp_db=4,
     up_mhz=(27500, 28600),
     station_eirp_db=29,
 )

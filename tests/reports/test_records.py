@@ -163,6 +163,11 @@ def test_a_record_that_a_shell_saved_as_utf_16_opens_and_one_cut_short_does_not(
         load(tmp_path)
 
 
+def test_a_stored_control_character_does_not_reach_the_terminal(tmp_path):
+    (content := stored("validation"))["findings"][0]["where"] = "\x1b[2J"
+    assert "  \\x1b[2J\n" in report(written(tmp_path, content)).text
+
+
 def test_the_record_is_never_written_over(tmp_path):
     path = written(tmp_path, stored("plan"))
     odd = path.with_suffix(".csv")
