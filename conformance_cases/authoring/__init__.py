@@ -5,12 +5,13 @@ from collections.abc import Callable
 from conformance_cases.authoring import (
     angles,
     companions,
+    downlink,
     inputs,
     orbits,
-    runs,
     searches,
     statistics,
     timing,
+    uplink,
 )
 from conformance_cases.authoring.sheet import Sheet
 
@@ -26,11 +27,11 @@ SHEETS: dict[str, Callable[[], Sheet]] = {
     "runs": inputs.run_selection,
     "validate": inputs.validation,
     "windows": timing.windows,
-    "station_grid": runs.station_grid,
-    "run_down": runs.run_down,
-    "run_up": runs.run_up,
-    "run_is": runs.run_is,
-    "coordination": runs.coordination,
+    "station_grid": uplink.station_grid,
+    "run_down": downlink.run_down,
+    "run_up": uplink.run_up,
+    "run_is": uplink.run_is,
+    "coordination": downlink.coordination,
     "worst_case_down": searches.worst_case_down,
     "worst_case_up": searches.worst_case_up,
     "worst_case_is": searches.worst_case_is,
