@@ -31,13 +31,13 @@ def _statement(outcome: Comparison) -> str:
     if outcome.columns:
         differing = sum(not row.agrees for row in outcome.cases)
         return (
-            f"{differing} of {len(outcome.cases)} case(s) differ in their status. Records can "
+            f"Cases whose status differs: {differing} of {len(outcome.cases)}. Records can "
             "agree on a failure, so this is not a finding of conformance."
         )
-    said = f"{sum(run.agrees for run in outcome.runs)} of {len(outcome.runs)} paired run(s) agree."
+    said = f"Runs that agree: {sum(run.agrees for run in outcome.runs)} of {len(outcome.runs)}."
     if alone := len(outcome.only_in_first) + len(outcome.only_in_second):
         advice = "They were set aside." if outcome.common_only else "--common sets them aside."
-        said += f" {alone} run(s) are in one file only. {advice}"
+        said += f" Runs in one file only: {alone}. {advice}"
     if outcome.tolerances and outcome.tolerances.ignore:
         said += f" Ignored: {', '.join(outcome.tolerances.ignore)}."
     return said

@@ -42,15 +42,15 @@ def _statement(record: ConformanceRecord) -> list[str]:
         "conforms": f"Every required case of {editions} passed, and no case failed.",
         "partial": f"The selected cases of {editions} passed. Others were left out, so this is "
         "not a finding of conformance.",
-        "known-failures": f"{len(short)} case(s) of {editions} fall short, all of them listed as "
+        "known-failures": f"Cases of {editions} that fall short: {len(short)}, all listed as "
         "known failures. This is not a finding of conformance.",
-        "fails": f"{len(short)} of {len(record.cases)} case(s) of {editions} fall short.",
+        "fails": f"Cases of {editions} that fall short: {len(short)} of {len(record.cases)}.",
     }
     lines = [said[record.verdict]]
     if missing:
         lines.append(f"{missing} of those are required cases that the candidate does not support.")
     if stale:
-        lines.append(f"{stale} case(s) listed as known failures now pass. Take them off the list.")
+        lines.append(f"Known failures that now pass: {stale}. Take them off the list.")
     if record.verdict == "fails" and not short and not stale:
         lines = ["The candidate supports none of the selected cases."]
     if record.scope.readings:

@@ -148,8 +148,12 @@ def as_json(result: MaskVerification, version: str) -> str:
         "excess_db": result.excess_db,
         **{key: getattr(result, key) for key in keys},
         "tables": [asdict(table) | {"excess_db": table.place.excess_db} for table in result.tables],
+        "excess_map_db": [
+            [level if level > -np.inf else None for level in row]
+            for row in result.excess_map_db.tolist()
+        ],
     }
-    return json.dumps(record, indent=1, allow_nan=False)
+    return json.dumps(record, allow_nan=False)
 
 
 def as_html(result: MaskVerification) -> str:

@@ -16,7 +16,6 @@ from reference_engine.errors import InputError
 from reference_engine.generation.verdict import MaskVerification, TableCheck
 from reference_engine.sharing import methods
 from reports import comparison, conformance, examination, mask_verification, sharing, validation
-from reports.page import render
 from schemas import json_schema
 from schemas.results import Coordination, Examination, Plan, RunResult
 from validator.result import ValidationResult
@@ -176,8 +175,7 @@ def _sharing(content: Json) -> methods.Result:
 
 def _verification(content: Json) -> MaskVerification:
     plain = ("name", "mask_id", "form", "bandwidth_khz", "tolerance_db", "step_deg", "points")
-    one_cell = [[_checked(content)["excess_db"]]]  # all that is known where no map was stored
-    excess_db = np.array(content.get("excess_map_db", one_cell), dtype=float)
+    excess_db = np.array(_checked(content)["excess_map_db"], dtype=float)
     result = MaskVerification(
         **{key: content[key] for key in plain},
         tables=tuple(_typed(TableCheck, table) for table in content["tables"]),
@@ -186,13 +184,6 @@ def _verification(content: Json) -> MaskVerification:
     )
     _require(result.verdict == content["verdict"], "its verdict does not follow from its tables")
     return result
-
-
-def _verification_html(result: MaskVerification) -> str:
-    if result.excess_map_db.size > 1:
-        return mask_verification.as_html(result)
-    headline, text = mask_verification.headline(result), mask_verification.as_text(result)
-    return render("mask_verification_text.html", result=result, headline=headline, text=text)
 
 
 _RESULT = Kind(_result, examination.text, examination.html, lambda one: one.passed)
@@ -212,7 +203,7 @@ KINDS: Mapping[str, Kind] = {
     "mask-verification": Kind(
         _verification,
         mask_verification.as_text,
-        _verification_html,
+        mask_verification.as_html,
         lambda one: one.verdict == "pass",
     ),
 }

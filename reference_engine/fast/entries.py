@@ -16,7 +16,14 @@ from reference_engine.fast.passes import place
 from reference_engine.fast.site import Site, clears_elevation, line_to, satellite_angles_deg
 from reference_engine.fast.sky import Bounds, Victim
 from reference_engine.fast.stepping import TILE, scratch
-from reference_engine.fast.tables import AZIMUTH_MASK, X_MASK, pfd_at, table_at
+from reference_engine.fast.tables import (
+    AZIMUTH_MASK,
+    NO_HINT,
+    NO_HINTS,
+    X_MASK,
+    pfd_at,
+    table_again,
+)
 
 Cells = NDArray[np.int32]
 
@@ -225,6 +232,7 @@ def _angles(site: Site, x: Floats, y: Floats, z: Floats, tile: Floats) -> None:
 def evaluate(victim: Victim, shells: Shells, entries: Entries, count: int, tile: Floats) -> None:
     """Give the first entries their levels and flags."""
     site, pattern, masks = victim.site, victim.pattern, victim.masks
+    table, hints = NO_HINT, NO_HINTS
     for start in range(0, count, TILE):
         end = min(start + TILE, count)
         x, y, z = entries.x[start:end], entries.y[start:end], entries.z[start:end]
@@ -247,7 +255,8 @@ def evaluate(victim: Victim, shells: Shells, entries: Entries, count: int, tile:
             if masks.kind[mask] == AZIMUTH_MASK:
                 b, c = satellite_angles_deg(line, (x[i], y[i], z[i]))
             gain_dbi = _gain_dbi(site, pattern, line, phi, tile[6, i])
-            pfd_db = pfd_at(masks, table_at(masks, mask, tile[7, i]), b, c)
+            table = table_again(masks, mask, tile[7, i], table)
+            pfd_db, hints = pfd_at(masks, table, b, c, hints)
             levels_db[i] = pfd_db + gain_dbi - gain.peak_dbi(pattern)
             operating = zone >= shells.exclusion_deg[shell] and clears_elevation(
                 site, victim.elevation, line

@@ -13,7 +13,7 @@ from reference_engine.fast.jit import kernel
 from reference_engine.fast.maths import DEG, angle_deg, atan2, from_db
 from reference_engine.fast.passes import elements_of, place
 from reference_engine.fast.stepping import TILE, scratch
-from reference_engine.fast.tables import Masks, line_at, pack_masks, table_at
+from reference_engine.fast.tables import NO_HINT, Masks, line_again, pack_masks, table_again
 from reference_engine.model import InterSatelliteBand
 from reference_engine.simulation import Chunk, Simulation, Tally
 
@@ -64,14 +64,13 @@ def _add_satellites(
                 in_sight = (distance2 < reach * reach) & (radius2 > 0)
                 spreading[i] = 1 / (4e6 * math.pi * distance2) if in_sight else 0.0
             several = masks.first_table[mask + 1] - masks.first_table[mask] > 1
-            row = masks.first_row[masks.first_table[mask]]
+            table, hint = masks.first_table[mask], NO_HINT
             for i in range(size):
                 if several and spreading[i] > 0:
                     sin_lat = z[i] / math.sqrt(x[i] * x[i] + y[i] * y[i] + z[i] * z[i])
-                    row = masks.first_row[table_at(masks, mask, sin_lat)]
-                level[i] = gain.round_gain_dbi(pattern, phi[i], level[i]) + line_at(
-                    masks.rows, row, from_nadir[i]
-                )
+                    table = table_again(masks, mask, sin_lat, table)
+                eirp_db, hint = line_again(masks.rows, masks.first_row[table], from_nadir[i], hint)
+                level[i] = eirp_db + gain.round_gain_dbi(pattern, phi[i], level[i])
             peak_dbi = gain.peak_dbi(pattern)
             for i in range(size):
                 total[i] += spreading[i] * from_db(level[i] - peak_dbi)

@@ -14,6 +14,7 @@ from reference_engine.fast.maths import DEG, asin, atan2, sin_cos
 from reference_engine.fast.site import azimuth_deg
 from reference_engine.fast.tables import (
     AZIMUTH_MASK,
+    NO_HINTS,
     X_MASK,
     Lines,
     Masks,
@@ -204,7 +205,7 @@ def check(
     if step_value(lines, CO_FREQ_EDGES, lat) <= 0:
         return
     b, c = mask_angles_deg(rules.mask_kind, at)
-    pfd_db, by_latitude_db = pfd_at(masks, view.table, b, c), latitude_limit_db(lat)
+    pfd_db, by_latitude_db = pfd_at(masks, view.table, b, c, NO_HINTS)[0], latitude_limit_db(lat)
     angle, log_angle = abs(at.alpha), gain.log_angle(abs(at.alpha))
     cos, sin = arc.arc_point(at.t)
     to_arc = (cos - EARTH * at.cos_lat, sin, -EARTH * at.sin_lat)

@@ -22,7 +22,7 @@ def scratch(name: str, shape: tuple[int, ...], dtype: DTypeLike = np.float64) ->
     size = math.prod(shape)
     held = getattr(_buffers, name, None)
     if held is None or len(held) < size:
-        held = np.empty(size, dtype)
+        held = np.empty(size + size // 4, dtype)
         setattr(_buffers, name, held)
     return held[:size].reshape(shape)
 

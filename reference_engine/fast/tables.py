@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,10 @@ from reference_engine.simulation import BASE_BANDWIDTH_KHZ
 
 ALPHA_MASK, X_MASK, AZIMUTH_MASK = range(3)
 _KINDS = {"X_deltaLongitude": X_MASK, "azimuth_elevation": AZIMUTH_MASK}
+
+Hints = tuple[int, int, int]
+NO_HINT: Any = np.int64(0)  # not a literal, for which Numba would compile each function again
+NO_HINTS = (NO_HINT, NO_HINT, NO_HINT)
 
 
 class Lines(NamedTuple):
@@ -60,7 +64,9 @@ def pack_masks(masks: tuple[PfdMask | EirpMask, ...]) -> Masks:
     return Masks(
         np.array([_KINDS.get(getattr(m, "kind", ""), ALPHA_MASK) for m in masks], np.int64),
         _starts([len(m.latitudes_deg) for m in masks]),
-        np.concatenate([[*np.sin(np.radians(latitude_edges(m.latitudes_deg))), 2] for m in masks]),
+        np.concatenate(
+            [[*np.sin(np.radians(latitude_edges(m.latitudes_deg))), 2.0] for m in masks]
+        ),
         _starts(np.concatenate(rows_in_table)),
         np.concatenate([m.b_deg if isinstance(m, PfdMask) else m.latitudes_deg for m in masks]),
         Lines(
@@ -95,11 +101,29 @@ def bracket(values: Floats, first: int, end: int, x: float) -> tuple[int, int, f
 
 
 @inline
-def line_at(lines: Lines, row: int, x: float) -> float:
+def _bracket_again(
+    values: Floats, first: int, end: int, x: float, above: int
+) -> tuple[int, int, float]:
+    """Try the upper neighbour of the last look-up first: along a pass, it seldom changes."""
+    if first < above < end:
+        bottom, top = values[np.uint64(above - 1)], values[np.uint64(above)]
+        if bottom < x < top:
+            return above - 1, above, (x - bottom) / (top - bottom)
+    return bracket(values, first, end, x)
+
+
+@inline
+def line_again(lines: Lines, row: int, x: float, hint: int) -> tuple[float, int]:
+    """The value, and a hint for the next look-up."""
     first, end = lines.start[np.uint64(row)], lines.start[np.uint64(row + 1)]
-    below, above, share = bracket(lines.x, first, end, x)
+    below, above, share = _bracket_again(lines.x, first, end, x, hint)
     low = lines.y[np.uint64(below)]
-    return float(low + share * (lines.y[np.uint64(above)] - low))
+    return float(low + share * (lines.y[np.uint64(above)] - low)), above
+
+
+@inline
+def line_at(lines: Lines, row: int, x: float) -> float:
+    return line_again(lines, row, x, NO_HINT)[0]
 
 
 @part
@@ -122,11 +146,21 @@ def table_at(masks: Masks, mask: int, sin_lat: float) -> int:
 
 
 @inline
-def pfd_at(masks: Masks, table: int, b: float, c: float) -> float:
-    """D5.1.5."""
-    below, above, share = bracket(masks.b, masks.first_row[table], masks.first_row[table + 1], b)
-    low = line_at(masks.rows, below, c)
-    return low + share * (line_at(masks.rows, above, c) - low)
+def table_again(masks: Masks, mask: int, sin_lat: float, hint: int) -> int:
+    same = masks.first_table[np.uint64(mask)] < hint < masks.first_table[np.uint64(mask + 1)]
+    if same and masks.sin_edge[np.uint64(hint - 1)] < sin_lat <= masks.sin_edge[np.uint64(hint)]:
+        return hint
+    return table_at(masks, mask, sin_lat)
+
+
+@inline
+def pfd_at(masks: Masks, table: int, b: float, c: float, hints: Hints) -> tuple[float, Hints]:
+    """D5.1.5, and hints for the next look-up."""
+    first, end = masks.first_row[np.uint64(table)], masks.first_row[np.uint64(table + 1)]
+    below, above, share = _bracket_again(masks.b, first, end, b, hints[0])
+    low, low_hint = line_again(masks.rows, below, c, hints[1])
+    high, high_hint = line_again(masks.rows, above, c, hints[2])
+    return low + share * (high - low), (above, low_hint, high_hint)
 
 
 @part

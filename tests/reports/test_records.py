@@ -23,7 +23,7 @@ SAYS = {
     "plan": ("609,863", True),
     "validation": ("inclin_ang is 450", False),
     "conformance": ("not a finding of conformance", True),
-    "comparison": ("0 of 1 paired run(s) agree", False),
+    "comparison": ("Runs that agree: 0 of 1", False),
     "sharing": ("2642.5 MHz", True),
     "mask-verification": ("exceeds mask 3", False),
 }
@@ -68,12 +68,6 @@ def test_a_record_of_format_1_opens_whole(kind, tmp_path):
     (summary,) = rows(tmp_path / "tables" / "summary.csv")
     assert summary["kind"] == kind
     assert "kind" not in rows(report(path, csv=tmp_path / "main.csv").files[0])[0]
-
-
-def test_the_map_of_a_verification_is_drawn_if_it_was_stored(tmp_path):
-    content = stored("mask-verification") | {"excess_map_db": [[None, 1.0], [-3.0, None]]}
-    (page,) = report(written(tmp_path, content), out=tmp_path / "page.html").files
-    assert "<svg" in page.read_text(encoding="utf-8")
 
 
 def test_the_schemas_are_those_of_the_models():

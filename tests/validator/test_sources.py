@@ -314,3 +314,8 @@ def test_postgresql(postgres, clean):
     with pytest.raises(InputError, match="authentication failed") as raised:
         read_filing([f"postgresql://me:wr0ng@{postgres}"])
     assert "wr0ng" not in str(raised.value)
+
+
+def test_a_row_that_starts_with_a_spreadsheet_error_is_not_taken_for_a_comment():
+    table = parse_csv(b"ntc_id,orb_id\n# by plane, then\n#note,\n#N/A,2\n7,3\n", "orbit.csv")
+    assert [row["orb_id"] for row in table.rows] == ["2", "3"]

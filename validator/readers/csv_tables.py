@@ -42,7 +42,7 @@ def parse_csv(data: bytes, source: str, known: Collection[str] = ()) -> Table:
     rows, numbers, ragged = [], [], []
     for number, cells in _rows("\n".join(lines[start + 1 :]), separator, start + 1, source):
         values = [clean(cell[1:] if _GUARDED.match(cell) else cell) for cell in cells]
-        if not any(values) or cells[0].startswith("#") or _names(cells) == header:
+        if not any(values) or _is_comment(cells) or _names(cells) == header:
             continue
         if (
             len(values) < width
@@ -67,6 +67,11 @@ def parse_csv(data: bytes, source: str, known: Collection[str] = ()) -> Table:
         decimal_mark(texts, separator),
         decoded.encoding if decoded.guessed else None,
     )
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """A row of data may also start with #: spreadsheets write their errors as #N/A or #REF!."""
+    return cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:]))
 
 
 def _rows(text: str, separator: str, skipped: int, source: str) -> Iterator[tuple[int, list[str]]]:
