@@ -2,7 +2,7 @@
 
     python benchmarks/engine.py [--filing FOLDER] [--tracked FOLDER] [--only PART]...
 
-It takes a quarter of an hour on two idle cores. Memory is measured only where POSIX allows.
+It takes a quarter of an hour on two idle cores. Memory is measured on Linux only.
 """
 
 import argparse
@@ -14,6 +14,7 @@ import tempfile
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from fleets import low_system, medium_system
@@ -115,9 +116,9 @@ def windows(filing: Filing) -> None:
 
 
 def growth() -> None:
-    small_s, large_s = (per_step_s(ku_downlink(low_system(times), 2**21)) for times in (1, 10))
+    small_s, large_s = (per_step_s(ku_downlink(low_system(times), 2**23 // times)) for times in (1, 10))
     row("44,080 satellites against 4,408", f"{large_s / small_s:.1f} × the time a step")
-    for times, steps in ((1, 2**20), (1, 2**26), (10, 2**21)) if os.name == "posix" else ():
+    for times, steps in ((1, 2**20), (1, 2**26), (10, 2**21)) if sys.platform == "linux" else ():
         megabytes = subprocess.check_output(
             [sys.executable, __file__, "--memory", str(times), str(steps)], text=True
         )
@@ -128,11 +129,9 @@ def growth() -> None:
 
 
 def print_memory(times: int, steps: int) -> None:
-    import resource
-
     wall_s(SimulationJob("fast", ku_downlink(low_system(times), steps)), cores=2, repeats=1)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(round(peak / (1e6 if sys.platform == "darwin" else 1e3)))
+    status = Path("/proc/self/status").read_text(encoding="ascii")
+    print(round(int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6))
 
 
 def demo() -> None:

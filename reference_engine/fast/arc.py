@@ -132,17 +132,20 @@ def sign(p: float, z: float, dx: float, dy: float, dz: float) -> float:
 
 
 @inline
-def angles_at(
-    p: float, z: float, line: Vector, t: float, sat_x: float, sat_y: float
-) -> tuple[float, float, float]:
-    """The unsigned angle and ΔLong of the answer t, and t with its sign."""
-    dx, dy, dz = line
+def angle_to(p: float, z: float, line: Vector, t: float) -> float:
+    """The unsigned angle, in degrees, between the line and the answer t."""
     cos, sin = arc_point(t)
-    angle = angle_deg(dx, abs(dy), dz, cos - p, sin, -z)
-    west = sat_x < 0 if abs(dy) < MERIDIAN_TIE else dy < 0  # a tie takes the positive ΔLong
-    sin = -sin if west else sin
+    return angle_deg(line[0], abs(line[1]), line[2], cos - p, sin, -z)
+
+
+@inline
+def delta_long_of(t: float, dy: float, sat_x: float, sat_y: float) -> tuple[float, float]:
+    """ΔLong of the answer t, and t with its sign. A tie takes the positive ΔLong."""
+    tie = abs(dy) < MERIDIAN_TIE
+    t = -t if (sat_x < 0 if tie else dy < 0) else t
+    cos, sin = 1 - t * t, 2 * t
     delta_long = DEG * atan2(sin * sat_x - cos * sat_y, cos * sat_x + sin * sat_y)
-    return angle, abs(delta_long) if abs(dy) < MERIDIAN_TIE else delta_long, -t if west else t
+    return abs(delta_long) if tie else delta_long, t
 
 
 @part
@@ -152,8 +155,8 @@ def alpha(
     """α and ΔLong in degrees, and the t of the arc point. The satellite is at (x, y, ...)."""
     dx, dy, dz = line
     t = nearest(p, z, dx, abs(dy), dz, station_end(p))
-    angle, delta_long, t = angles_at(p, z, line, t, sat_x, sat_y)
-    return sign(p, z, dx, dy, dz) * angle, delta_long, t
+    delta_long, signed_t = delta_long_of(t, dy, sat_x, sat_y)
+    return sign(p, z, dx, dy, dz) * angle_to(p, z, line, t), delta_long, signed_t
 
 
 @part
@@ -168,8 +171,7 @@ def x_angle(line: Vector, satellite_km: Vector) -> tuple[float, float]:
     end = math.sqrt(max(1 - cos_end, 0.0) / (1 + cos_end)) if cos_end > -1 else _WHOLE_ARC
     p, height = across / GSO_RADIUS_KM, z / GSO_RADIUS_KM
     t = nearest(p, height, turned[0], abs(turned[1]), turned[2], end)
-    angle, delta_long, _ = angles_at(p, height, turned, t, 1.0, 0.0)
-    return angle, delta_long
+    return angle_to(p, height, turned, t), delta_long_of(t, turned[1], 1.0, 0.0)[0]
 
 
 @kernel

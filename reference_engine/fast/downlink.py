@@ -1,44 +1,33 @@
 """The downlink epfd (D5.1.4)."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from reference_engine import geometry as geo
 from reference_engine.arrays import Bools, Floats, Ints, times_of
 from reference_engine.constants import EARTH_RADIUS_KM
-from reference_engine.fast import greedy, windows
-from reference_engine.fast.entries import (
-    GAIN_SET_ONLY,
-    IN_GAIN_SET,
-    NO_FLOOR,
-    OPERATING,
-    Entries,
-    Shells,
-    evaluate,
-    mark_critical,
-    sift,
-)
+from reference_engine.fast import greedy, sifting, windows
+from reference_engine.fast.entries import IN_GAIN_SET, OPERATING, Entries, Shells, evaluated
 from reference_engine.fast.gain import pack_pattern
 from reference_engine.fast.jit import kernel
 from reference_engine.fast.maths import from_db
-from reference_engine.fast.passes import elements_of, find_passes, most_at_once, on_samples
+from reference_engine.fast.passes import elements_of, find_passes, on_samples
+from reference_engine.fast.sifting import Maps, Tracks
 from reference_engine.fast.site import site_of, zenith
 from reference_engine.fast.sky import Shell, Victim, map_sky
-from reference_engine.fast.stepping import BATCH_ENTRIES, TILE, dual_steps, scratch
+from reference_engine.fast.stepping import dual_steps, scratch
 from reference_engine.fast.tables import pack_masks
+from reference_engine.masks import PfdMask
 from reference_engine.model import DownlinkBand
 from reference_engine.simulation import RANKS_PER_DB, Chunk, Simulation, Tally
 
 
 @kernel
-def _add_selected(
-    entries: Entries, count: int, ranks: Floats, shares: Floats, power: Floats
-) -> None:
+def _add_selected(entries: Entries, ranks: Floats, shares: Floats, power: Floats) -> None:
     """Steps 19 to 21 with one-step windows. ``ranks`` and ``shares`` have a row for each sample
     and a column for each of the MAX_CO_FREQ slots."""
-    slots = ranks.shape[1]
+    slots, count = ranks.shape[1], len(entries.x)
     for i in range(count):
         entries.x[i] = from_db(entries.level_db[i])
     for i in range(count):
@@ -60,160 +49,106 @@ def _add_selected(
             power[row] += shares[row, slot]
 
 
+def _shells(
+    simulation: Simulation[DownlinkBand], masks: tuple[PfdMask, ...]
+) -> tuple[list[Shell], Ints]:
+    """The distinct shells, and the number of each satellite's."""
+    parameters, lat_deg = simulation.band.parameters, simulation.geometry.lat_deg
+    planes = {satellite.orb_id for satellite in simulation.satellites}
+    zones = {plane: float(parameters.exclusion(plane).linear(lat_deg)) for plane in planes}
+    thresholds = {
+        z: float(simulation.pattern.gain_set_threshold_dbi(z)) for z in set(zones.values())
+    }
+    numbers: dict[Shell, int] = {}
+    of_satellite = np.full(len(simulation.satellites), -1, np.int64)
+    for index, mask in enumerate(simulation.band.masks):
+        if mask is not None:
+            orbit, zone = (
+                simulation.satellites[index].orbit,
+                zones[simulation.satellites[index].orb_id],
+            )
+            radius_km = EARTH_RADIUS_KM + orbit.apogee_km
+            shell = Shell(radius_km, orbit.e == 0, masks.index(mask), zone, thresholds[zone])
+            of_satellite[index] = numbers.setdefault(shell, len(numbers))
+    return list(numbers), of_satellite
+
+
 class Downlink:
     """A simulation made ready: call it with each chunk, from any thread."""
 
     def __init__(self, simulation: Simulation[DownlinkBand], cells: int | None = None) -> None:
         """``cells`` is the side of each sky map. It changes the speed and nothing else."""
         self.simulation = simulation
-        band, pattern, where = simulation.band, simulation.pattern, simulation.geometry
-        parameters = band.parameters
-        masks = tuple(filter(None, dict.fromkeys(band.masks)))
+        parameters, where = simulation.band.parameters, simulation.geometry
+        masks = tuple(filter(None, dict.fromkeys(simulation.band.masks)))
         site, elevation = site_of(where.lat_deg, where.lon_deg, where.gso_lon_deg, parameters)
-        self.victim = Victim(site, elevation, pack_pattern(pattern), pack_masks(masks))
+        self.victim = Victim(site, elevation, pack_pattern(simulation.pattern), pack_masks(masks))
         self.slots = int(parameters.max_co_freq.nearest(where.lat_deg))
 
-        zones = {
-            plane: float(parameters.exclusion(plane).linear(where.lat_deg))
-            for plane in {satellite.orb_id for satellite in simulation.satellites}
-        }
-        thresholds = {z: float(pattern.gain_set_threshold_dbi(z)) for z in set(zones.values())}
-        numbers: dict[Shell, int] = {}
-        of_satellite = np.full(len(band.masks), -1, np.int64)
-        for index, (satellite, mask) in enumerate(
-            zip(simulation.satellites, band.masks, strict=True)
-        ):
-            if mask is not None:
-                orbit, zone = satellite.orbit, zones[satellite.orb_id]
-                radius_km = EARTH_RADIUS_KM + orbit.apogee_km
-                shell = Shell(radius_km, orbit.e == 0, masks.index(mask), zone, thresholds[zone])
-                of_satellite[index] = numbers.setdefault(shell, len(numbers))
-        work = simulation.timing.steps * len(band.masks) / len(numbers)
-        cells = cells or int(min(max(math.sqrt(work / 1e4), 16), 256 / len(numbers) ** 0.2))
-        skies = [map_sky(self.victim, shell, cells) for shell in numbers]
-        self.cones = np.array([sky.cones for sky in skies])
-        self.gain_cones = np.array([[sky.gain_cone] for sky in skies])
+        shells, of_satellite = _shells(simulation, masks)
         self.shells = Shells(
             of_satellite,
-            np.array([shell.mask for shell in numbers], np.int64),
-            np.array([shell.exclusion_deg for shell in numbers]),
-            np.array([shell.threshold_dbi for shell in numbers]),
-            np.array([sky.grid for sky in skies]),
-            np.array([sky.bounds.reshape(-1, 2) for sky in skies]),
-            cells + 2,
+            np.array([shell.mask for shell in shells], np.int64),
+            np.array([shell.exclusion_deg for shell in shells]),
+            np.array([shell.threshold_dbi for shell in shells]),
         )
+        # A finer map costs as its area, and saves evaluations as the inverse of its side.
+        work = simulation.timing.steps * len(of_satellite) / len(shells)
+        cells = cells or int(min(max(math.cbrt(work / 700), 16), 256 / len(shells) ** 0.2))
+        skies = [map_sky(self.victim, shell, cells) for shell in shells]
+        self.cones = np.array([sky.cones for sky in skies])
+        self.gain_cones = np.array([[sky.gain_cone] for sky in skies])
+        bounds = np.array([sky.bounds.reshape(-1, 2) for sky in skies])
+        self.maps = Maps(np.array([sky.grid for sky in skies]), bounds, cells + 2)
 
     def __call__(self, chunk: Chunk) -> Tally:
         simulation, timing = self.simulation, self.simulation.timing
-        elements = elements_of(simulation.motion_from(chunk.first))
-        passes = self._passes(elements, self.cones, chunk)
-        steps = np.arange(chunk.simulated)
+        separated = simulation.band.parameters.min_angle_at_es_deg > 0
+        elements, steps = (
+            elements_of(simulation.motion_from(chunk.first)),
+            np.arange(chunk.simulated),
+        )
+        tracks = self._tracks(elements, self.cones, steps)
         if timing.coarse_ratio > 1:
-            steps = dual_steps(self._critical(elements, chunk), timing.coarse_ratio)
-            passes = on_samples(passes, steps)
-        times_s = times_of(steps, timing.step_s)
+            near_beam = self._tracks(elements, self.gain_cones, steps)
+            steps = dual_steps(
+                sifting.critical_samples(near_beam, self.victim.pattern), timing.coarse_ratio
+            )
+            tracks = tracks._replace(
+                passes=on_samples(tracks.passes, steps), times_s=tracks.times_s[steps]
+            )
         if simulation.windows:
-            timeline = windows.timeline(
-                self._by_satellite(elements, passes, times_s), passes, steps
-            )
-            return windows.tally(
-                timeline, simulation.windows, chunk, self.slots, simulation.offsets_db
-            )
-        return Tally.of(
-            self._power(elements, passes, times_s), steps, chunk.first, simulation.offsets_db
+            batches = map(self._evaluated, sifting.by_satellite(tracks))
+            line = windows.timeline(batches, tracks.passes, steps)
+            return windows.tally(line, simulation.windows, chunk, self.slots, simulation.offsets_db)
+        power = self._separated_power(tracks) if separated else self._power(tracks)
+        return Tally.of(power, steps, chunk.first, simulation.offsets_db)
+
+    def _tracks(self, elements: Floats, cones: Floats, steps: Ints) -> Tracks:
+        site, step_s = self.victim.site, float(self.simulation.timing.step_s)
+        passes = find_passes(
+            elements, self.shells.of_satellite, cones, site.lon, step_s, len(steps)
         )
+        return Tracks(site, self.shells, self.maps, elements, passes, times_of(steps, step_s))
 
-    def _passes(self, elements: Floats, cones: Floats, chunk: Chunk) -> Ints:
-        lon, step_s = self.victim.site.lon, float(self.simulation.timing.step_s)
-        return find_passes(elements, self.shells.of_satellite, cones, lon, step_s, chunk.simulated)
+    def _evaluated(self, entries: Entries) -> Entries:
+        return evaluated(self.victim, self.shells, entries)
 
-    def _entries(
-        self,
-        elements: Floats,
-        passes: Ints,
-        times_s: Floats,
-        batch: slice,
-        room: int,
-        slots: int | None,
-    ) -> Entries:
-        """Evaluate a batch of samples, but for entries that can neither be among this many highest
-        nor be in the gain set. With None, any operating entry may matter."""
-        floors = scratch("floors", (slots or 1, batch.stop - batch.start), np.float32)
-        floors.fill(GAIN_SET_ONLY if slots == 0 else NO_FLOOR)
-        entries, tile = Entries.room_for(room), scratch("tile", (8, TILE))
-        cells = scratch("cells", (TILE,), np.int32)
-        site = self.victim.site
-        count = sift(
-            site,
-            self.shells,
-            elements,
-            passes,
-            times_s,
-            batch.start,
-            floors,
-            bool(slots),
-            tile,
-            cells,
-            entries,
-        )
-        evaluate(self.victim, self.shells, entries, count, tile)
-        return Entries._make(column[:count] for column in entries)
-
-    def _by_time(
-        self, elements: Floats, passes: Ints, times_s: Floats, slots: int | None
-    ) -> Iterator[tuple[slice, Entries, int]]:
-        """Each batch of samples, its entries and the most slots that they can fill."""
-        crowd = most_at_once(passes, len(times_s))
-        size = max(1, BATCH_ENTRIES // crowd)
-        slots = slots and min(slots, crowd)
-        for first in range(0, len(times_s), size):
-            batch = slice(first, min(first + size, len(times_s)))
-            yield (
-                batch,
-                self._entries(elements, passes, times_s, batch, size * crowd, slots),
-                slots or 0,
-            )
-
-    def _by_satellite(self, elements: Floats, passes: Ints, times_s: Floats) -> Iterator[Entries]:
-        """Every entry that may count, some whole passes at a time."""
-        batches = np.cumsum(passes[:, 2] - passes[:, 1]) // BATCH_ENTRIES
-        for some in np.split(passes, np.flatnonzero(np.diff(batches)) + 1):
-            room = int((some[:, 2] - some[:, 1]).sum())
-            yield self._entries(elements, some, times_s, slice(0, len(times_s)), room, None)
-
-    def _critical(self, elements: Floats, chunk: Chunk) -> Bools:
-        critical = np.full(chunk.simulated, False)
-        passes, victim = self._passes(elements, self.gain_cones, chunk), self.victim
-        times_s = times_of(np.arange(chunk.simulated), self.simulation.timing.step_s)
-        tile, cells = scratch("tile", (8, TILE)), scratch("cells", (TILE,), np.int32)
-        mark_critical(
-            victim.site,
-            victim.pattern,
-            self.shells,
-            elements,
-            passes,
-            times_s,
-            tile,
-            cells,
-            critical,
-        )
-        return critical
-
-    def _power(self, elements: Floats, passes: Ints, times_s: Floats) -> Floats:
-        power = np.zeros(len(times_s))
-        if self.simulation.band.parameters.min_angle_at_es_deg:
-            for batch, entries, _ in self._by_time(elements, passes, times_s, None):
-                counted = self._separated(entries) | (entries.flags >= IN_GAIN_SET)
-                np.add.at(
-                    power[batch], entries.sample[counted], 10 ** (entries.level_db[counted] / 10)
-                )
-            return power
-        for batch, entries, slots in self._by_time(elements, passes, times_s, self.slots):
+    def _power(self, tracks: Tracks) -> Floats:
+        power = np.zeros(len(tracks.times_s))
+        for batch, entries, slots in sifting.by_time(tracks, self.slots):
             shape = (batch.stop - batch.start, slots)
             ranks, shares = scratch("ranks", shape), scratch("shares", shape)
             ranks.fill(-np.inf)
             shares.fill(0)
-            _add_selected(entries, len(entries.sample), ranks, shares, power[batch])
+            _add_selected(self._evaluated(entries), ranks, shares, power[batch])
+        return power
+
+    def _separated_power(self, tracks: Tracks) -> Floats:
+        power = np.zeros(len(tracks.times_s))
+        for batch, entries, _ in sifting.by_time(tracks, None):
+            counted = self._separated(self._evaluated(entries)) | (entries.flags >= IN_GAIN_SET)
+            np.add.at(power[batch], entries.sample[counted], 10 ** (entries.level_db[counted] / 10))
         return power
 
     def _separated(self, entries: Entries) -> Bools:

@@ -77,10 +77,12 @@ def place(orbit: Floats, lon: float, times_s: Floats, x: Floats, y: Floats, z: F
             x[i], radius = _on_ellipse(orbit, times_s[i])
             y[i] = radius if radius >= orbit[LOWEST] else 0.0
     node, node_rate, cos_i, sin_i = orbit[NODE] - lon, orbit[NODE_RATE], orbit[COS_I], orbit[SIN_I]
-    for i in range(count):
+    for i in range(count):  # two short loops overlap better in the processor than one long one
         sin_u, cos_u = sin_cos(x[i])
+        x[i], z[i] = y[i] * cos_u, y[i] * sin_u
+    for i in range(count):
         sin_node, cos_node = sin_cos(node + node_rate * times_s[i])
-        p, q = y[i] * cos_u, y[i] * sin_u
+        p, q = x[i], z[i]
         x[i] = p * cos_node - q * cos_i * sin_node
         y[i] = p * sin_node + q * cos_i * cos_node
         z[i] = q * sin_i

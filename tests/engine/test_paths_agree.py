@@ -82,7 +82,7 @@ def test_inter_satellite(seed):
     "extra", [{}, {"min_angle_at_es_deg": 20}, {"min_duration_s": Curve.constant(60)}]
 )
 def test_batches_change_nothing(extra, monkeypatch):
-    monkeypatch.setattr("reference_engine.fast.downlink.BATCH_ENTRIES", 150)
+    monkeypatch.setattr("reference_engine.fast.sifting.BATCH_ENTRIES", 150)
     monkeypatch.setattr("reference_engine.fast.uplink.BATCH_ENTRIES", 150)
     for rng in map(np.random.default_rng, range(6)):
         assert_same(systems.random_downlink(rng, 200, **extra))
@@ -123,7 +123,7 @@ def test_the_sky_map_bounds_every_entry(seed):
     simulation = dataclasses.replace(
         simulation, satellites=(dataclasses.replace(satellite, orbit=orbit),), band=band
     )
-    shells = Downlink(simulation, systems.pick(rng, [24, 120])).shells
+    maps = Downlink(simulation, systems.pick(rng, [24, 120])).maps
 
     station = geo.position_km(where.lat_deg, where.lon_deg)
     east, north, up = geo.local_axes(station)
@@ -135,12 +135,12 @@ def test_the_sky_map_bounds_every_entry(seed):
     epfd_db, operating, in_gain_set = (
         column[:, 0] for column in downlink.single_entries(simulation, positions[:, None])
     )
-    grid = shells.grid[0]
+    grid = maps.grid[0]
     row, column = (
-        np.clip(positions @ axis * scale + offset, 0, shells.side - 1).astype(int)
+        np.clip(positions @ axis * scale + offset, 0, maps.side - 1).astype(int)
         for axis, scale, offset in ((north, *grid[:2]), (east, *grid[2:]))
     )
-    ceiling, floor = shells.bounds[0, row * shells.side + column].T
+    ceiling, floor = maps.bounds[0, row * maps.side + column].T
     assert (ceiling[in_gain_set] == np.inf).all()
     assert (ceiling[operating] >= epfd_db[operating]).all()
     assert (floor <= np.where(operating, epfd_db, -np.inf)).all()
