@@ -260,11 +260,6 @@ def _bureau_runs(path: Path) -> list[StoredRun]:
 
 def _csv_table(path: Path, text: str) -> Table:
     """A CSV file with a header, or just a level and a percentage on each line."""
-    if broken := re.search(r"^#(N/A|[A-Z/0]+[!?])", text, re.MULTILINE):  # it is no comment
-        line = text.count("\n", 0, broken.start()) + 1
-        raise InputError(
-            f"{path}, line {line}: {broken[0]} is a spreadsheet's error. Mend the cell."
-        )
     cell = r"\"?[-+\u2212]?[\d.,]+([eE][-+]?\d+)?\"?"
     if bare := re.match(rf"\s*{cell}? *([,;\t]) *{cell} *(\n|$)", text):
         separator = ";" if ";" in bare[0] else "\t" if "\t" in bare[0] else ","

@@ -91,6 +91,7 @@ class Downlink:
             np.array([shell.mask for shell in shells], np.int64),
             np.array([shell.exclusion_deg for shell in shells]),
             np.array([shell.threshold_dbi for shell in shells]),
+            site.zone_in_x or any(mask.kind != "alpha_deltaLongitude" for mask in masks),
         )
         # A finer map costs as its area, and saves evaluations as the inverse of its side.
         work = simulation.timing.steps * len(of_satellite) / len(shells)
@@ -99,7 +100,7 @@ class Downlink:
         self.cones = np.array([sky.cones for sky in skies])
         self.gain_cones = np.array([[sky.gain_cone] for sky in skies])
         bounds = np.array([sky.bounds.reshape(-1, 2) for sky in skies])
-        self.maps = Maps(np.array([sky.grid for sky in skies]), bounds, cells + 2)
+        self.maps = Maps(np.array([sky.grid for sky in skies], np.float32), bounds, cells + 2)
 
     def __call__(self, chunk: Chunk) -> Tally:
         simulation, timing = self.simulation, self.simulation.timing

@@ -12,7 +12,13 @@ from reference_engine.fast import arc, gain
 from reference_engine.fast.arc import EARTH, Vector
 from reference_engine.fast.jit import inline, kernel, part
 from reference_engine.fast.maths import angle_deg
-from reference_engine.fast.site import Site, clears_elevation, line_to, satellite_angles_deg
+from reference_engine.fast.site import (
+    Site,
+    clears_elevation,
+    in_sight,
+    line_to,
+    satellite_angles_deg,
+)
 from reference_engine.fast.sky import Victim
 from reference_engine.fast.stepping import TILE, scratch
 from reference_engine.fast.tables import (
@@ -34,6 +40,7 @@ class Shells(NamedTuple):
     mask: Ints
     exclusion_deg: Floats
     threshold_dbi: Floats
+    other_angles: bool  # than α are needed, by a mask or by the exclusion zone
 
 
 class Entries(NamedTuple):
@@ -44,7 +51,7 @@ class Entries(NamedTuple):
     x: Floats
     y: Floats
     z: Floats
-    level_db: Floats  # the ceiling, until the entry is evaluated
+    level_db: Floats
     flags: NDArray[np.uint8]
 
     @classmethod
@@ -110,7 +117,9 @@ def _angles(site: Site, x: Floats, y: Floats, z: Floats, tile: Floats) -> None:
 @kernel
 def _evaluate(victim: Victim, shells: Shells, entries: Entries, tile: Floats) -> None:
     site, pattern, masks = victim.site, victim.pattern, victim.masks
-    table, hints = NO_HINT, NO_HINTS
+    dx, dy, dz, b = tile[0], tile[1], tile[2], tile[3]
+    c, phi, log_phi, sin_lat = tile[4], tile[5], tile[6], tile[7]
+    table, hints, peak_dbi = NO_HINT, NO_HINTS, gain.peak_dbi(pattern)
     for start in range(0, len(entries.x), TILE):
         span = slice(start, start + TILE)
         x, y, z, satellites = (
@@ -122,26 +131,38 @@ def _evaluate(victim: Victim, shells: Shells, entries: Entries, tile: Floats) ->
         levels_db, flags = entries.level_db[span], entries.flags[span]
         _angles(site, x, y, z, tile)
         for i in range(len(x)):
-            shell = np.uint64(shells.of_satellite[np.uint32(satellites[i])])
-            mask, line = shells.mask[shell], (tile[0, i], tile[1, i], tile[2, i])
-            b, c, phi = tile[3, i], tile[4, i], tile[5, i]
-            zone = abs(b)
-            if site.zone_in_x or masks.kind[mask] == X_MASK:
-                x_angle, x_delta_long = arc.x_angle(line, (x[i], y[i], z[i]))
-                zone = x_angle if site.zone_in_x else zone
-                if masks.kind[mask] == X_MASK:
-                    b, c = math.copysign(x_angle, b), x_delta_long
-            if masks.kind[mask] == AZIMUTH_MASK:
-                b, c = satellite_angles_deg(line, (x[i], y[i], z[i]))
-            gain_dbi = gain_dbi_along(site, pattern, line, phi, tile[6, i])
-            table = table_again(masks, mask, tile[7, i], table)
-            pfd_db, hints = pfd_at(masks, table, b, c, hints)
-            levels_db[i] = pfd_db + gain_dbi - gain.peak_dbi(pattern)
-            operating = zone >= shells.exclusion_deg[shell]
-            operating = operating and clears_elevation(site, victim.elevation, line)
-            flags[i] = OPERATING * operating + IN_GAIN_SET * (
-                gain_dbi > shells.threshold_dbi[shell]
+            levels_db[i] = gain_dbi_along(site, pattern, (dx[i], dy[i], dz[i]), phi[i], log_phi[i])
+        zone = phi  # no longer needed as such
+        for i in range(len(x)):
+            zone[i] = abs(b[i])
+        for i in range(len(x) if shells.other_angles else 0):
+            kind = masks.kind[shells.mask[shells.of_satellite[satellites[i]]]]
+            line, satellite = (dx[i], dy[i], dz[i]), (x[i], y[i], z[i])
+            if in_sight(site, x[i], z[i]) and (site.zone_in_x or kind == X_MASK):
+                x_angle, x_delta_long = arc.x_angle(line, satellite)
+                zone[i] = x_angle if site.zone_in_x else zone[i]
+                if kind == X_MASK:
+                    b[i], c[i] = math.copysign(x_angle, b[i]), x_delta_long
+            if kind == AZIMUTH_MASK:
+                b[i], c[i] = satellite_angles_deg(line, satellite)
+        for i in range(len(x)):
+            shell, seen = (
+                np.uint64(shells.of_satellite[np.uint32(satellites[i])]),
+                in_sight(site, x[i], z[i]),
             )
+            outside = seen and zone[i] >= shells.exclusion_deg[shell]
+            operating = outside and clears_elevation(site, victim.elevation, (dx[i], dy[i], dz[i]))
+            flags[i] = OPERATING * operating + IN_GAIN_SET * (
+                seen & (levels_db[i] > shells.threshold_dbi[shell])
+            )
+        for i in range(len(x)):
+            if flags[i]:
+                mask = shells.mask[np.uint64(shells.of_satellite[np.uint32(satellites[i])])]
+                table = table_again(masks, mask, sin_lat[i], table)
+                pfd_db, hints = pfd_at(masks, table, b[i], c[i], hints)
+                levels_db[i] += pfd_db - peak_dbi
+            else:
+                levels_db[i] = -math.inf
 
 
 def evaluated(victim: Victim, shells: Shells, entries: Entries) -> Entries:

@@ -28,8 +28,15 @@ def _economised(
     return tuple(short.convert(kind=Polynomial).coef.astype(float).tolist())
 
 
-_SIN = _economised(lambda n: (-1) ** n / math.factorial(2 * n + 1), 0, (math.pi / 2) ** 2, 10)
-_COS = _economised(lambda n: (-1) ** n / math.factorial(2 * n), 0, (math.pi / 2) ** 2, 10)
+def _sine_series(first_power: int, terms: int) -> tuple[float, ...]:
+    """In the square of an angle of up to a right angle: sin x / x from power 1, cos x from 0."""
+    return _economised(
+        lambda n: (-1) ** n / math.factorial(2 * n + first_power), 0, (math.pi / 2) ** 2, terms
+    )
+
+
+_SIN, _COS = _sine_series(1, 10), _sine_series(0, 10)
+_ROUGH_SIN, _ROUGH_COS = (tuple(map(np.float32, _sine_series(power, 5))) for power in (1, 0))
 _ATAN = _economised(lambda n: (-1) ** n / (2 * n + 1), 0, _TAN_EIGHTH**2, 10)
 _ATANH = _economised(lambda n: 1 / (2 * n + 1), 0, _TAN_EIGHTH**4, 10)
 _EXP2_HALF = _economised(lambda n: (math.log(2) / 2) ** n / math.factorial(n), -0.5, 0.5, 10)
@@ -51,6 +58,21 @@ def sin_cos(angle: float) -> tuple[float, float]:
     half = 0.5 * ((angle - turns * _TAU_HIGH) - turns * _TAU_LOW)
     sin, cos = half * _series(_SIN, half * half), _series(_COS, half * half)
     return 2 * sin * cos, (cos - sin) * (cos + sin)
+
+
+@inline
+def rough_half(angle: float) -> np.float32:
+    """Half of the angle in (-π, π), in single precision, of which a vector holds twice as many."""
+    return np.float32(0.5 * (angle - math.tau * np.rint(angle * (1 / math.tau))))
+
+
+@inline
+def rough_sin_cos(half: np.float32) -> tuple[np.float32, np.float32]:
+    """Of the whole angle, to 1e-6."""
+    x, s, c = half * half, _ROUGH_SIN, _ROUGH_COS
+    sin = half * ((s[0] + s[1] * x) + x * x * (s[2] + x * (s[3] + s[4] * x)))
+    cos = (c[0] + c[1] * x) + x * x * (c[2] + x * (c[3] + c[4] * x))
+    return (sin + sin) * cos, (cos - sin) * (cos + sin)
 
 
 @inline

@@ -231,6 +231,22 @@ def most_at_once(passes: Ints, samples: int) -> int:
     return max(1, _most_at_once(passes, np.zeros(samples + 1, np.int64)))
 
 
+@kernel
+def _clip(passes: Ints, first: int, end: int, clipped: Ints) -> int:
+    count = 0
+    for row in range(len(passes)):
+        start, stop = max(passes[row, 1], first), min(passes[row, 2], end)
+        clipped[count, 0], clipped[count, 1], clipped[count, 2] = passes[row, 0], start, stop
+        count += start < stop
+    return count
+
+
+def within(passes: Ints, first: int, end: int) -> Ints:
+    """The parts of passes in a range of samples."""
+    clipped = np.empty_like(passes)
+    return clipped[: _clip(passes, first, end, clipped)]
+
+
 def on_samples(passes: Ints, steps: Ints) -> Ints:
     """The same passes, counted in the samples taken at these steps."""
     return np.column_stack([passes[:, 0], np.searchsorted(steps, passes[:, 1:])])

@@ -7,15 +7,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reference_engine.arrays import Bools, Floats, Ints
-from reference_engine.constants import EARTH_RADIUS_KM
 from reference_engine.fast import gain
 from reference_engine.fast.entries import Entries, Shells, gain_dbi_along
 from reference_engine.fast.jit import kernel, part
-from reference_engine.fast.maths import angle_deg
-from reference_engine.fast.passes import most_at_once, place
-from reference_engine.fast.site import Site, line_to
+from reference_engine.fast.maths import angle_deg, rough_half, rough_sin_cos
+from reference_engine.fast.passes import (
+    COS_I,
+    LOWEST,
+    MEAN,
+    MEAN_RATE,
+    NODE,
+    NODE_RATE,
+    PERIGEE,
+    PERIGEE_RATE,
+    SIN_I,
+    A,
+    most_at_once,
+    place,
+    within,
+)
+from reference_engine.fast.site import Site, in_sight, line_to
 from reference_engine.fast.sky import Bounds
 from reference_engine.fast.stepping import BATCH_ENTRIES, TILE, scratch
+
+Singles = NDArray[np.float32]
 
 _LOWEST, _HIGHEST = -1e30, 1e30  # between the ceilings that mean never and always
 
@@ -23,7 +38,7 @@ _LOWEST, _HIGHEST = -1e30, 1e30  # between the ceilings that mean never and alwa
 class Maps(NamedTuple):
     """The sky of each shell."""
 
-    grid: Floats
+    grid: Singles
     bounds: Bounds  # [shell, cell, (ceiling, floor)]
     side: int  # cells along each side, with the border
 
@@ -40,46 +55,73 @@ class Tracks(NamedTuple):
 
 
 @part
-def _locate(
-    tracks: Tracks, satellite: int, start: int, size: int, tile: Floats, cells: NDArray[np.int32]
-) -> None:
-    """Put a satellite's positions in the first rows of the tile, and find their cells."""
-    site, maps = tracks.site, tracks.maps
-    x, y, z, grid = tile[0], tile[1], tile[2], maps.grid[tracks.shells.of_satellite[satellite]]
-    place(tracks.elements[satellite], site.lon, tracks.times_s[start : start + size], x, y, z)
-    north_scale, north_offset, east_scale, east_offset = grid[0], grid[1], grid[2], grid[3]
-    cos_lat, sin_lat, edge = site.cos_lat, site.sin_lat, maps.side - 1.0
+def _look_up(tracks: Tracks, satellite: int, start: int, ceilings: Singles, work: Singles) -> None:
+    """The ceilings of a satellite's cells at some samples; their floors go in ``work[0]``.
+
+    It is placed only roughly, for which the cells allow.
+    """
+    site, maps, orbit, size = tracks.site, tracks.maps, tracks.elements[satellite], len(ceilings)
+    shell, times_s = tracks.shells.of_satellite[satellite], tracks.times_s[start:]
+    floors, along, across, cells = work[0], work[1], work[2], work[3]
+    phase, rate = orbit[MEAN] + orbit[PERIGEE], orbit[MEAN_RATE] + orbit[PERIGEE_RATE]
+    node, node_rate = orbit[NODE] - site.lon, orbit[NODE_RATE]
     for i in range(size):
-        north = (z[i] * cos_lat - x[i] * sin_lat) * north_scale + north_offset
-        east = y[i] * east_scale + east_offset
-        cell = np.floor(min(max(north, 0.0), edge)) * maps.side + min(max(east, 0.0), edge)
-        cells[i] = np.int32(cell if x[i] * cos_lat + z[i] * sin_lat > EARTH_RADIUS_KM else 0.0)
+        along[i] = rough_half(phase + rate * times_s[i])
+        cells[i] = rough_half(node + node_rate * times_s[i])
+    padded = (size + 7) & -8  # whole vectors are quicker than a remainder taken singly
+    for i in range(size, padded):
+        along[i] = cells[i] = 0
+    for i in range(padded):
+        across[i], along[i] = rough_sin_cos(along[i])
+    cos_i, sin_i = np.float32(orbit[COS_I]), np.float32(orbit[SIN_I])
+    cos_lat, sin_lat = np.float32(site.cos_lat), np.float32(site.sin_lat)
+    north_scale, north_offset = maps.grid[shell, 0], maps.grid[shell, 1]
+    east_scale, east_offset = maps.grid[shell, 2], maps.grid[shell, 3]
+    zero, side, edge = np.float32(0), np.float32(maps.side), np.float32(maps.side - 1)
+    # The map is of the near side only. Cell 0 stands for the rest, and for a satellite too low.
+    near = zero if orbit[A] >= orbit[LOWEST] else np.float32(2)
+    for i in range(padded):
+        sin_node, cos_node = rough_sin_cos(cells[i])
+        level, z = across[i] * cos_i, across[i] * sin_i
+        x, y = along[i] * cos_node - level * sin_node, along[i] * sin_node + level * cos_node
+        row = min(max((z * cos_lat - x * sin_lat) * north_scale + north_offset, zero), edge)
+        column = min(max(y * east_scale + east_offset, zero), edge)
+        cells[i] = (
+            np.floor(row) * side + np.floor(column) if x * cos_lat + z * sin_lat > near else zero
+        )
+    bounds = maps.bounds[shell]
+    for i in range(size):
+        cell = np.uint32(np.int32(cells[i]))
+        ceilings[i], floors[i] = bounds[cell, 0], bounds[cell, 1]
 
 
-def _workspace() -> tuple[Floats, NDArray[np.int32]]:
-    return scratch("tile", (8, TILE)), scratch("cells", (TILE,), np.int32)
+def _workspace() -> tuple[Singles, Floats]:
+    return scratch("rough tile", (5, TILE), np.float32), scratch("tile", (8, TILE))
 
 
 @kernel
 def _mark_critical(
-    tracks: Tracks, pattern: Floats, tile: Floats, cells: NDArray[np.int32], critical: Bools
+    tracks: Tracks, pattern: Floats, work: Singles, tile: Floats, critical: Bools
 ) -> None:
-    site, passes = tracks.site, tracks.passes
+    site, passes, x, y, z = tracks.site, tracks.passes, tile[0], tile[1], tile[2]
     for row in range(len(passes)):
         satellite, start, end = passes[row, 0], passes[row, 1], passes[row, 2]
-        shell = tracks.shells.of_satellite[satellite]
-        bounds, threshold_dbi = tracks.maps.bounds[shell], tracks.shells.threshold_dbi[shell]
+        threshold_dbi = tracks.shells.threshold_dbi[tracks.shells.of_satellite[satellite]]
         while start < end:
             if critical[np.uint64(start)]:
                 start += 1
                 continue
             marks = critical[start : min(start + TILE, end)]
-            _locate(tracks, satellite, start, len(marks), tile, cells)
+            ceilings, placed = work[4][: len(marks)], False
+            _look_up(tracks, satellite, start, ceilings, work)
             for i in range(len(marks)):
-                if not marks[i] and bounds[np.uint32(cells[i]), 0] > _HIGHEST:
-                    line, _ = line_to(
-                        site.cos_lat, site.sin_lat, tile[0, i], tile[1, i], tile[2, i]
-                    )
+                if marks[i] or ceilings[i] < _HIGHEST:
+                    continue
+                if not placed:
+                    times_s, placed = tracks.times_s[start : start + len(marks)], True
+                    place(tracks.elements[satellite], site.lon, times_s, x, y, z)
+                if in_sight(site, x[i], z[i]):
+                    line, _ = line_to(site.cos_lat, site.sin_lat, x[i], y[i], z[i])
                     phi = angle_deg(line[0], line[1], line[2], site.gso_x, site.gso_y, site.gso_z)
                     gain_dbi = gain_dbi_along(site, pattern, line, phi, gain.log_angle(phi))
                     marks[i] = gain_dbi > threshold_dbi
@@ -94,54 +136,55 @@ def critical_samples(tracks: Tracks, pattern: Floats) -> Bools:
 
 
 @kernel
-def _sift(
-    tracks: Tracks,
-    first: int,
-    floors: Bounds,
-    raise_floors: bool,
-    tile: Floats,
-    cells: NDArray[np.int32],
-    kept: Entries,
-) -> int:
-    """``floors[:, sample]`` holds the highest floors met so far, in descending order."""
-    x, y, z, bar, passes = tile[0], tile[1], tile[2], floors[len(floors) - 1], tracks.passes
-    count = np.uint64(0)
+def _survey(
+    tracks: Tracks, first: int, highest: Singles, slots: int, work: Singles, ceilings: Singles
+) -> None:
+    """Store every entry's ceiling, and raise ``highest[:slots, sample]`` to the highest floors."""
+    passes, floors, stored = tracks.passes, work[0], 0
     for row in range(len(passes)):
-        satellite, end = passes[row, 0], min(passes[row, 2], first + len(bar))
-        if end <= first or passes[row, 1] >= end:
-            continue
-        bounds = tracks.maps.bounds[tracks.shells.of_satellite[satellite]]
-        for start in range(max(passes[row, 1], first), end, TILE):
-            size = min(TILE, end - start)
-            _locate(tracks, satellite, start, size, tile, cells)
-            for i in range(size):
-                at, sample = np.uint32(cells[i]), np.uint64(start - first + i)
-                ceiling, floor = bounds[at, 0], bounds[at, 1]
-                if ceiling < bar[sample]:
-                    continue
-                kept.sample[count], kept.satellite[count] = sample, satellite
-                kept.x[count], kept.y[count], kept.z[count] = x[i], y[i], z[i]
-                kept.level_db[count] = ceiling
-                count += np.uint64(1)
-                if raise_floors and floor > bar[sample]:
-                    slot = len(floors) - 1
-                    while slot > 0 and floor > floors[slot - 1, sample]:
-                        floors[slot, sample] = floors[slot - 1, sample]
-                        slot -= 1
-                    floors[slot, sample] = floor
-    left = np.uint64(0)
-    for i in range(np.int64(count)):
-        kept.sample[left], kept.satellite[left] = kept.sample[i], kept.satellite[i]
-        kept.x[left], kept.y[left], kept.z[left] = kept.x[i], kept.y[i], kept.z[i]
-        left += np.uint64(kept.level_db[i] >= bar[np.uint32(kept.sample[i])])
-    return int(np.int64(left))
+        for start in range(passes[row, 1], passes[row, 2], TILE):
+            size = min(TILE, passes[row, 2] - start)
+            _look_up(tracks, passes[row, 0], start, ceilings[stored : stored + size], work)
+            stored += size
+            for slot in range(slots):
+                held = highest[slot][start - first :]
+                for i in range(size):
+                    held[i], floors[i] = max(held[i], floors[i]), min(held[i], floors[i])
 
 
-def _sifted(tracks: Tracks, batch: slice, room: int, slots: int | None) -> Entries:
-    floors = scratch("floors", (slots or 1, batch.stop - batch.start), np.float32)
-    floors.fill(_HIGHEST if slots == 0 else _LOWEST)
-    entries = Entries.room_for(room)
-    count = _sift(tracks, batch.start, floors, bool(slots), *_workspace(), entries)
+@kernel
+def _keep(tracks: Tracks, first: int, bar: Singles, ceilings: Singles, kept: Entries) -> int:
+    """Place exactly the entries whose ceilings reach the bar of their sample."""
+    passes, stored, count = tracks.passes, 0, 0
+    for row in range(len(passes)):
+        start, size = passes[row, 1] - first, passes[row, 2] - passes[row, 1]
+        own, bars, samples = ceilings[stored:], bar[start:], kept.sample[count:]
+        found = np.uint64(0)
+        for i in range(size):
+            samples[found] = start + i
+            found += np.uint64(own[i] >= bars[i])
+        span = slice(count, count + np.int64(found))
+        stored, count = stored + size, span.stop
+        if found:
+            times_s, satellites = kept.level_db[span], kept.satellite[span]
+            for i in range(len(times_s)):
+                times_s[i], satellites[i] = (
+                    tracks.times_s[np.uint64(first + samples[i])],
+                    passes[row, 0],
+                )
+            orbit = tracks.elements[passes[row, 0]]
+            place(orbit, tracks.site.lon, times_s, kept.x[span], kept.y[span], kept.z[span])
+    return count
+
+
+def _sifted(tracks: Tracks, batch: slice, slots: int | None) -> Entries:
+    tracks = tracks._replace(passes=within(tracks.passes, batch.start, batch.stop))
+    room = int((tracks.passes[:, 2] - tracks.passes[:, 1]).sum())
+    highest = scratch("floors", (slots or 1, batch.stop - batch.start), np.float32)
+    highest.fill(_HIGHEST if slots == 0 else _LOWEST)
+    entries, ceilings = Entries.room_for(room), scratch("ceilings", (room,), np.float32)
+    _survey(tracks, batch.start, highest, slots or 0, _workspace()[0], ceilings)
+    count = _keep(tracks, batch.start, highest[-1], ceilings, entries)
     return Entries._make(column[:count] for column in entries)
 
 
@@ -153,7 +196,7 @@ def by_time(tracks: Tracks, slots: int | None) -> Iterator[tuple[slice, Entries,
     size, slots = max(1, BATCH_ENTRIES // crowd), slots and min(slots, crowd)
     for first in range(0, samples, size):
         batch = slice(first, min(first + size, samples))
-        yield batch, _sifted(tracks, batch, size * crowd, slots), slots or 0
+        yield batch, _sifted(tracks, batch, slots), slots or 0
 
 
 def by_satellite(tracks: Tracks) -> Iterator[Entries]:
@@ -161,5 +204,4 @@ def by_satellite(tracks: Tracks) -> Iterator[Entries]:
     passes, every = tracks.passes, slice(0, len(tracks.times_s))
     batches = np.cumsum(passes[:, 2] - passes[:, 1]) // BATCH_ENTRIES
     for some in np.split(passes, np.flatnonzero(np.diff(batches)) + 1):
-        room = int((some[:, 2] - some[:, 1]).sum())
-        yield _sifted(tracks._replace(passes=some), every, room, None)
+        yield _sifted(tracks._replace(passes=some), every, None)

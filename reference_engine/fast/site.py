@@ -53,6 +53,12 @@ def zenith(site: Site) -> Floats:
 
 
 @inline
+def in_sight(site: Site, x: float, z: float) -> bool:
+    """D6.4.3."""
+    return x * site.cos_lat + z * site.sin_lat > EARTH_RADIUS_KM
+
+
+@inline
 def line_to(cos_lat: float, sin_lat: float, x: float, y: float, z: float) -> tuple[Vector, float]:
     """The unit vector from a station to a point, and the distance."""
     dx, dz = x - EARTH_RADIUS_KM * cos_lat, z - EARTH_RADIUS_KM * sin_lat

@@ -38,6 +38,7 @@ Bounds = NDArray[np.float32]  # [..., (ceiling, floor)]
 Box = tuple[float, float, float, float]  # least north, least east, and the two sides of a cell
 
 _SLACK_DB = 1e-3  # more than single precision and the ranking lose
+_SLACK_PLACE = 1e-5  # on the unit sphere: more than single precision misplaces a satellite
 _SURVEY_CELLS = 64
 
 
@@ -63,7 +64,9 @@ class Sky(NamedTuple):
     are ringed by a border in which nothing counts."""
 
     bounds: Bounds
-    grid: tuple[float, float, float, float]  # cell index = km · scale + offset, north then east
+    grid: tuple[
+        float, float, float, float
+    ]  # cell index = component · scale + offset, north then east
     cones: list[tuple[float, ...]]  # two that hold every satellite that can count
     gain_cone: tuple[float, ...]  # holds the gain set
 
@@ -162,7 +165,7 @@ def _cell_bounds(victim: Victim, shell: Shell, unit: Vector, chord: float) -> tu
 def _fill(victim: Victim, shell: Shell, box: Box, bounds: Bounds, centres: Floats) -> None:
     """``centres`` gets each cell's unit vector and the angle within which the cell lies."""
     site = victim.site
-    reach = 0.5 * math.sqrt(box[2] ** 2 + box[3] ** 2) + 1e-9
+    reach = 0.5 * math.sqrt(box[2] ** 2 + box[3] ** 2) + _SLACK_PLACE
     horizon = math.sqrt(1 - (EARTH_RADIUS_KM / shell.radius_km) ** 2)
     for i in range(len(centres)):
         for j in range(len(centres)):
@@ -232,10 +235,9 @@ def map_sky(victim: Victim, shell: Shell, cells: int) -> Sky:
     lit = above(gso_elevation_deg - _gain_set_reach_deg(victim.pattern, shell.threshold_dbi))
     if not shell.circular or site.zone_in_x or victim.masks.kind[shell.mask] == X_MASK:
         unknown = np.tile(np.array([np.inf, -np.inf], np.float32), (cells + 2, cells + 2, 1))
-        unknown[0, 0] = -np.inf  # where satellites out of sight are put
         return Sky(unknown, (0.0, 1.0, 0.0, 1.0), [max(served, lit), NO_CONE], lit)
 
-    extent = np.full(2, math.sin(max(served, lit)[3]))
+    extent = np.full(2, math.sin(max(served, lit)[3]) + _SLACK_PLACE)
     survey, _ = _map(victim, shell, -extent, extent, _SURVEY_CELLS)
     live = np.argwhere(survey[1:-1, 1:-1, 0] > -np.inf)
     low, high = -extent, extent
@@ -247,10 +249,7 @@ def map_sky(victim: Victim, shell: Shell, cells: int) -> Sky:
     beyond = np.radians(geo.angle_between_deg(gain_cells[:, :3], up)) + gain_cells[:, 3] > served[3]
     outer = _enclosing(gain_cells[beyond], lit) if lit > served else NO_CONE
     scale = cells / (high - low)
-    (north_scale, east_scale), (north_offset, east_offset) = (
-        scale / shell.radius_km,
-        1 - low * scale,
-    )
+    (north_scale, east_scale), (north_offset, east_offset) = scale, 1 - low * scale
     return Sky(
         bounds,
         (north_scale, north_offset, east_scale, east_offset),

@@ -19,6 +19,7 @@ from reference_engine.fast.passes import (
     most_at_once,
     on_samples,
     place,
+    within,
 )
 from reference_engine.fast.site import (
     Site,
@@ -316,8 +317,7 @@ def _batches(scenes: list[_Scene]) -> Iterator[tuple[int, int]]:
 
 
 def _links(scene: _Scene, batch: tuple[int, int], widen_deg: float) -> tuple[Ints, Floats]:
-    passes = np.column_stack([scene.passes[:, 0], np.clip(scene.passes[:, 1:], *batch)])
-    passes = passes[passes[:, 1] < passes[:, 2]]
+    passes = within(scene.passes, *batch)
     room = int((passes[:, 2] - passes[:, 1]).sum())
     ends, lines = np.empty((room, 2), np.int64), np.empty((room, 3))
     count = _list_links(

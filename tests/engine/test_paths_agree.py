@@ -137,7 +137,7 @@ def test_the_sky_map_bounds_every_entry(seed):
     )
     grid = maps.grid[0]
     row, column = (
-        np.clip(positions @ axis * scale + offset, 0, maps.side - 1).astype(int)
+        np.clip(geo.unit(positions) @ axis * scale + offset, 0, maps.side - 1).astype(int)
         for axis, scale, offset in ((north, *grid[:2]), (east, *grid[2:]))
     )
     ceiling, floor = maps.bounds[0, row * maps.side + column].T
