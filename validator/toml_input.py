@@ -70,12 +70,15 @@ def _faults(error: ValidationError, data: dict[str, Any], model: type[BaseModel]
         if problem["type"] == "extra_forbidden"
     }
     explained = {(*place[:-1], *close) for place, close in meant.items() if close}
+    holding_faults = {one["loc"][:depth] for one in problems for depth in range(len(one["loc"]))}
     for problem in problems:
         place, value = problem["loc"], problem["input"]
         if problem["type"] == "extra_forbidden":
             known = ", ".join(_keys(model, place[:-1]))
             mend = f"Did you mean {meant[place][0]}?" if meant[place] else f"The keys are: {known}."
             text = f"is not a known key. {mend}"
+        elif problem["type"] == "too_short" and place in holding_faults:
+            continue  # short only because its faulty entries were left out
         elif problem["type"] == "missing":
             if place in explained:
                 continue

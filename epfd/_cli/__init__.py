@@ -1,14 +1,26 @@
-"""The command line. Each module with a ``register`` function adds its commands."""
+"""The command line. Its modules import the heavy work only when a command runs."""
 
-import importlib
 import io
-import pkgutil
+import os
 import sys
+import traceback
 from typing import Annotated
 
 import typer
 
 from epfd import __version__
+from epfd._cli import (
+    candidate,
+    compare,
+    conform,
+    convert,
+    examine,
+    example,
+    mask,
+    report,
+    sharing,
+    validate,
+)
 from reference_engine.errors import EpfdError
 
 COULD_NOT_RUN = 2
@@ -35,10 +47,19 @@ def _root(
 def build_app() -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_root)
-    for found in pkgutil.iter_modules(__path__):
-        module = importlib.import_module(f"{__name__}.{found.name}")
-        if hasattr(module, "register"):
-            module.register(app)
+    for module in (
+        example,
+        validate,
+        examine,
+        report,
+        convert,
+        conform,
+        candidate,
+        compare,
+        mask,
+        sharing,
+    ):
+        module.register(app)
     return app
 
 
@@ -50,4 +71,13 @@ def run() -> None:
         build_app()(prog_name="epfd")
     except (EpfdError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
+        sys.exit(COULD_NOT_RUN)
+    except Exception as error:  # Status 1 would be taken for a verdict.
+        if os.environ.get("EPFD_TRACEBACK"):
+            traceback.print_exc()
+        print(
+            f"error: epfd-harness itself failed ({type(error).__name__}: {error}). Set "
+            "EPFD_TRACEBACK=1 to see where, and please report it.",
+            file=sys.stderr,
+        )
         sys.exit(COULD_NOT_RUN)

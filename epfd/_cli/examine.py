@@ -167,7 +167,7 @@ def coordinate(
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
 ) -> None:
-    """Find whether large earth stations and non-GSO systems must coordinate (Nos. 9.7A, 9.7B).
+    """Find whether Nos. 9.7A and 9.7B require a large earth station to coordinate.
 
     Exit status 1 means that they must.
     """

@@ -8,7 +8,14 @@ from reference_engine import geometry as geo
 from reference_engine.arrays import Bools, Floats, Ints, times_of
 from reference_engine.constants import EARTH_RADIUS_KM
 from reference_engine.fast import greedy, sifting, windows
-from reference_engine.fast.entries import IN_GAIN_SET, OPERATING, Entries, Shells, evaluated
+from reference_engine.fast.entries import (
+    IN_GAIN_SET,
+    OPERATING,
+    Entries,
+    Shells,
+    compete,
+    evaluated,
+)
 from reference_engine.fast.gain import pack_pattern
 from reference_engine.fast.jit import kernel
 from reference_engine.fast.maths import from_db
@@ -20,7 +27,7 @@ from reference_engine.fast.stepping import dual_steps, scratch
 from reference_engine.fast.tables import pack_masks
 from reference_engine.masks import PfdMask
 from reference_engine.model import DownlinkBand
-from reference_engine.simulation import RANKS_PER_DB, Chunk, Simulation, Tally
+from reference_engine.simulation import Chunk, Simulation, Tally
 
 
 @kernel
@@ -35,15 +42,8 @@ def _add_selected(entries: Entries, ranks: Floats, shares: Floats, power: Floats
         if entries.flags[i] & IN_GAIN_SET:  # counts anyway, but may still use up a slot
             power[sample] += share
             share = 0.0
-        rank, slot = np.rint(entries.level_db[i] * RANKS_PER_DB), slots
         if entries.flags[i] & OPERATING:
-            while slot > 0 and rank > ranks[sample, slot - 1]:
-                if slot < slots:
-                    ranks[sample, slot] = ranks[sample, slot - 1]
-                    shares[sample, slot] = shares[sample, slot - 1]
-                slot -= 1
-            if slot < slots:
-                ranks[sample, slot], shares[sample, slot] = rank, share
+            compete(ranks, shares, int(sample), entries.level_db[i], share)
     for row in range(len(power)):
         for slot in range(slots):
             power[row] += shares[row, slot]

@@ -1,7 +1,7 @@
 """The single entries of the downlink (D5.1.4 steps 11 to 18), for satellites that can count."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,7 @@ from reference_engine.fast.tables import (
     pfd_at,
     table_again,
 )
+from reference_engine.simulation import RANKS_PER_DB
 
 OPERATING, IN_GAIN_SET = 1, 2
 
@@ -67,6 +68,21 @@ def gain_dbi_along(site: Site, pattern: Floats, line: Vector, phi: float, log_ph
         return gain.round_gain_dbi(pattern, phi, log_phi)
     up, forward = (site.cos_lat, 0.0, site.sin_lat), (site.gso_x, site.gso_y, site.gso_z)
     return gain.back_lobe_dbi(phi, gain.plane_angle_deg(up, forward, line))
+
+
+@inline
+def compete(
+    ranks: Floats, holders: NDArray[Any], row: int, level_db: float, entrant: float
+) -> None:
+    """Give an entry its place in a row of slots, highest first. An earlier equal keeps its own."""
+    rank, slots = np.rint(level_db * RANKS_PER_DB), ranks.shape[1]
+    slot = slots
+    while slot > 0 and rank > ranks[row, slot - 1]:
+        if slot < slots:
+            ranks[row, slot], holders[row, slot] = ranks[row, slot - 1], holders[row, slot - 1]
+        slot -= 1
+    if slot < slots:
+        ranks[row, slot], holders[row, slot] = rank, entrant
 
 
 @part

@@ -163,7 +163,7 @@ def _keep(tracks: Tracks, first: int, bar: Singles, ceilings: Singles, kept: Ent
         for i in range(size):
             samples[found] = start + i
             found += np.uint64(own[i] >= bars[i])
-        span = slice(count, count + np.int64(found))
+        span = slice(count, count + int(np.int64(found)))
         stored, count = stored + size, span.stop
         if found:
             times_s, satellites = kept.level_db[span], kept.satellite[span]

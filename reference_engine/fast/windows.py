@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reference_engine.arrays import Bools, Floats, Ints
-from reference_engine.fast.entries import IN_GAIN_SET, OPERATING, Entries
+from reference_engine.fast.entries import IN_GAIN_SET, OPERATING, Entries, compete
 from reference_engine.fast.jit import inline, kernel, part
 from reference_engine.fast.maths import from_db, log10
 from reference_engine.fast.stepping import scratch
 from reference_engine.histogram import BIN_GUARD, Histogram, bin_of, to_db
-from reference_engine.simulation import RANKS_PER_DB, Chunk, Peak, Tally
+from reference_engine.simulation import Chunk, Peak, Tally
 from reference_engine.timing import Windows
 
 Layout = tuple[int, int, int]  # N_SW, N_MSL, N_TW
@@ -85,7 +85,6 @@ def _first_step(line: Timeline, sample: int) -> int:
 def _select(line: Timeline, layout: Layout, queue: Ints, ranks: Floats, chosen: Ints) -> None:
     """Steps 19 and 19bis: for each window, the spells that span it and peak highest in it."""
     length, slide, sets = layout
-    slots = ranks.shape[1]
     for number in range(len(line.spells)):
         spell = line.spells[number]
         begins, latest = _first_step(line, spell[FIRST]), line.steps[spell[END] - 1] + 1 - length
@@ -106,14 +105,7 @@ def _select(line: Timeline, layout: Layout, queue: Ints, ranks: Floats, chosen: 
                 tail, seen = tail + 1, seen + 1
             while queue[head] < line.sample_of[start] - origin:
                 head += 1
-            rank, slot = np.rint(levels_db[queue[head]] * RANKS_PER_DB), slots
-            while slot > 0 and rank > ranks[window, slot - 1]:
-                if slot < slots:
-                    ranks[window, slot] = ranks[window, slot - 1]
-                    chosen[window, slot] = chosen[window, slot - 1]
-                slot -= 1
-            if slot < slots:
-                ranks[window, slot], chosen[window, slot] = rank, number
+            compete(ranks, chosen, window, levels_db[queue[head]], number)
             member += 1
 
 

@@ -30,9 +30,10 @@ from reference_engine.plain.downlink_search import worst_case
 from reference_engine.readings import Readings
 from reference_engine.search.common import WorstCase, shifted
 from reference_engine.search.downlink import DownlinkSearch, Victim
+from reference_engine.search.f672 import f672_db
 from reference_engine.search.inter_satellite import search_inter_satellite
 from reference_engine.search.pointing import least_off_axis_deg, rims
-from reference_engine.search.uplink import UplinkSearch, f672_db, search_uplink
+from reference_engine.search.uplink import UplinkSearch, search_uplink
 from reference_engine.stations import latitude_range_deg, receive_gain_db, station_grid
 from reference_engine.timing import Timing
 from tests.engine.systems import parameters, walker

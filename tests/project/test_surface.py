@@ -68,11 +68,16 @@ def test_a_users_own_modules_break_neither_the_command_nor_the_api(cluttered, ep
 )
 def test_what_needs_no_kernel_does_not_import_numba(cluttered, arguments):
     program = (
-        f"import atexit; atexit.register(lambda: print('numba' in sys.modules)); sys.argv[1:] = {arguments!r}; "
-        "import epfd.__main__ as m; m.main()"
+        "import atexit; atexit.register(lambda: print('numba' in sys.modules)); "
+        f"sys.argv[1:] = {arguments!r}; import epfd.__main__ as m; m.main()"
     )
     done = python(program, cluttered)
     assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "False")
+
+
+def test_a_fault_of_the_program_is_not_taken_for_a_verdict(tmp_path):
+    done = python("import epfd._cli as c; c.build_app = lambda: 1 / 0; c.run()", tmp_path)
+    assert done.returncode == 2 and "ZeroDivisionError" in done.stderr
 
 
 def test_a_second_start_loads_compiled_code_from_outside_the_install_folder(tmp_path):
