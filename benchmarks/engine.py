@@ -116,9 +116,7 @@ def windows(filing: Filing) -> None:
 
 
 def growth() -> None:
-    small_s, large_s = (
-        per_step_s(ku_downlink(low_system(times), 2**23 // times)) for times in (1, 10)
-    )
+    small_s, large_s = (per_step_s(ku_downlink(low_system(times), 2**22)) for times in (1, 10))
     row("44,080 satellites against 4,408", f"{large_s / small_s:.1f} × the time a step")
     for times, steps in ((1, 2**20), (1, 2**26), (10, 2**21)) if sys.platform == "linux" else ():
         megabytes = subprocess.check_output(

@@ -105,10 +105,10 @@ class Simulation(Generic[B_co]):
 
     @functools.cached_property
     def chunk_steps(self) -> int:
-        """About a tenth of a second of work for a typical filing."""
+        """A tenth of a second to a second of work, for a typical filing."""
         if self.windows:
             return self.windows.length * max(2, 2**17 // self.windows.length)
-        work, fewest = {"down": (2**30, 2**15), "up": (2**25, 2**12), "is": (2**23, 2**8)}[
+        work, fewest = {"down": (2**32, 2**15), "up": (2**25, 2**12), "is": (2**23, 2**8)}[
             self.band.direction
         ]
         return min(2**17, max(fewest, work // len(self.satellites)))

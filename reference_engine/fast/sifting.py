@@ -1,5 +1,6 @@
 """Finding, by the sky maps, the satellites and samples of a downlink that may count."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -194,9 +195,13 @@ def by_time(tracks: Tracks, slots: int | None) -> Iterator[tuple[slice, Entries,
     samples = len(tracks.times_s)
     crowd = most_at_once(tracks.passes, samples)
     size, slots = max(1, BATCH_ENTRIES // crowd), slots and min(slots, crowd)
-    for first in range(0, samples, size):
-        batch = slice(first, min(first + size, samples))
-        yield batch, _sifted(tracks, batch, slots), slots or 0
+    # Passes are first narrowed to a group of batches, so that not every batch reads them all.
+    group = size * max(1, math.isqrt(samples // size))
+    for begin in range(0, samples, group):
+        near = tracks._replace(passes=within(tracks.passes, begin, begin + group))
+        for first in range(begin, min(begin + group, samples), size):
+            batch = slice(first, min(first + size, samples))
+            yield batch, _sifted(near, batch, slots), slots or 0
 
 
 def by_satellite(tracks: Tracks) -> Iterator[Entries]:
