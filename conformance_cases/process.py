@@ -177,8 +177,9 @@ class Process:
         return self._exchange(request, self._limit_s or OPERATIONS[request["op"]].limit_s)
 
     def stderr(self) -> str:
-        """The end of what it has written to standard error, over all its lives."""
-        return _text(self._past_stderr + (self._child.stderr if self._child else b""))
+        """The end of its standard error, over all its lives. Ends it, to drain the pipe."""
+        self._stop(patience_s=2)
+        return _text(self._past_stderr)
 
     def _start(self) -> Reply:
         try:

@@ -189,7 +189,7 @@ def test_a_csv_may_describe_several_runs(write):
         ("a.csv", "level_db,percent_exceeded\n-170,1\n-169,2", "call it percent_not_exceeded"),
         ("a.csv", "level_db,percent_exceeded\n-170,1\n-170,2", "two percentages"),
         ("a.csv", "level_db,percent_exceeded\n1,-170", "not a point of a CDF"),
-        ("a.csv", "level,percent\n-171,2\n#DIV/0!,1", "line 3: #DIV/0! is a spreadsheet's error"),
+        ("a.csv", "level,percent\n-171,2\n#DIV/0!,1", "line 3, column level: '#DIV/0!' is not a"),
         ("a.csv", "x,y\n-170,1", "cannot tell which column"),
         ("a.csv", "direction,level,percent\nleft,-170,1", "Use down or up or is"),
         ("a.csv", "lat_deg,level,percent\n5,-170,1", "both longitudes"),

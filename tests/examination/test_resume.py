@@ -111,7 +111,7 @@ def test_finished_work_of_every_kind_is_reused_and_stale_work_never(examples, tm
     assert first.runs[0].windows and {run.direction for run in first.runs} == {"down", "up", "is"}
     assert examine().runs == first.runs and not parts_done
 
-    edit(filing / "mask_2.xml", '<eirp d="180">-29.0</eirp>', '<eirp d="180">-29.1</eirp>')
+    edit(filing / "mask_2.xml", '<eirp d="180">-31.0</eirp>', '<eirp d="180">-31.1</eirp>')
     examine()
     assert len(parts_done) == 2  # the search and the simulation between satellites
     for changed in ({"steps": 901}, {"edition": 4}, {"readings": "f672=physical"}):
