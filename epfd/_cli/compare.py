@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from epfd._cli import options as o
+
 _TOLERANCES, _RUNS = "Tolerances", "Which runs"
 
 
@@ -21,7 +23,7 @@ def compare(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write comparison.json and report.html.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not text.")] = False,
+    as_json: o.Json = False,
     level_db: Annotated[
         float, typer.Option(help="Gap in epfd at any percentile.", rich_help_panel=_TOLERANCES)
     ] = 0.1,

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from epfd._cli import options as o
 from reference_engine.errors import InputError
 
 
@@ -25,7 +26,7 @@ def validate(
     ] = None,
     strict: Annotated[bool, typer.Option("--strict", help="Fail on warnings too.")] = False,
     every: Annotated[bool, typer.Option("--all", help="List repeats in full.")] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not text.")] = False,
+    as_json: o.Json = False,
     html: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a report.")] = None,
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")] = None,
     explain: Annotated[
