@@ -20,17 +20,17 @@ from typing import Any
 from fleets import low_system, medium_system
 from yardstick import yardstick_s
 
-from reference_engine.antennas import s1428
-from reference_engine.estimate import estimate_seconds
-from reference_engine.examination import Method, Order, examine, plan_searches
-from reference_engine.execution import Runner, Threads
-from reference_engine.jobs import DownlinkSearchJob, Job, SimulationJob, simulator
-from reference_engine.limits import article_22
-from reference_engine.model import Filing, Geometry
-from reference_engine.readings import Readings
-from reference_engine.runs import Run, plan_runs
-from reference_engine.simulation import Chunk, Simulation
-from reference_engine.timing import Timing
+from reference_engine.examination.planning.runs import Run, plan_runs
+from reference_engine.examination.planning.timing import Timing
+from reference_engine.examination.readings import Readings
+from reference_engine.examination.simulation import Chunk, Simulation
+from reference_engine.filed.limits import article_22
+from reference_engine.filed.model import Filing, Geometry
+from reference_engine.physics.antennas import s1428
+from reference_engine.running.estimate import estimate_seconds
+from reference_engine.running.execution import Runner, Threads
+from reference_engine.running.jobs import DownlinkSearchJob, Job, SimulationJob, simulator
+from reference_engine.running.stages import Method, Order, examine, plan_searches
 from validator.filing import read_filing
 
 BUREAU = Method(readings=Readings.parse(["bureau"]))

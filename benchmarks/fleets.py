@@ -2,8 +2,8 @@
 
 import dataclasses
 
-from reference_engine.masks import EirpMask, PfdMask
-from reference_engine.model import (
+from reference_engine.filed.masks import EirpMask, PfdMask
+from reference_engine.filed.model import (
     DownlinkBand,
     Filing,
     InterSatelliteBand,
@@ -12,7 +12,7 @@ from reference_engine.model import (
     Station,
     UplinkBand,
 )
-from reference_engine.operating import Curve, ElevationTable, OperatingParameters
+from reference_engine.filed.operating import Curve, ElevationTable, OperatingParameters
 
 # Height, inclination, planes and satellites in each.
 LOW_SHELLS = (

@@ -12,12 +12,12 @@ import tomllib
 import numpy as np
 
 from epfd._api.mask import mask_template
+from reference_engine.filed.masks import PfdMask
 from reference_engine.generation.generate import generate, satellite_of
 from reference_engine.generation.payload import Payload
 from reference_engine.generation.satellite import eirp_dbw
 from reference_engine.generation.verify import verify
-from reference_engine.masks import PfdMask
-from reports.mask_xml import mask_xml
+from validator.writers.mask_xml import mask_xml
 
 CASES = (  # template, form, inclination
     ("steered", "alpha", 88),

@@ -1,1 +1,14 @@
-"""Part E: the conformance cases, how each was derived, the runner, and comparison of results."""
+"""Part E: the conformance cases, how each was derived, the runner, and comparison.
+
+- ``authoring``   writes the stored cases of ``data``
+- ``comparison``  E4: results or records side by side
+- ``running``     puts cases to a candidate
+- ``judging``     judges its answers and names its faults
+- ``reference``   the engine as a candidate
+- ``faults``      deliberately wrong implementations
+- ``suite``       the cases, stored or drawn at random
+- ``derivation``  a second implementation, from which expected values come
+- ``protocol``    the operations and their messages
+
+Imports run down this list. It may import ``validator``, ``reference_engine`` and ``schemas``.
+"""

@@ -15,16 +15,14 @@ if TYPE_CHECKING:
     from epfd._api.conform import conform, export_cases
     from epfd._api.convert import convert
     from epfd._api.coordinate import coordinate
+    from epfd._api.errors import EpfdError, InputError, InvalidFilingError, OutputError
     from epfd._api.examine import examine, runs
     from epfd._api.example import example
     from epfd._api.mask import generate_mask, mask_template, plot_mask, verify_mask
+    from epfd._api.records import Coordination, Examination, Plan, ValidationResult
     from epfd._api.report import load, report
     from epfd._api.sharing import sharing, sharing_template
     from epfd._api.validate import validate
-    from reference_engine.errors import EpfdError, InputError, OutputError
-    from schemas.results import Coordination, Examination, Plan
-    from validator.findings import InvalidFilingError
-    from validator.result import ValidationResult
 
 __all__ = [
     "Coordination",
@@ -65,10 +63,8 @@ _HOMES = {
     "epfd._api.report": ("load", "report"),
     "epfd._api.sharing": ("sharing", "sharing_template"),
     "epfd._api.validate": ("validate",),
-    "reference_engine.errors": ("EpfdError", "InputError", "OutputError"),
-    "schemas.results": ("Coordination", "Examination", "Plan"),
-    "validator.findings": ("InvalidFilingError",),
-    "validator.result": ("ValidationResult",),
+    "epfd._api.errors": ("EpfdError", "InputError", "InvalidFilingError", "OutputError"),
+    "epfd._api.records": ("Coordination", "Examination", "Plan", "ValidationResult"),
 }
 
 if not TYPE_CHECKING:  # so that a type checker still reports a misspelt name

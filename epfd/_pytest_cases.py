@@ -7,12 +7,12 @@ from typing import Any
 
 import pytest
 
-from conformance_cases.cases import Question
-from conformance_cases.diagnosis import Answer, diagnose
-from conformance_cases.process import Process
-from conformance_cases.runner import put
-from conformance_cases.selection import Selection, questions, read_known_failures
-from reference_engine.errors import EpfdError
+from conformance_cases.judging.diagnosis import Answer, diagnose
+from conformance_cases.running.process import Process
+from conformance_cases.running.runner import put
+from conformance_cases.running.selection import Selection, questions, read_known_failures
+from conformance_cases.suite.cases import Question
+from reference_engine.basics.errors import EpfdError
 
 _NAME = "epfd-conformance"
 

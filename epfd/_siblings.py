@@ -1,4 +1,7 @@
-"""Finding our other top-level packages, whose names a user's own modules may well have."""
+"""Finding our other packages in a checkout, where a user's modules may well have their names.
+
+A wheel has them inside ``epfd._parts`` instead: see ``hatch_build.py``.
+"""
 
 import importlib
 import sys
@@ -9,6 +12,8 @@ _NAMES = ("schemas", "reference_engine", "validator", "conformance_cases", "repo
 
 def import_siblings() -> None:
     """Import them from beside this package, whatever is in the working folder."""
+    if Path(__file__).with_name("_parts").is_dir():
+        return
     home = Path(__file__).resolve().parent.parent
     sys.path.insert(0, str(home))
     try:
@@ -19,5 +24,5 @@ def import_siblings() -> None:
         if Path(module.__file__ or "").resolve().parent != home / name:
             raise ImportError(
                 f"epfd needs its own package '{name}', but {module!r} was imported under that "
-                "name. Rename that module, or move it into a package of yours."
+                "name. Install epfd-harness without -e, or rename that module."
             )

@@ -11,15 +11,18 @@ from jsonschema.exceptions import best_match
 from pydantic import TypeAdapter, ValidationError
 
 from conformance_cases.comparison.record import Comparison
-from conformance_cases.record import ConformanceRecord
-from reference_engine.errors import InputError
+from conformance_cases.judging.record import ConformanceRecord
+from reference_engine.basics.errors import InputError
+from reference_engine.companions import methods
 from reference_engine.generation.verdict import MaskVerification, TableCheck
-from reference_engine.sharing import methods
-from reports import comparison, conformance, examination, mask_verification, sharing, validation
+from reports import examination, sharing
+from reports.masks import verification
+from reports.part_e import comparison, conformance
+from reports.validation import findings
 from schemas import json_schema
 from schemas.results import Coordination, Examination, Plan, RunResult
+from validator.basics.text import printable, read_text
 from validator.result import ValidationResult
-from validator.text import printable, read_text
 
 FORMAT = 1
 FILE_NAMES = ("results", "conformance", "comparison", "sharing", "verification")
@@ -192,7 +195,7 @@ KINDS: Mapping[str, Kind] = {
     "examination": _RESULT,
     "coordination": _RESULT,
     "plan": Kind(Plan.model_validate, examination.plan_text, examination.plan_html, lambda _: True),
-    "validation": Kind(_validation, validation.text, validation.html, lambda one: one.passed),
+    "validation": Kind(_validation, findings.text, findings.html, lambda one: one.passed),
     "conformance": Kind(
         ConformanceRecord.model_validate, conformance.text, conformance.html, lambda one: one.passed
     ),
@@ -202,8 +205,8 @@ KINDS: Mapping[str, Kind] = {
     "sharing": Kind(_sharing, sharing.text, sharing.html, lambda one: one.verdict != "fail"),
     "mask-verification": Kind(
         _verification,
-        mask_verification.as_text,
-        mask_verification.as_html,
+        verification.as_text,
+        verification.as_html,
         lambda one: one.verdict == "pass",
     ),
 }

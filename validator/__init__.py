@@ -1,1 +1,11 @@
-"""Files to a checked filing and its findings: readers, then rules."""
+"""Users' files to checked values and findings, and values to files.
+
+- ``filing``, ``large_stations``, ``limits_file``, ``results``: one for each thing that is read
+- ``writers``  filings and masks to files
+- ``rules``    tables and masks to the parts of a Filing, with what is wrong with them
+- ``notice``   the rows and the masks of one notice
+- ``readers``  bytes to tables and documents
+- ``basics``   text, size limits, and the catalogue of rules
+
+It may import ``reference_engine`` and ``schemas``.
+"""

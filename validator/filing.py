@@ -3,16 +3,16 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
-from reference_engine import editions
-from reference_engine.errors import InputError
-from reference_engine.limits import Limit, article_22
-from reference_engine.masks import Mask
-from reference_engine.model import Filing
-from validator.findings import Finding, Findings, InvalidFilingError, find_rule, refuse
-from validator.parts import read_parts
+from reference_engine.basics.errors import InputError
+from reference_engine.examination import editions
+from reference_engine.filed.limits import Limit, article_22
+from reference_engine.filed.masks import Mask
+from reference_engine.filed.model import Filing
+from validator.basics.findings import Finding, Findings, InvalidFilingError, find_rule, refuse
+from validator.notice.parts import read_parts
+from validator.notice.records import Notice, choose_notice, non_gso_ids
 from validator.readers.documents import Part
 from validator.readers.sources import Input, Sources, gather
-from validator.records import Notice, choose_notice, non_gso_ids
 from validator.rules.bands import Resolver
 from validator.rules.coherence import check_coherence
 from validator.rules.constellation import read_constellations

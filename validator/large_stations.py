@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from reference_engine import geometry
-from reference_engine.errors import InputError
-from reference_engine.limits import article_22
-from reference_engine.model import Geometry, LargeStation
-from validator.findings import Findings, refuse
+from reference_engine.basics.errors import InputError
+from reference_engine.filed.limits import article_22
+from reference_engine.filed.model import Geometry, LargeStation
+from reference_engine.physics import geometry
+from validator.basics.findings import Findings, refuse
+from validator.notice.records import POSITIVE, Notice, Record, Register, between, records
 from validator.readers.sources import Sources, gather
-from validator.records import POSITIVE, Notice, Record, Register, between, records
 from validator.rules.links import limited
 from validator.rules.masks import PLAUSIBLE_MHZ
 

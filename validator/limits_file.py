@@ -7,22 +7,22 @@ from decimal import Decimal
 from pathlib import Path
 from typing import TypeVar
 
-from reference_engine.antennas import victim_pattern
-from reference_engine.errors import InputError
-from reference_engine.limits import (
+from reference_engine.basics.errors import InputError
+from reference_engine.filed.limits import (
     Limit,
     LimitPoint,
     PatternName,
     article_22,
     is_latitude_dependent,
 )
-from reference_engine.model import Direction
-from validator.findings import Findings, listing, refuse
+from reference_engine.filed.model import Direction
+from reference_engine.physics.antennas import victim_pattern
+from validator.basics.findings import Findings, listing, refuse
+from validator.notice.records import POSITIVE, Range, Record, between
 from validator.readers import sql
 from validator.readers.access import is_access, open_access
 from validator.readers.csv_tables import read_csv
 from validator.readers.tables import Database, Table
-from validator.records import POSITIVE, Range, Record, between
 from validator.rules.links import limited
 
 T = TypeVar("T")

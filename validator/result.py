@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from validator.findings import SEVERITIES, Finding, Severity
+from validator.basics.findings import SEVERITIES, Finding, Severity
 from validator.readers.sources import Input
 
 

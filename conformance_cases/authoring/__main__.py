@@ -4,7 +4,7 @@ from pathlib import Path
 
 from conformance_cases.authoring import SHEETS
 from conformance_cases.authoring.schemas import schema_texts
-from validator.atomic import write_atomically
+from validator.writers.atomic import write_atomically
 
 if __name__ == "__main__":
     package = Path(__file__).resolve().parent.parent

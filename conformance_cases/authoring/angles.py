@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 from conformance_cases.authoring.sheet import Sheet, slug, tolerance
-from conformance_cases.cases import Check
 from conformance_cases.derivation.base import Base
-from conformance_cases.scenes import BEAMS, beam, dish, geometry, seen_at
+from conformance_cases.suite.cases import Check
+from conformance_cases.suite.scenes import BEAMS, beam, dish, geometry, seen_at
 
 
 def angles() -> Sheet:

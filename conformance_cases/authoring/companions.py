@@ -3,7 +3,7 @@
 import math
 
 from conformance_cases.authoring.sheet import Sheet, slug, tolerance
-from conformance_cases.cases import Check
+from conformance_cases.suite.cases import Check
 
 
 def s1591() -> Sheet:

@@ -5,7 +5,7 @@ from typing import Any
 
 from conformance_cases.authoring.sheet import Sheet, exactly, tolerance
 from conformance_cases.derivation.base import Json
-from conformance_cases.scenes import mask, parameters, plane
+from conformance_cases.suite.scenes import mask, parameters, plane
 
 
 def mask_lookup() -> Sheet:

@@ -4,13 +4,9 @@ import math
 from typing import Any
 
 from conformance_cases.authoring.sheet import Sheet, tolerance
-from conformance_cases.cases import Tolerance
 from conformance_cases.derivation.base import Base, Json
-from conformance_cases.scenes import (
-    Scenes,
-    geometry,
-    plane,
-)
+from conformance_cases.suite.cases import Tolerance
+from conformance_cases.suite.scenes import Scenes, geometry, plane
 
 _ONE_STEP = {"step_s": 1, "steps": 1, "geometry": geometry(0, 0, 0)}
 GSO_HEIGHT_KM = Base.GSO_KM - Base.EARTH_KM

@@ -6,11 +6,11 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
-from conformance_cases.cases import EDITIONS, CaseFile, Json
 from conformance_cases.comparison.record import Comparison
-from conformance_cases.operations import HELLO, OPERATIONS
-from conformance_cases.record import ConformanceRecord
-from reference_engine.readings import CHOICES
+from conformance_cases.judging.record import ConformanceRecord
+from conformance_cases.protocol.operations import HELLO, OPERATIONS
+from conformance_cases.suite.cases import EDITIONS, CaseFile, Json
+from reference_engine.examination.readings import CHOICES
 
 _DIALECT = {"$schema": GenerateJsonSchema.schema_dialect}
 

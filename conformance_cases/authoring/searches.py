@@ -9,7 +9,7 @@ from typing import Any
 
 from conformance_cases.authoring.sheet import Sheet, tolerance
 from conformance_cases.derivation.base import Json
-from conformance_cases.scenes import beam, dish, mask, parameters, plane, victim
+from conformance_cases.suite.scenes import beam, dish, mask, parameters, plane, victim
 
 _TOLERANCES = {
     "reached": tolerance(

@@ -5,7 +5,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from conformance_cases.authoring.wording import ASSUMPTIONS, ORIGINS
-from conformance_cases.cases import (
+from conformance_cases.derivation import Derivation
+from conformance_cases.judging.judge import judge
+from conformance_cases.suite.cases import (
     EDITIONS,
     CaseFile,
     Check,
@@ -15,10 +17,8 @@ from conformance_cases.cases import (
     Tolerance,
     resolve,
 )
-from conformance_cases.derivation import Derivation
-from conformance_cases.judge import judge
-from conformance_cases.scenes import Scenes
-from reference_engine.readings import CHOICES
+from conformance_cases.suite.scenes import Scenes
+from reference_engine.examination.readings import CHOICES
 
 _DECIMALS = {"step_s": 12, "precession_deg_s": 15, "earth_fixed_km": 4}
 

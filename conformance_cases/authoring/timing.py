@@ -5,7 +5,7 @@ from typing import Any
 
 from conformance_cases.authoring.sheet import Sheet, exactly, slug, tolerance
 from conformance_cases.derivation.base import Json
-from conformance_cases.scenes import BEAMS, shell
+from conformance_cases.suite.scenes import BEAMS, shell
 
 _MOLNIYA = shell(39360, 63.4, 3, perigee_km=1006, min_height_km=20000)
 _DRIFTING = ("j2", "n-360", "fractional-hits")

@@ -13,7 +13,7 @@ from conformance_cases.authoring.runs import (
 )
 from conformance_cases.authoring.sheet import Sheet, tolerance
 from conformance_cases.derivation.base import Base, Json
-from conformance_cases.scenes import (
+from conformance_cases.suite.scenes import (
     RUN_STEPS,
     Scenes,
     beam,

@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 
+from pydantic import ValidationError
+
 from conformance_cases.comparison.record import Comparison, GridColumn, GridRow
-from conformance_cases.record import ConformanceRecord, Outcome, Status
-from reference_engine.errors import InputError
+from conformance_cases.judging.record import ConformanceRecord, Outcome, Status
+from reference_engine.basics.errors import InputError
+from validator.results.files import Json, refusal
 
 
 def compare_records(
@@ -39,3 +42,10 @@ def compare_records(
 
 def _name(case: Outcome, record: ConformanceRecord) -> str:
     return f"{case.id} (seed {record.scope.seed})" if case.id.startswith("random.") else case.id
+
+
+def parse_conformance(record: Json, source: str) -> ConformanceRecord:
+    try:
+        return ConformanceRecord.model_validate(record)
+    except ValidationError as error:
+        raise refusal(source, error, "conform") from None

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from conformance_cases.record import Identity, Status, Summary, Verdict
+from conformance_cases.judging.record import Identity, Status, Summary, Verdict
 
 Aspect = Literal["geometry", "step", "steps", "verdict", "cdf"]
 

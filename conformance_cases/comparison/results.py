@@ -14,9 +14,9 @@ from conformance_cases.comparison.record import (
     RunPair,
     Tolerances,
 )
-from conformance_cases.comparison.runs import Cdf, StoredRun, match_runs
-from reference_engine.errors import InputError
-from reference_engine.model import Geometry
+from reference_engine.basics.errors import InputError
+from reference_engine.filed.model import Geometry
+from validator.results.runs import Cdf, StoredRun, match_runs
 
 PERCENTILES = (90, 50, 10, 1, 0.1, 0.01, 0.001, 0.0001, 0)
 _GUARD = 1e-9

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
-from conformance_cases.cases import EDITIONS, Json
-from conformance_cases.operations import HELLO, OPERATIONS, PROTOCOL
-from reference_engine import editions
-from reference_engine.errors import EpfdError, InputError
-from reference_engine.readings import DEFAULT_READINGS, Readings
+from conformance_cases.protocol.operations import HELLO, OPERATIONS, PROTOCOL
+from conformance_cases.suite.cases import EDITIONS, Json
+from reference_engine.basics.errors import EpfdError, InputError
+from reference_engine.examination import editions
+from reference_engine.examination.readings import DEFAULT_READINGS, Readings
 
 NAME = "epfd-harness reference engine"
 

@@ -5,19 +5,20 @@ from decimal import Decimal
 
 import numpy as np
 
-from conformance_cases import messages as m
-from conformance_cases.cases import Json
+from conformance_cases.protocol import messages as m
 from conformance_cases.reference import Context, values
-from reference_engine import geometry as geo
-from reference_engine import model, stations, timing
-from reference_engine.constants import EARTH_RADIUS_KM
-from reference_engine.errors import InputError
-from reference_engine.histogram import Histogram
-from reference_engine.limits import Limit
-from reference_engine.masks import EirpMask, PfdMask
-from reference_engine.orbits import Motion
-from reference_engine.runs import plan_runs
-from reference_engine.verdict import decide
+from conformance_cases.suite.cases import Json
+from reference_engine.basics.constants import EARTH_RADIUS_KM
+from reference_engine.basics.errors import InputError
+from reference_engine.examination.decision.histogram import Histogram
+from reference_engine.examination.decision.verdict import decide
+from reference_engine.examination.planning import stations, timing
+from reference_engine.examination.planning.runs import plan_runs
+from reference_engine.filed import model
+from reference_engine.filed.limits import Limit
+from reference_engine.filed.masks import EirpMask, PfdMask
+from reference_engine.physics import geometry as geo
+from reference_engine.physics.orbits import Motion
 
 
 def orbit(given: m.OrbitInput, _: Context) -> Json:

@@ -2,17 +2,17 @@
 
 from typing import cast
 
-from conformance_cases import messages as m
-from conformance_cases.cases import Json
+from conformance_cases.protocol import messages as m
 from conformance_cases.reference import Context, values
-from reference_engine.sharing import bo1597 as bo
-from reference_engine.sharing.is847 import criteria, mode2
-from reference_engine.sharing.is847.study import RainZone
-from reference_engine.sharing.rs1416 import pfd
-from reference_engine.sharing.rs1416.study import GSO_HEIGHT_KM
-from reference_engine.sharing.rs1416.study import Study as SensorStudy
-from reference_engine.sharing.s1591 import annex2
-from reference_engine.sharing.s1591.study import Study as LinkStudy
+from conformance_cases.suite.cases import Json
+from reference_engine.companions import bo1597 as bo
+from reference_engine.companions.is847 import criteria, mode2
+from reference_engine.companions.is847.study import RainZone
+from reference_engine.companions.rs1416 import pfd
+from reference_engine.companions.rs1416.study import GSO_HEIGHT_KM
+from reference_engine.companions.rs1416.study import Study as SensorStudy
+from reference_engine.companions.s1591 import annex2
+from reference_engine.companions.s1591.study import Study as LinkStudy
 
 
 def s1591(given: m.S1591Input, _: Context) -> Json:

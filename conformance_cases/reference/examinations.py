@@ -5,18 +5,18 @@ import math
 from dataclasses import asdict
 from decimal import Decimal
 
-from conformance_cases import messages as m
-from conformance_cases.cases import Json
+from conformance_cases.protocol import messages as m
 from conformance_cases.reference import Context, values
 from conformance_cases.reference.clauses import cdf_output
-from reference_engine.coordination import Trigger, Triggers, coordination_runs
-from reference_engine.examination import Method, Order, Outcome, examine, find_worst_cases
-from reference_engine.execution import Runner, Threads
-from reference_engine.limits import Limit, LimitPoint
-from reference_engine.model import Direction, LargeStation
-from reference_engine.runs import Run
-from reference_engine.simulation import BASE_BANDWIDTH_KHZ
-from reference_engine.timing import Timing
+from conformance_cases.suite.cases import Json
+from reference_engine.examination.planning.coordination import Trigger, Triggers, coordination_runs
+from reference_engine.examination.planning.runs import Run
+from reference_engine.examination.planning.timing import Timing
+from reference_engine.examination.simulation import BASE_BANDWIDTH_KHZ
+from reference_engine.filed.limits import Limit, LimitPoint
+from reference_engine.filed.model import Direction, LargeStation
+from reference_engine.running.execution import Runner, Threads
+from reference_engine.running.stages import Method, Order, Outcome, examine, find_worst_cases
 
 
 def _planned(direction: Direction, given: m.RunInput | m.WorstCaseInput, context: Context) -> Run:

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from lxml import etree
 
-from conformance_cases import messages as m
-from conformance_cases.cases import Json
+from conformance_cases.protocol import messages as m
 from conformance_cases.reference import Context
+from conformance_cases.suite.cases import Json
 from validator.filing import read_filing
 
 _NOTICE, _NAME = 1, "CASE"

@@ -6,12 +6,13 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any, TypeVar
 
-from conformance_cases import messages as m
-from reference_engine import antennas, masks, model
-from reference_engine.editions import Edition
-from reference_engine.errors import InputError
-from reference_engine.limits import LimitPoint
-from reference_engine.operating import Curve, ElevationTable, OperatingParameters
+from conformance_cases.protocol import messages as m
+from reference_engine.basics.errors import InputError
+from reference_engine.examination.editions import Edition
+from reference_engine.filed import masks, model
+from reference_engine.filed.limits import LimitPoint
+from reference_engine.filed.operating import Curve, ElevationTable, OperatingParameters
+from reference_engine.physics import antennas
 
 _T = TypeVar("_T")
 _M = TypeVar("_M", bound=masks.Mask)

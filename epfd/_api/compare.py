@@ -7,17 +7,16 @@ from typing import cast
 
 from pydantic import ValidationError
 
-from conformance_cases.comparison.files import read_result_file
-from conformance_cases.comparison.grid import compare_records
+from conformance_cases.comparison.grid import compare_records, parse_conformance
 from conformance_cases.comparison.record import Comparison, Tolerances
 from conformance_cases.comparison.results import compare_results
-from conformance_cases.comparison.runs import RunKey, StoredRun
-from conformance_cases.record import ConformanceRecord
-from reference_engine.errors import InputError, OutputError
-from reference_engine.model import Direction
-from reports import comparison
-from validator.atomic import write_atomically
-from validator.text import printable
+from reference_engine.basics.errors import InputError, OutputError
+from reference_engine.filed.model import Direction
+from reports.part_e import comparison
+from validator.basics.text import printable
+from validator.results.files import read_result_file
+from validator.results.runs import RunKey, StoredRun
+from validator.writers.atomic import write_atomically
 
 PathLike = str | os.PathLike[str]
 _USUAL = Tolerances()
@@ -50,8 +49,12 @@ def compare(
     """
     sources = tuple(printable(os.fspath(one)) for one in (first, second, *more))
     read = [read_result_file(Path(one)) for one in (first, second, *more)]
-    records = [one for one in read if isinstance(one, ConformanceRecord)]
-    results = [one for one in read if not isinstance(one, ConformanceRecord)]
+    records = [
+        parse_conformance(one, source)
+        for one, source in zip(read, sources, strict=True)
+        if isinstance(one, dict)
+    ]
+    results = [one for one in read if not isinstance(one, dict)]
     if not results:
         outcome = compare_records(records, sources, common)
     elif records or more:

@@ -3,19 +3,20 @@
 import contextlib
 import os
 import secrets
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
-from conformance_cases.export import export_suite, write_requests
-from conformance_cases.process import DEFAULT_RESTARTS, Process
-from conformance_cases.record import ConformanceRecord
-from conformance_cases.replies import Candidate, ReplyFile
-from conformance_cases.runner import run_suite
-from conformance_cases.selection import Selection, questions, read_known_failures
+from conformance_cases.judging.record import ConformanceRecord
+from conformance_cases.running.export import export_suite, write_requests
+from conformance_cases.running.process import DEFAULT_RESTARTS, Process
+from conformance_cases.running.replies import Candidate, ReplyFile
+from conformance_cases.running.runner import run_suite
+from conformance_cases.running.selection import Selection, questions, read_known_failures
 from epfd import __version__
-from reference_engine.errors import InputError, OutputError
-from reports import conformance
-from validator.atomic import write_atomically
+from epfd._api.callbacks import Counter, either
+from reference_engine.basics.errors import InputError, OutputError
+from reports.part_e import conformance
+from validator.writers.atomic import write_atomically
 
 PathLike = str | os.PathLike[str]
 
@@ -34,16 +35,19 @@ def conform(
     known_failures: PathLike | None = None,
     timeout_s: float | None = None,
     max_restarts: int = DEFAULT_RESTARTS,
-    progress: Callable[[int, int], None] | None = None,
+    on_progress: Counter | None = None,
+    progress: Counter | None = None,
 ) -> ConformanceRecord:
     """Test an implementation by Part E: a command to start, or a file of its ``replies``.
 
     ``only`` names operations, and ``cases`` ids with wildcards. ``out`` is a folder for
-    conformance.json, report.html and junit.xml. ``progress`` gets the cases done and in all.
-    Wrong answers, crashes and hangs are in the record. InputError means that nothing was tested.
+    conformance.json, report.html and junit.xml. ``on_progress``, or ``progress``, gets the cases
+    done and in all. Wrong answers, crashes and hangs are in the record. InputError means that
+    nothing was tested.
     """
     if (candidate is None) == (replies is None):
         raise InputError('give either --candidate COMMAND or --replies FILE. Try "epfd candidate".')
+    count = either(on_progress, progress)
     if random and seed is None and replies is None:
         seed = secrets.randbelow(10**9)
     selection = Selection.of(only, cases, editions, readings, random, seed)
@@ -55,7 +59,7 @@ def conform(
             tested = ReplyFile(Path(replies))
         else:
             tested = stack.enter_context(Process(candidate or "", timeout_s, max_restarts))
-        record = run_suite(tested, selection, known, __version__, progress)
+        record = run_suite(tested, selection, known, __version__, count)
     if folder is not None:
         write_atomically(folder / "conformance.json", record.model_dump_json(indent=1) + "\n")
         write_atomically(folder / "junit.xml", conformance.junit(record))

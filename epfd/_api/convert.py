@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from validator.convert import Conversion, convert_filing
+from validator.writers.convert import Conversion, convert_filing
 
 
 def convert(

@@ -7,17 +7,19 @@ from pathlib import Path
 from typing import Literal
 
 from epfd._running import orders as options
-from epfd._running import record, session
+from epfd._running import session
 from epfd._running.orders import OneOrMore, Study
-from reference_engine import coordination, examination
-from reference_engine.errors import InputError
-from reference_engine.execution import Progress
-from reference_engine.model import LargeStation
+from reference_engine.basics.errors import InputError
+from reference_engine.examination.planning import coordination
+from reference_engine.filed.model import LargeStation
+from reference_engine.recording import record
+from reference_engine.running import stages
+from reference_engine.running.execution import Progress
 from schemas import results
 from validator.filing import notice_ids, read_filing
 from validator.large_stations import read_large_stations
 from validator.readers.sources import Sources
-from validator.toml_input import read_toml
+from validator.readers.toml_input import read_toml
 
 Provision = Literal["9.7A", "9.7B", "9.7A and 9.7B"]
 
@@ -55,7 +57,7 @@ def coordinate(
     read = [read_filing(filing, notice=system, edition=edition) for system in systems]
     filings = [one for validation in read for one in validation.checked(options.listed(waive))]
 
-    orders: list[examination.Order] = []
+    orders: list[stages.Order] = []
     spans = []
     for station in stations:
         runs = [
@@ -67,12 +69,11 @@ def coordinate(
         orders += dataclasses.replace(study, geometry=station.geometry).orders(
             runs, method.readings
         )
-    waivers = options.waived_errors(read)
-    overrides = study.caveats() + options.waiver_caveats(waivers)
-    inputs = options.digests(triggers_file)
+    origin = options.origin_of(read, triggers_file)
+    overrides = study.caveats() + options.waiver_caveats(origin.waivers)
 
     with session.running(folder, jobs, scheduler, on_progress) as runner:
-        outcomes = examination.examine(orders, method, runner)
+        outcomes = stages.examine(orders, method, runner)
         made = [record.run_result(outcome, overridden=bool(overrides)) for outcome in outcomes]
         result = results.Coordination(
             kind="coordination",
@@ -85,7 +86,7 @@ def coordinate(
                 _station_result(station, figures, span, made)
                 for station, span in zip(stations, spans, strict=True)
             ),
-            **record.common_fields(made, overrides, method, read, inputs, waivers),
+            **record.common_fields(made, overrides, method, origin),
         )
         session.write(folder, result)
     return result

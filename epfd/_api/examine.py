@@ -6,13 +6,14 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from epfd._running import orders as options
-from epfd._running import record, session
+from epfd._running import session
 from epfd._running.orders import OneOrMore, Study
-from reference_engine import examination
-from reference_engine.estimate import estimate_seconds
-from reference_engine.execution import Progress
-from reference_engine.limits import article_22
-from reference_engine.runs import Run, plan_runs
+from reference_engine.examination.planning.runs import Run, plan_runs
+from reference_engine.filed.limits import article_22
+from reference_engine.recording import record
+from reference_engine.running import stages
+from reference_engine.running.estimate import estimate_seconds
+from reference_engine.running.execution import Progress
 from schemas.results import Examination, Plan, PlannedRun
 from validator.filing import Validation, read_filing
 from validator.limits_file import read_limits
@@ -58,8 +59,8 @@ def examine(
     read, planned = _plan(filing, notice, method, limits_file, waive)
     orders = study.orders(options.selected(planned, selection), method.readings)
 
-    waivers = options.waived_errors([read])
-    overrides = study.caveats() + options.waiver_caveats(waivers)
+    origin = options.origin_of([read], limits_file, like_file)
+    overrides = study.caveats() + options.waiver_caveats(origin.waivers)
     if limits_file:
         overrides.append(f"The limits are those of {limits_file}, not of Article 22.")
     made = {order.run for order in orders}
@@ -69,17 +70,16 @@ def examine(
         partial.append(
             "Some frequencies that have a limit are in no scenario, and were not examined."
         )
-    inputs = options.digests(limits_file, like_file)
 
     with session.running(folder, jobs, scheduler, on_progress) as runner:
-        outcomes = examination.examine(orders, method, runner)
+        outcomes = stages.examine(orders, method, runner)
         runs = [record.run_result(outcome, overridden=bool(overrides)) for outcome in outcomes]
         result = Examination(
             kind="examination",
             name=read.name,
             notice_id=planned[0].filing.notice_id,
             not_examined=tuple(left_out),
-            **record.common_fields(runs, partial + overrides, method, [read], inputs, waivers),
+            **record.common_fields(runs, partial + overrides, method, origin),
         )
         session.write(folder, result)
     return result
@@ -135,7 +135,7 @@ def runs(
 def _plan(
     filing: Sources,
     notice: int | None,
-    method: examination.Method,
+    method: stages.Method,
     limits_file: Path | None,
     waive: OneOrMore[str],
 ) -> tuple[Validation, list[Run]]:

@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 
 from epfd._examples import EXAMPLES
-from reference_engine.errors import InputError, OutputError
-from validator.atomic import write_atomically
-from validator.text import printable
+from reference_engine.basics.errors import InputError, OutputError
+from validator.basics.text import printable
+from validator.writers.atomic import write_atomically
 
 
 def example(name: str, folder: str | os.PathLike[str]) -> Path:

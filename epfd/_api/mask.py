@@ -2,26 +2,27 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from importlib import resources
 from pathlib import Path
 from typing import get_args
 
 from epfd import __version__
-from reference_engine.errors import InputError
+from epfd._api.callbacks import Counter, either
+from reference_engine import generation
+from reference_engine.basics.errors import InputError
+from reference_engine.filed.masks import EirpMask, Mask, PfdMask, PointingMask
+from reference_engine.filed.operating import Curve
 from reference_engine.generation.payload import Form, Orbit, Payload
 from reference_engine.generation.verdict import SEARCH_STEP_DEG, TOLERANCE_DB, MaskVerification
-from reference_engine.masks import EirpMask, Mask, PfdMask, PointingMask
-from reference_engine.operating import Curve
-from validator.atomic import write_atomically
+from validator.basics.findings import catalogue, listing, refuse
 from validator.filing import Validation, read_filing
-from validator.findings import catalogue, listing, refuse
-from validator.parts import same_name
-from validator.toml_input import read_toml
+from validator.notice.parts import same_name
+from validator.readers.toml_input import read_toml
+from validator.writers.atomic import write_atomically
 
 _Path = str | os.PathLike[str]
-_Progress = Callable[[int, int], None]
 
 TEMPLATES = ("steered", "fixed", "station")
 
@@ -52,7 +53,7 @@ def mask_template(name: str = "steered") -> str:
     """A commented payload that runs as it stands: ``steered``, ``fixed`` or ``station``."""
     if name not in TEMPLATES:
         raise InputError(f"there is no template {name!r}. Use one of: {', '.join(TEMPLATES)}.")
-    folder = resources.files("reference_engine.generation") / "templates"
+    folder = resources.files(generation) / "templates"
     return (folder / f"{name}.toml").read_text(encoding="utf-8")
 
 
@@ -62,14 +63,15 @@ def generate_mask(
     *,
     form: str | None = None,
     mask_id: int | None = None,
-    progress: _Progress | None = None,
+    on_progress: Counter | None = None,
+    progress: Counter | None = None,
 ) -> GeneratedMask:
     """Write the mask of the payload in a TOML file as XML.
 
-    ``form`` and ``mask_id`` replace those of the file. ``progress`` gets the number of latitude
-    tables done and the number in all.
+    ``form`` and ``mask_id`` replace those of the file. ``on_progress``, or ``progress``, gets
+    the number of latitude tables done and the number in all.
     """
-    from reports.mask_xml import mask_xml
+    from validator.writers.mask_xml import mask_xml
 
     described, path = read_toml(Path(payload), Payload), _output(out, ".xml")
     forms = [each for each in get_args(Form) if (each == "station_eirp") == bool(described.station)]
@@ -82,7 +84,7 @@ def generate_mask(
     from reference_engine.generation.generate import generate
 
     with _naming(payload):
-        mask = generate(described, progress)
+        mask = generate(described, either(on_progress, progress))
     write_atomically(path, mask_xml(mask, described))
     levels = mask.rows.levels_db
     size = mask.latitudes_deg.size, levels.size, float(levels.max()), mask.bandwidth_khz
@@ -98,7 +100,8 @@ def verify_mask(
     tolerance_db: float = TOLERANCE_DB,
     step_deg: float = SEARCH_STEP_DEG,
     out: _Path | None = None,
-    progress: _Progress | None = None,
+    on_progress: Counter | None = None,
+    progress: Counter | None = None,
 ) -> MaskVerification:
     """Compare a mask, alone or inside a filing, with the payload in a TOML file.
 
@@ -134,10 +137,10 @@ def verify_mask(
     from reference_engine.generation.verify import verify
 
     with _naming(payload):
-        result = verify(filed, described, tolerance_db, step_deg, progress)
+        result = verify(filed, described, tolerance_db, step_deg, either(on_progress, progress))
     result = replace(result, notes=tuple(notes))
     if out is not None:
-        from reports.mask_verification import as_html, as_json
+        from reports.masks.verification import as_html, as_json
 
         write_atomically(Path(out) / "verification.json", as_json(result, __version__) + "\n")
         write_atomically(Path(out) / "report.html", as_html(result))
@@ -177,10 +180,10 @@ def plot_mask(
         filings = ()
 
     from reference_engine.generation import picture
-    from reports import mask_plot
+    from reports.masks import plot
 
     circle = None if height_km is None else Orbit(inclination_deg=90.0, height_km=height_km)
-    pictures: list[mask_plot.Picture] = []
+    pictures: list[plot.Picture] = []
     for each in masks:
         if isinstance(each, PfdMask):
             zones = (
@@ -199,9 +202,9 @@ def plot_mask(
             owner: picture.Transmitter = "station" if each in read.station_masks else "satellite"
             pictures.append(picture.eirp_picture(each, owner, latitudes_deg))
     if page:
-        write_atomically(path, mask_plot.as_html(pictures, read.name, notes))
+        write_atomically(path, plot.as_html(pictures, read.name, notes))
     else:
-        write_atomically(path, mask_plot.as_image(pictures[0], read.name, path.suffix.lower()[1:]))
+        write_atomically(path, plot.as_image(pictures[0], read.name, path.suffix.lower()[1:]))
     notes += [f"Mask {each.mask.mask_id}: {note}" for each in pictures for note in each.notes]
     return MaskPlot(path, tuple(each.mask_id for each in masks), tuple(notes))
 

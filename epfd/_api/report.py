@@ -4,10 +4,10 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from reference_engine.errors import InputError
+from reference_engine.basics.errors import InputError
 from reports import records, spreadsheet
-from validator.atomic import write_atomically
-from validator.text import printable
+from validator.basics.text import printable
+from validator.writers.atomic import write_atomically
 
 PathLike = str | os.PathLike[str]
 

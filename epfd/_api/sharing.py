@@ -4,13 +4,13 @@ import os
 from pathlib import Path
 from typing import Literal, overload
 
-import reports.sharing
 from epfd import __version__
-from reference_engine.errors import InputError
-from reference_engine.sharing import bo1597, is847, methods, rs1416, s1591
+from reference_engine.basics.errors import InputError
+from reference_engine.companions import bo1597, is847, methods, rs1416, s1591
+from reports import sharing as pages
 from reports.sharing import contours, record
-from validator.atomic import write_atomically
-from validator.toml_input import read_toml
+from validator.readers.toml_input import read_toml
+from validator.writers.atomic import write_atomically
 
 _Path = str | os.PathLike[str]
 
@@ -49,7 +49,7 @@ def sharing(method: str, study: _Path, *, out: _Path | None = None) -> methods.R
     if out is not None:
         files = {
             "sharing.json": record.as_json(result, __version__) + "\n",
-            "report.html": reports.sharing.html(result),
+            "report.html": pages.html(result),
         }
         if isinstance(result, is847.Result):
             files["contour.csv"] = contours.as_csv(result)

@@ -21,7 +21,7 @@ from epfd._cli import (
     sharing,
     validate,
 )
-from reference_engine.errors import EpfdError
+from reference_engine.basics.errors import EpfdError
 
 COULD_NOT_RUN = 2
 

@@ -63,7 +63,7 @@ def compare(
 ) -> None:
     """Set two results side by side, or the conformance records of several implementations."""
     from epfd._api.compare import compare as side_by_side
-    from reports import comparison
+    from reports.part_e import comparison
 
     outcome = side_by_side(
         first,

@@ -55,7 +55,7 @@ def conform(
     from rich.progress import Progress
 
     from epfd._api.conform import conform as test
-    from reports import conformance
+    from reports.part_e import conformance
 
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
@@ -73,7 +73,7 @@ def conform(
             known_failures=known_failures,
             timeout_s=timeout,
             max_restarts=max_restarts,
-            progress=lambda done, total: bar.update(task, completed=done, total=total),
+            on_progress=lambda done, total: bar.update(task, completed=done, total=total),
         )
     if as_json:
         print(record.model_dump_json(indent=1))
@@ -101,9 +101,9 @@ def cases(
     as_json: Annotated[bool, typer.Option("--json", help="Print the cases in full.")] = False,
 ) -> None:
     """List the conformance cases, show them in full, or export them."""
-    from conformance_cases.selection import Selection, questions
+    from conformance_cases.running.selection import Selection, questions
     from epfd._api.conform import export_cases
-    from reference_engine.errors import InputError
+    from reference_engine.basics.errors import InputError
 
     if export is not None:
         requests = export_cases(

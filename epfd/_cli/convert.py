@@ -18,7 +18,7 @@ def convert(
 ) -> None:
     """Write a filing as a folder of CSV and XML, or as one SQLite file."""
     from epfd._api.convert import convert as write
-    from validator.findings import listing
+    from validator.basics.findings import listing
 
     done = write(filing, out, notice=notice)
     print(

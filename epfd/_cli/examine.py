@@ -7,7 +7,7 @@ import typer
 
 from epfd._cli import options as o
 from epfd._cli import progress
-from reference_engine.errors import InputError
+from reference_engine.basics.errors import InputError
 
 if TYPE_CHECKING:
     from schemas.results import Coordination, Examination
@@ -34,20 +34,13 @@ def _numbers(geometry: str | None) -> list[float] | None:
 def examine(
     filing: o.Filing,
     out: o.Out,
+    method: o.Method,
+    selection: o.Selection,
+    timing: o.Timing,
     notice: o.Notice = None,
-    edition: o.Edition = 3,
-    reading: o.Reading = None,
     limits: o.Limits = None,
-    waive: o.Waive = None,
     as_json: o.Json = False,
-    direction: o.Direction = None,
-    frequency: o.Frequency = None,
-    table: o.Table = None,
-    dish: o.Dish = None,
-    bandwidth: o.Bandwidth = None,
     geometry: o.Geometry = None,
-    step: o.Step = None,
-    steps: o.Steps = None,
     fine: o.Fine = False,
     like: o.Like = None,
     jobs: o.Jobs = None,
@@ -65,18 +58,11 @@ def examine(
             filing,
             out=out,
             notice=notice,
-            edition=edition,
-            readings=reading,
+            **method,
             limits=limits,
-            waive=waive,
-            direction=direction,
-            frequency_mhz=frequency,
-            table=table,
-            dish_m=dish,
-            bandwidth_khz=bandwidth,
+            **selection,
             geometry=_numbers(geometry),
-            step_s=step,
-            steps=steps,
+            **timing,
             fine=fine,
             like=like,
             plain=plain,
@@ -89,18 +75,12 @@ def examine(
 
 def runs(
     filing: o.Filing,
+    method: o.Method,
+    selection: o.Selection,
     notice: o.Notice = None,
-    edition: o.Edition = 3,
-    reading: o.Reading = None,
     limits: o.Limits = None,
-    waive: o.Waive = None,
     as_json: o.Json = False,
     estimate: Annotated[bool, typer.Option(help="Time a small part of each run.")] = True,
-    direction: o.Direction = None,
-    frequency: o.Frequency = None,
-    table: o.Table = None,
-    dish: o.Dish = None,
-    bandwidth: o.Bandwidth = None,
     jobs: o.Jobs = None,
 ) -> None:
     """List the runs that a filing needs, with their steps and how long they will take."""
@@ -111,15 +91,9 @@ def runs(
         plan = api.runs(
             filing,
             notice=notice,
-            edition=edition,
-            readings=reading,
+            **method,
             limits=limits,
-            waive=waive,
-            direction=direction,
-            frequency_mhz=frequency,
-            table=table,
-            dish_m=dish,
-            bandwidth_khz=bandwidth,
+            **selection,
             jobs=jobs,
             estimate=estimate,
             on_progress=on_progress,
@@ -129,7 +103,7 @@ def runs(
 
 def _print_template(asked: bool) -> None:
     if asked:
-        from reference_engine.coordination import appendix_5_text
+        from reference_engine.examination.planning.coordination import appendix_5_text
 
         print(appendix_5_text(), end="")
         raise typer.Exit
@@ -138,6 +112,8 @@ def _print_template(asked: bool) -> None:
 def coordinate(
     filing: o.Filing,
     out: o.Out,
+    method: o.Method,
+    timing: o.Timing,
     notice: Annotated[
         int | None,
         typer.Option(
@@ -157,12 +133,7 @@ def coordinate(
             help="Print the built-in figures, to edit.",
         ),
     ] = False,
-    edition: o.Edition = 3,
-    reading: o.Reading = None,
-    waive: o.Waive = None,
     as_json: o.Json = False,
-    step: o.Step = None,
-    steps: o.Steps = None,
     fine: o.Fine = False,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
@@ -179,11 +150,8 @@ def coordinate(
             out=out,
             notice=notice,
             triggers=triggers,
-            edition=edition,
-            readings=reading,
-            waive=waive,
-            step_s=step,
-            steps=steps,
+            **method,
+            **timing,
             fine=fine,
             jobs=jobs,
             scheduler=scheduler,
@@ -194,4 +162,4 @@ def coordinate(
 
 def register(app: typer.Typer) -> None:
     for command in (runs, examine, coordinate):
-        app.command()(command)
+        app.command()(o.with_groups(command))

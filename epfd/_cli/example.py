@@ -10,7 +10,7 @@ from epfd._cli import options as o
 from epfd._cli import progress
 from epfd._cli.examine import conclude
 from epfd._examples import EXAMPLES
-from reference_engine.errors import InputError
+from reference_engine.basics.errors import InputError
 
 
 def _typed(path: Path) -> str:

@@ -11,7 +11,7 @@ import typer
 
 from epfd import __version__
 from epfd._cli import options, progress
-from reference_engine.errors import InputError
+from reference_engine.basics.errors import InputError
 
 _Id = Annotated[
     int | None, typer.Option("--id", metavar="N", help="The mask, if there are several.")
@@ -28,7 +28,7 @@ def register(app: typer.Typer) -> None:
 @contextlib.contextmanager
 def _progress(verb: str) -> Iterator[Callable[[int, int], None]]:
     """The time left is judged without the first table, which may have to wait for the compiler."""
-    from reference_engine.execution import Progress
+    from reference_engine.running.execution import Progress
 
     with progress.shown(resumable=False) as show:
         times_s: list[float] = []
@@ -77,7 +77,7 @@ def generate(
     if out is None:
         raise InputError("name the file to write, with --out MASK.xml")
     with _progress("Generating") as count:
-        mask = generate_mask(payload, out, form=form, mask_id=mask_id, progress=count)
+        mask = generate_mask(payload, out, form=form, mask_id=mask_id, on_progress=count)
     unit = "dBW" if mask.form.endswith("eirp") else "dB(W/m²)"
     print(
         f"{mask.path}: mask {mask.mask_id} ({mask.form}), {mask.tables} latitude "
@@ -105,7 +105,7 @@ def verify(
     Exit status 0: the mask holds. 1: it is exceeded, or not shown to hold. 2: could not run.
     """
     from epfd._api.mask import verify_mask
-    from reports import mask_verification
+    from reports.masks import verification
 
     with _progress("Verifying") as count:
         result = verify_mask(
@@ -116,13 +116,9 @@ def verify(
             tolerance_db=tolerance,
             step_deg=step,
             out=out,
-            progress=count,
+            on_progress=count,
         )
-    print(
-        mask_verification.as_json(result, __version__)
-        if as_json
-        else mask_verification.as_text(result)
-    )
+    print(verification.as_json(result, __version__) if as_json else verification.as_text(result))
     if out:
         print(f"Report: {out / 'report.html'}", file=sys.stderr)
     raise typer.Exit(0 if result.verdict == "pass" else 1)

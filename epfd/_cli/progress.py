@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 import typer
 
 if TYPE_CHECKING:
-    from reference_engine.execution import Progress
+    from reference_engine.running.execution import Progress
 
 INTERRUPTED = 130
 _LOG_EVERY_S = 20
 
 
 def _time_left(progress: "Progress") -> str:
-    from reports.wording import duration
+    from reports.common.wording import duration
 
     return f"about {duration(progress.remaining_s)} left" if progress.remaining_s else ""
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from epfd import __version__
-from reference_engine.errors import InputError
+from reference_engine.basics.errors import InputError
 
 _METHODS = {  # what it is for, and the meanings of exit status 0 and 1
     "s1591": (
@@ -55,8 +55,8 @@ def _command(method: str) -> Callable[..., None]:
             Path | None, typer.Option(metavar="DIR", help="Write the report and the records here.")
         ] = None,
     ) -> None:
-        import reports.sharing
         from epfd._api.sharing import sharing, sharing_template
+        from reports import sharing as pages
         from reports.sharing import record
 
         start = f"epfd sharing {method} --template > study.toml"
@@ -68,7 +68,7 @@ def _command(method: str) -> Callable[..., None]:
         if study is None:
             raise InputError(f"name a study file. To start one: {start}")
         result = sharing(method, study, out=out)
-        print(record.as_json(result, __version__) if as_json else reports.sharing.text(result))
+        print(record.as_json(result, __version__) if as_json else pages.text(result))
         if out:
             print(f"Report: {out / 'report.html'}", file=sys.stderr)
         raise typer.Exit(1 if result.verdict == "fail" else 0)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from epfd._cli import options as o
-from reference_engine.errors import InputError
+from reference_engine.basics.errors import InputError
 
 
 def validate(
@@ -35,8 +35,8 @@ def validate(
 ) -> None:
     """Report every fault of a filing, or of masks alone."""
     if explain is not None:
-        from reports.validation_rules import explanation, index
-        from validator.findings import find_rule
+        from reports.validation.rules import explanation, index
+        from validator.basics.findings import find_rule
 
         print(index() if explain == "all" else explanation(find_rule(explain)))
         return
@@ -44,19 +44,17 @@ def validate(
         raise InputError("name a filing or a mask to check, as in: epfd validate my-filing")
 
     from epfd._api.validate import validate as check
-    from reports import validation
-    from validator.atomic import write_atomically
+    from reports.validation import findings
+    from validator.writers.atomic import write_atomically
 
     result = check(filing, notice=notice, edition=edition, strict=strict, limits=limits)
     read = {Path(each.name).resolve() for each in result.inputs}
-    for path, page in ((html, validation.html), (junit, validation.junit)):
+    for path, page in ((html, findings.html), (junit, findings.junit)):
         if path and path.resolve() in read:
             raise InputError(f"{path}: is part of the filing. Choose another name for the report.")
         if path:
             write_atomically(path, page(result))
-    print(
-        json.dumps(result.as_dict(), indent=2) if as_json else validation.text(result, every=every)
-    )
+    print(json.dumps(result.as_dict(), indent=2) if as_json else findings.text(result, every=every))
     raise typer.Exit(0 if result.passed else 1)
 
 

@@ -1,1 +1,1 @@
-"""What an examination needs around the engine: its record, its folder and its workers."""
+"""What an examination needs around the engine: its options, its folder and its cluster."""

@@ -19,14 +19,14 @@ import numpy as np
 import sqlalchemy as sa
 from sqlalchemy.dialects.sqlite import insert
 
-from reference_engine.errors import OutputError
-from reference_engine.execution import State
-from reference_engine.histogram import Histogram
-from reference_engine.jobs import Job
-from reference_engine.model import Geometry
-from reference_engine.search.common import WorstCase
-from reference_engine.search.downlink import Candidate
-from reference_engine.simulation import Peak, Tally
+from reference_engine.basics.errors import OutputError
+from reference_engine.examination.decision.histogram import Histogram
+from reference_engine.examination.search.common import WorstCase
+from reference_engine.examination.search.downlink import Candidate
+from reference_engine.examination.simulation import Peak, Tally
+from reference_engine.filed.model import Geometry
+from reference_engine.running.execution import State
+from reference_engine.running.jobs import Job
 
 FILE_NAME = "checkpoints.sqlite"
 FORMAT = 1  # stored as SQLite's user_version

@@ -16,10 +16,10 @@ from typing import Any
 
 import distributed
 
-from reference_engine.errors import EpfdError, InputError
-from reference_engine.execution import Workshop
-from reference_engine.jobs import Job, R, engine_digest
-from reference_engine.masks import Mask
+from reference_engine.basics.errors import EpfdError, InputError
+from reference_engine.filed.masks import Mask
+from reference_engine.running.execution import Workshop
+from reference_engine.running.jobs import Job, R, engine_digest
 
 WAIT_S = 15
 

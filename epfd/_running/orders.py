@@ -7,18 +7,21 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeAlias, TypeVar, cast, get_args
 
-from conformance_cases.comparison.files import read_runs
-from conformance_cases.comparison.runs import RunKey, StoredRun, match_runs
-from reference_engine import editions
-from reference_engine import geometry as geo
-from reference_engine.errors import InputError
-from reference_engine.examination import Method, Order
-from reference_engine.model import Direction, Geometry
-from reference_engine.readings import Readings
-from reference_engine.runs import Run, Selection
-from reference_engine.timing import Timing
+from epfd import __version__
+from reference_engine.basics.errors import InputError
+from reference_engine.examination import editions
+from reference_engine.examination.planning.runs import Run, Selection
+from reference_engine.examination.planning.timing import Timing
+from reference_engine.examination.readings import Readings
+from reference_engine.filed.model import Direction, Geometry
+from reference_engine.physics import geometry as geo
+from reference_engine.recording.record import Origin
+from reference_engine.running.stages import Method, Order
+from schemas import results
+from validator.basics.text import printable
 from validator.filing import Input, Validation
-from validator.text import printable
+from validator.results.files import read_runs
+from validator.results.runs import RunKey, StoredRun, match_runs
 
 T = TypeVar("T", str, float)
 OneOrMore: TypeAlias = T | Sequence[T] | None
@@ -198,21 +201,20 @@ def _order_like(run: Run, stored: StoredRun, path: Path, readings: Readings) -> 
     return Order(run, Timing(stored.step_s, stored.steps), stored.geometry)
 
 
-def waived_errors(validations: Iterable[Validation]) -> list[str]:
-    """The rules that were broken in filings that were nevertheless accepted."""
-    return sorted({f.rule for read in validations for f in read.findings if f.severity == "error"})
-
-
 def waiver_caveats(rules: Sequence[str]) -> list[str]:
     return [f"The filing breaks {', '.join(rules)}, which was waived."] if rules else []
 
 
-def digests(*paths: Path | None) -> list[Input]:
-    files = [path / "results.json" if path.is_dir() else path for path in paths if path]
-    inputs = []
-    for path in files:
-        with path.open("rb") as file:
-            inputs.append(
-                Input(printable(str(path)), hashlib.file_digest(file, "sha256").hexdigest())
-            )
-    return inputs
+def origin_of(validations: Sequence[Validation], *other_files: Path | None) -> Origin:
+    inputs = [one for read in validations for one in read.inputs]
+    for path in filter(None, other_files):
+        name = path / "results.json" if path.is_dir() else path
+        with name.open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+        inputs.append(Input(printable(str(name)), digest))
+    findings = dict.fromkeys(finding for read in validations for finding in read.findings)
+    return Origin(
+        __version__,
+        tuple(results.Input(**dataclasses.asdict(one)) for one in dict.fromkeys(inputs)),
+        tuple(results.Finding.model_validate(finding.as_dict()) for finding in findings),
+    )

@@ -8,11 +8,11 @@ from pathlib import Path
 import filelock
 
 from epfd._running.checkpoints import Checkpoints
-from reference_engine.errors import InputError, OutputError
-from reference_engine.execution import Progress, Runner, Threads, Workers
+from reference_engine.basics.errors import InputError, OutputError
+from reference_engine.running.execution import Progress, Runner, Threads, Workers
 from reports import examination
 from schemas.results import Coordination, Examination
-from validator.atomic import write_atomically
+from validator.writers.atomic import write_atomically
 
 _OTHER_RECORDS = ("conformance.json", "comparison.json", "sharing.json")
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from reference_engine import geometry
-from reference_engine.arrays import Floats
-from reference_engine.constants import EARTH_RADIUS_KM
+from reference_engine.basics.arrays import Floats
+from reference_engine.basics.constants import EARTH_RADIUS_KM
 from reference_engine.generation.kernels import arc_angles_deg
 from reference_engine.generation.payload import Avoidance, look_up
 from reference_engine.generation.view import Pose, polar_deg, tilt, unit_vector
+from reference_engine.physics import geometry
 
 _COMPASS_DEG = np.array([0.0, 90.0, 180.0, 270.0])
 

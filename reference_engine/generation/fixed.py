@@ -13,7 +13,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.optimize import brentq
 
-from reference_engine.arrays import Bools, Floats, Ints
+from reference_engine.basics.arrays import Bools, Floats, Ints
 from reference_engine.generation import patterns, view
 from reference_engine.generation.avoidance import clearance_deg
 from reference_engine.generation.payload import Payload

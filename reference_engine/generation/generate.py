@@ -12,9 +12,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from reference_engine import geometry
-from reference_engine.arrays import Floats, Ints
-from reference_engine.errors import InputError
+from reference_engine.basics.arrays import Floats, Ints
+from reference_engine.basics.errors import InputError
+from reference_engine.filed.masks import EirpMask, PfdKind, PfdMask, Points
+from reference_engine.filed.operating import latitude_edges
 from reference_engine.generation import patterns, raster, view
 from reference_engine.generation.fixed import Fixed
 from reference_engine.generation.kernels import paint, thinned
@@ -22,8 +23,7 @@ from reference_engine.generation.payload import Form, Payload, Station, look_up
 from reference_engine.generation.satellite import Satellite, decibels
 from reference_engine.generation.steered import Steered
 from reference_engine.generation.view import Mesh, Pose
-from reference_engine.masks import EirpMask, PfdKind, PfdMask, Points
-from reference_engine.operating import latitude_edges
+from reference_engine.physics import geometry
 
 T = TypeVar("T")
 Progress = Callable[[int, int], None]  # tables done, tables in all
@@ -56,21 +56,21 @@ def strongest_station(station: Station, low_deg: float, high_deg: float) -> tupl
     return float(latitudes[powers.argmax()]), float(powers.max())
 
 
-def generate(payload: Payload, progress: Progress | None = None) -> PfdMask | EirpMask:
+def generate(payload: Payload, on_progress: Progress | None = None) -> PfdMask | EirpMask:
     """The mask that ``payload.mask`` asks for."""
     band, form = payload.band, payload.mask.form
     header: dict[str, Any] = {"mask_id": payload.mask.id, **band.model_dump()}
     if payload.station:
         top_deg = 90.0 if payload.station.power_dbw_by_latitude else 0.0
-        return EirpMask.of(_tables(payload, top_deg, _StationCurve(payload), progress), **header)
+        return EirpMask.of(_tables(payload, top_deg, _StationCurve(payload), on_progress), **header)
     satellite = satellite_of(payload)
     top_deg = satellite.track.top_deg
     mask: PfdMask | EirpMask
     if form == "satellite_eirp":
-        curves = _tables(payload, top_deg, _SatelliteCurve(payload, satellite), progress)
+        curves = _tables(payload, top_deg, _SatelliteCurve(payload, satellite), on_progress)
         mask = EirpMask.of(curves, **header)
     else:
-        tables = _tables(payload, top_deg, _PfdTable(payload, satellite), progress)
+        tables = _tables(payload, top_deg, _PfdTable(payload, satellite), on_progress)
         mask = PfdMask.of(tables, PFD_KINDS[form], **header)
     if mask.rows.levels_db.max() <= OFF_DB:
         raise InputError(
@@ -81,7 +81,10 @@ def generate(payload: Payload, progress: Progress | None = None) -> PfdMask | Ei
 
 
 def _tables(
-    payload: Payload, top_deg: float, build: Callable[[float, float], T], progress: Progress | None
+    payload: Payload,
+    top_deg: float,
+    build: Callable[[float, float], T],
+    on_progress: Progress | None,
 ) -> dict[float, T]:
     step, top = payload.mask.latitude_step_deg, math.ceil(top_deg * 100 - 1e-6) / 100
     north = np.append(np.arange(0, top, step), top).round(2)
@@ -89,8 +92,8 @@ def _tables(
     tables = []
     for latitude, served in zip(latitudes.tolist(), served_latitudes_deg(latitudes), strict=True):
         tables.append((latitude, build(*served)))
-        if progress:
-            progress(len(tables), latitudes.size)
+        if on_progress:
+            on_progress(len(tables), latitudes.size)
     # The first and last of a run of equal tables serve the latitudes between them.
     runs = [list(run) for _, run in groupby(tables, key=lambda table: table[1])]
     return dict(table for run in runs for table in (run[0], run[-1]))

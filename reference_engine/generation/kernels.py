@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from reference_engine.arrays import Floats, Ints
-from reference_engine.constants import GSO_RADIUS_KM
-from reference_engine.fast import arc
-from reference_engine.fast.jit import kernel
+from reference_engine.basics.arrays import Floats, Ints
+from reference_engine.basics.constants import GSO_RADIUS_KM
+from reference_engine.examination.fast import arc
+from reference_engine.examination.fast.jit import kernel
 
 
 @kernel

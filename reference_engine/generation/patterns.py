@@ -13,10 +13,10 @@ import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 from scipy.ndimage import maximum_filter
 
-from reference_engine import antennas
-from reference_engine.arrays import Floats, Numbers
-from reference_engine.errors import InputError
+from reference_engine.basics.arrays import Floats, Numbers
+from reference_engine.basics.errors import InputError
 from reference_engine.generation import payload
+from reference_engine.physics import antennas
 
 Lookup = Callable[[Floats, Floats], Floats]  # (off-axis angle, roll about the boresight) -> dBi
 

@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal, Self, get_args
 import numpy as np
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from reference_engine.arrays import Floats, Numbers
-from reference_engine.constants import EARTH_RADIUS_KM
-from reference_engine.geometry import nadir_angle_deg
+from reference_engine.basics.arrays import Floats, Numbers
+from reference_engine.basics.constants import EARTH_RADIUS_KM
+from reference_engine.physics.geometry import nadir_angle_deg
 
 Form = Literal["alpha", "X", "azimuth_elevation", "satellite_eirp", "station_eirp"]
 Table = tuple[tuple[float, float], ...]

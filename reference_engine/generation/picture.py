@@ -7,14 +7,15 @@ from typing import Literal
 import contourpy
 import numpy as np
 
-from reference_engine import geometry, model
-from reference_engine.arrays import Floats
+from reference_engine.basics.arrays import Floats
+from reference_engine.filed import model
+from reference_engine.filed.masks import EirpMask, Mask, PfdKind, PfdMask, PointingMask
+from reference_engine.filed.operating import Curve, nearest_latitude
 from reference_engine.generation import raster, view
 from reference_engine.generation.kernels import paint
 from reference_engine.generation.payload import Orbit, Payload
 from reference_engine.generation.view import Mesh, Pose
-from reference_engine.masks import EirpMask, Mask, PfdKind, PfdMask, PointingMask
-from reference_engine.operating import Curve, nearest_latitude
+from reference_engine.physics import geometry
 
 Transmitter = Literal["satellite", "station"]
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import distance_transform_edt
 
-from reference_engine.arrays import Bools, Floats, Ints
-from reference_engine.masks import PfdMask
+from reference_engine.basics.arrays import Bools, Floats, Ints
+from reference_engine.filed.masks import PfdMask
 
 T = TypeVar("T", np.float64, np.bool_)
 

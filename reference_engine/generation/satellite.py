@@ -7,13 +7,13 @@ from typing import Literal
 
 import numpy as np
 
-from reference_engine import geometry
-from reference_engine.arrays import Floats, Numbers
-from reference_engine.constants import EARTH_RADIUS_KM
+from reference_engine.basics.arrays import Floats, Numbers
+from reference_engine.basics.constants import EARTH_RADIUS_KM
 from reference_engine.generation import patterns, view
 from reference_engine.generation.payload import Payload, look_up
 from reference_engine.generation.verdict import LitBeam
 from reference_engine.generation.view import Mesh, Pose
+from reference_engine.physics import geometry
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reference_engine import geometry
-from reference_engine.arrays import Floats
+from reference_engine.basics.arrays import Floats
+from reference_engine.filed.masks import EirpMask, PfdMask
 from reference_engine.generation import raster, view
 from reference_engine.generation.kernels import paint
 from reference_engine.generation.satellite import Satellite, decibels
 from reference_engine.generation.view import Mesh, Pose
-from reference_engine.masks import EirpMask, PfdMask
+from reference_engine.physics import geometry
 
 _CLOSER_LOOKS = 24
 _STENCIL = np.reshape(np.meshgrid(*[np.linspace(-1, 1, 7)] * 2), (2, 1, -1))

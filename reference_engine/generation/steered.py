@@ -15,14 +15,14 @@ import numpy as np
 from scipy.ndimage import map_coordinates, maximum_filter1d
 from scipy.spatial import KDTree
 
-from reference_engine import geometry
-from reference_engine.arrays import Bools, Floats, Ints
+from reference_engine.basics.arrays import Bools, Floats, Ints
 from reference_engine.generation import patterns, view
 from reference_engine.generation.avoidance import clearance_deg
 from reference_engine.generation.patterns import from_above
 from reference_engine.generation.payload import Payload
 from reference_engine.generation.satellite import Offer, Satellite, linear
 from reference_engine.generation.view import Mesh, Pose
+from reference_engine.physics import geometry
 
 _REGION_STEP_DEG = 1.5  # the clearance is smooth, and is taken as linear over this
 _OUTLINE_POINTS = 10  # for each such step

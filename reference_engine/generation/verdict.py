@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from reference_engine.arrays import Floats
+from reference_engine.basics.arrays import Floats
 from reference_engine.generation.payload import Form
 
 Verdict = Literal["pass", "fail", "undecided"]

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from reference_engine import geometry
-from reference_engine.constants import EARTH_RADIUS_KM, LATITUDE_TIE_DEG
-from reference_engine.errors import InputError
+from reference_engine.basics.constants import EARTH_RADIUS_KM, LATITUDE_TIE_DEG
+from reference_engine.basics.errors import InputError
+from reference_engine.filed.masks import EirpMask, PfdMask
 from reference_engine.generation import patterns, view
 from reference_engine.generation.generate import (
     PFD_KINDS,
@@ -29,7 +29,7 @@ from reference_engine.generation.verdict import (
     Verdict,
 )
 from reference_engine.generation.view import Pose
-from reference_engine.masks import EirpMask, PfdMask
+from reference_engine.physics import geometry
 
 _SLACK_BIN_DB = 0.01
 _SLACK_BINS = 20_000
@@ -41,7 +41,7 @@ def verify(
     payload: Payload,
     tolerance_db: float = TOLERANCE_DB,
     step_deg: float = SEARCH_STEP_DEG,
-    progress: Progress | None = None,
+    on_progress: Progress | None = None,
 ) -> MaskVerification:
     """An e.i.r.p. mask is taken to be of whichever transmitter the payload describes."""
     source = (_Station if payload.station else _Satellite)(mask, payload, step_deg)
@@ -57,8 +57,8 @@ def verify(
             np.maximum.at(excess_map[row], columns.astype(int), samples.excess_db)
         if tally.worst:
             checks.append(tally.check(float(mask.latitudes_deg[table]), source))
-        if progress:
-            progress(table + 1, mask.latitudes_deg.size)
+        if on_progress:
+            on_progress(table + 1, mask.latitudes_deg.size)
     if not checks:
         raise InputError(
             "avoidance: no beam may be lit anywhere on the orbit, so there is nothing to compare. "

@@ -10,12 +10,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from reference_engine import geometry
-from reference_engine.arrays import Floats, Numbers
-from reference_engine.constants import EARTH_RADIUS_KM, HEIGHT_TOLERANCE_KM
+from reference_engine.basics.arrays import Floats, Numbers
+from reference_engine.basics.constants import EARTH_RADIUS_KM, HEIGHT_TOLERANCE_KM
+from reference_engine.filed.masks import PfdKind
 from reference_engine.generation.kernels import arc_angles_deg
 from reference_engine.generation.payload import Orbit
-from reference_engine.masks import PfdKind
+from reference_engine.physics import geometry
 
 
 class Pose(NamedTuple):

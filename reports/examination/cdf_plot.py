@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from reports.page import BLUE, FAIL, INK, RULE, WARN
+from reports.common.page import BLUE, FAIL, INK, RULE, WARN
 from schemas.results import Point, RunResult
 
 _MOST_BELOW_LIMIT_DB = 60  # a mask's "off" is near -1000 dB, and would leave nothing else to see

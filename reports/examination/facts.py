@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from reports import wording
-from reports.wording import counted, duration, number, numbered, span
+from reports.common import wording
+from reports.common.wording import counted, duration, number, numbered, span
 from schemas.results import MaskAxis, RunResult
 
 Fact = tuple[str, str]

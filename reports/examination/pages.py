@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from reports import wording
+from reports.common import wording
+from reports.common.page import inline_svg, render
 from reports.examination import facts, summary, views
 from reports.examination.summary import Result, Row
-from reports.page import inline_svg, render
 from schemas.results import Contributor, Coordination, Plan
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from reports.wording import counted, decibels, duration, number, numbered
+from reports.common.wording import counted, decibels, duration, number, numbered
 from schemas.results import (
     Coordination,
     Examination,

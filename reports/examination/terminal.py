@@ -8,11 +8,11 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from reports.common.wording import decibels, duration, number, numbered, span
 from reports.examination import summary
 from reports.examination.summary import Result, Row
-from reports.wording import decibels, duration, number, numbered, span
 from schemas.results import Coordination, Plan, RunName
-from validator.text import printable
+from validator.basics.text import printable
 
 WIDTH = 100
 _LISTED = 3  # messages of one kind; the page has them all

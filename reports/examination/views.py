@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reference_engine import geometry as geo
-from reference_engine.arrays import Floats, Numbers
-from reference_engine.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
+from reference_engine.basics.arrays import Floats, Numbers
+from reference_engine.basics.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
+from reference_engine.physics import geometry as geo
 from schemas.results import Contributor, Geometry, RunResult
 
 EARTH_DEG = float(np.degrees(np.arcsin(EARTH_RADIUS_KM / GSO_RADIUS_KM)))

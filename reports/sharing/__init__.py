@@ -1,9 +1,12 @@
-"""The results of the companion methods as text, HTML, JSON, CSV and GeoJSON."""
+"""The results of the companion methods as text, HTML, JSON, CSV and GeoJSON.
+
+Of ``reports`` it may import only ``common``.
+"""
 
 from typing import Any
 
-from reference_engine.sharing.methods import Result, method_of
-from reports.page import inline_svg, render
+from reference_engine.companions.methods import Result, method_of
+from reports.common.page import inline_svg, render
 from reports.sharing import bo1597, is847, rs1416, s1591
 from reports.sharing.document import Document, as_text, inputs
 

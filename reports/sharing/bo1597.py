@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from reference_engine.sharing.bo1597 import Degradation, Result
+from reference_engine.companions.bo1597 import Degradation, Result
 from reports.sharing.document import COLOURS, DASHES, Document, Mark, Plot, Table, chart, legend
 
 

@@ -6,8 +6,8 @@ import io
 import json
 from typing import Any
 
-from reference_engine.sharing.is847 import Result
-from reference_engine.sharing.is847.site import Radial
+from reference_engine.companions.is847 import Result
+from reference_engine.companions.is847.site import Radial
 
 
 def as_csv(result: Result) -> str:

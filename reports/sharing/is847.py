@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reference_engine.sharing.is847 import Contour, Location, Outline, Result
-from reference_engine.sharing.is847.site import SiteContour
+from reference_engine.companions.is847 import Contour, Location, Outline, Result
+from reference_engine.companions.is847.site import SiteContour
 from reports.sharing.document import COLOURS, Document, Mark, Plot, Table, chart, legend
 
 _FIGURES = {

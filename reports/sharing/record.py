@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from reference_engine.sharing.methods import METHODS, Result, method_of
+from reference_engine.companions.methods import METHODS, Result, method_of
 
 FORMAT = 1
 
@@ -25,7 +25,7 @@ def schema() -> dict[str, Any]:
     results, definitions = TypeAdapter.json_schemas(
         [(name, "serialization", adapter) for name, adapter in adapters]
     )
-    return {
+    whole = {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "The result of a sharing study",
         "type": "object",
@@ -42,6 +42,9 @@ def schema() -> dict[str, Any]:
         ],
         **definitions,
     }
+    # Pydantic tells namesakes apart by their modules' full names, which depend on the install.
+    short: dict[str, Any] = json.loads(re.sub(r"\w*__companions__", "", json.dumps(whole)))
+    return short
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from reference_engine.sharing.rs1416 import Exposure, Result
+from reference_engine.companions.rs1416 import Exposure, Result
 from reports.sharing.document import COLOURS, DASHES, Document, Mark, Plot, Table, chart, legend
 
 _PFD = "dB(W/(m²·200 MHz))"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from reference_engine.sharing.s1591 import Result
+from reference_engine.companions.s1591 import Result
 from reports.sharing.document import COLOURS, DASHES, Document, Mark, Plot, Table, chart, legend
 
 

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import jsonschema
 
-from conformance_cases.cases import Question, stored_cases
-from conformance_cases.operations import OPERATIONS
-from conformance_cases.record import Identity
-from conformance_cases.replies import Reply
-from conformance_cases.runner import run_suite
-from conformance_cases.selection import Selection
+from conformance_cases.judging.record import Identity
+from conformance_cases.protocol.operations import OPERATIONS
+from conformance_cases.running.replies import Reply
+from conformance_cases.running.runner import run_suite
+from conformance_cases.running.selection import Selection
+from conformance_cases.suite.cases import Question, stored_cases
 
 ROOT = Path(__file__).resolve().parents[2]
 ADAPTER = [sys.executable, str(ROOT / "docs" / "adapters" / "adapter.py")]

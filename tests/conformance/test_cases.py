@@ -12,13 +12,13 @@ from conformance_cases.authoring import SHEETS
 from conformance_cases.authoring.schemas import schema_texts
 from conformance_cases.authoring.sheet import Sheet, exactly
 from conformance_cases.authoring.wording import ASSUMPTIONS, ORIGINS
-from conformance_cases.cases import CaseFile, Question, resolve, stored_cases, stored_text
 from conformance_cases.faults import FAULTS
-from conformance_cases.judge import judge
-from conformance_cases.operations import OPERATIONS
-from conformance_cases.selection import Selection, questions
+from conformance_cases.judging.judge import judge
+from conformance_cases.protocol.operations import OPERATIONS
+from conformance_cases.running.selection import Selection, questions
+from conformance_cases.suite.cases import CaseFile, Question, resolve, stored_cases, stored_text
 from epfd._api.conform import export_cases
-from reference_engine.readings import CHOICES
+from reference_engine.examination.readings import CHOICES
 from tests.conformance.helper import ROOT, case, schema
 
 STALE = "run: python -m conformance_cases.authoring"

@@ -3,14 +3,14 @@ import json
 import pytest
 from lxml import html
 
-from conformance_cases.comparison.files import read_runs
-from conformance_cases.comparison.runs import RunKey, match_runs
 from epfd._api.compare import compare
-from reference_engine.errors import InputError, OutputError
-from reference_engine.model import Geometry
-from reports import comparison
+from reference_engine.basics.errors import InputError, OutputError
+from reference_engine.filed.model import Geometry
+from reports.part_e import comparison
 from tests.conformance.helper import memorised, record_of, schema
 from tests.validator.draft import access_file
+from validator.results.files import read_runs
+from validator.results.runs import RunKey, match_runs
 
 # The time exceeded falls tenfold in each dB: 100% at -170 dB and 0.01% at -166 dB.
 CDF = [[(n - 1700) / 10, 100 * 10 ** (-n / 10)] for n in range(1, 46)] + [[-165.4, 0]]

@@ -6,7 +6,7 @@ from scipy.integrate import solve_ivp
 
 from conformance_cases.derivation import Derivation
 from conformance_cases.derivation.base import between, point
-from conformance_cases.scenes import Scenes, beam, geometry
+from conformance_cases.suite.scenes import Scenes, beam, geometry
 
 derivation = Derivation()
 

@@ -2,11 +2,11 @@
 
 import pytest
 
-from conformance_cases.cases import Question, stored_cases
 from conformance_cases.derivation import Derivation
 from conformance_cases.faults import FAULTS
-from conformance_cases.judge import agrees
-from conformance_cases.operations import OPERATIONS
+from conformance_cases.judging.judge import agrees
+from conformance_cases.protocol.operations import OPERATIONS
+from conformance_cases.suite.cases import Question, stored_cases
 from tests.conformance.helper import derived, memorised, record_of
 
 QUICK = [name for name, fault in FAULTS.items() if not OPERATIONS[fault.ops[0]].slow]

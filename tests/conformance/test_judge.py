@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from conformance_cases.cases import stored_cases
-from conformance_cases.judge import agrees, judge
+from conformance_cases.judging.judge import agrees, judge
+from conformance_cases.suite.cases import stored_cases
 from tests.conformance.helper import case, question
 
 FIRST_OF_EACH = list({one.op: one.id for one in reversed(stored_cases())}.values())

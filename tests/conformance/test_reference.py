@@ -4,13 +4,13 @@ import json
 
 import pytest
 
-from conformance_cases.cases import Question, stored_cases
 from conformance_cases.derivation import Derivation
-from conformance_cases.fresh import RANDOM_OPS, fresh_cases
-from conformance_cases.judge import judge
-from conformance_cases.operations import OPERATIONS
+from conformance_cases.judging.judge import judge
+from conformance_cases.protocol.operations import OPERATIONS
 from conformance_cases.reference import answer, serve
-from reference_engine.readings import Readings
+from conformance_cases.running.fresh import RANDOM_OPS, fresh_cases
+from conformance_cases.suite.cases import Question, stored_cases
+from reference_engine.examination.readings import Readings
 from tests.conformance.helper import case
 
 

@@ -9,13 +9,13 @@ from pathlib import Path
 import pytest
 from lxml import etree, html
 
-from conformance_cases.comparison.files import parse_conformance
-from conformance_cases.operations import OPERATIONS
-from conformance_cases.replies import Reply
-from conformance_cases.selection import Selection, questions, read_known_failures
+from conformance_cases.comparison.grid import parse_conformance
+from conformance_cases.protocol.operations import OPERATIONS
+from conformance_cases.running.replies import Reply
+from conformance_cases.running.selection import Selection, questions, read_known_failures
 from epfd._api.conform import conform, export_cases
-from reference_engine.errors import InputError, OutputError
-from reports import conformance
+from reference_engine.basics.errors import InputError, OutputError
+from reports.part_e import conformance
 from tests.conformance.helper import ADAPTER, memorised, record_of, schema, scripted
 
 SILENT = ["cdf.silent.half", "cdf.silent.one-heard", "cdf.silent.all"]

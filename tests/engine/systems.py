@@ -4,11 +4,13 @@ import dataclasses
 
 import numpy as np
 
-from reference_engine import antennas
-from reference_engine.editions import EDITION_3, EDITION_4
-from reference_engine.limits import article_22
-from reference_engine.masks import EirpMask, PfdMask, PointingMask
-from reference_engine.model import (
+from reference_engine.examination.editions import EDITION_3, EDITION_4
+from reference_engine.examination.planning.timing import Timing
+from reference_engine.examination.search.downlink import DownlinkSearch, Victim
+from reference_engine.examination.simulation import Simulation
+from reference_engine.filed.limits import article_22
+from reference_engine.filed.masks import EirpMask, PfdMask, PointingMask
+from reference_engine.filed.model import (
     DownlinkBand,
     Geometry,
     InterSatelliteBand,
@@ -17,10 +19,8 @@ from reference_engine.model import (
     Station,
     UplinkBand,
 )
-from reference_engine.operating import Curve, ElevationTable, OperatingParameters
-from reference_engine.search.downlink import DownlinkSearch, Victim
-from reference_engine.simulation import Simulation
-from reference_engine.timing import Timing
+from reference_engine.filed.operating import Curve, ElevationTable, OperatingParameters
+from reference_engine.physics import antennas
 
 PATTERNS = [
     antennas.s1428(0.6, 10700),

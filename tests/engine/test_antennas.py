@@ -7,10 +7,10 @@ in the Bureau's Antenna Patterns Reference Manual (version 1.1.7).
 import numpy as np
 import pytest
 
-from reference_engine import antennas
-from reference_engine import geometry as geo
-from reference_engine.errors import InputError
-from reference_engine.masks import sky_direction
+from reference_engine.basics.errors import InputError
+from reference_engine.filed.masks import sky_direction
+from reference_engine.physics import antennas
+from reference_engine.physics import geometry as geo
 
 
 def close(expected, places=3):

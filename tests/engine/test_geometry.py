@@ -3,12 +3,12 @@ import math
 import numpy as np
 import pytest
 
-from reference_engine import geometry as geo
-from reference_engine.constants import EARTH_RADIUS_KM as RE
-from reference_engine.constants import GSO_RADIUS_KM as RGEO
-from reference_engine.fast.arc import nearest_on_circle_rad as compiled
-from reference_engine.masks import sky_direction
-from reference_engine.search.common import Coverage
+from reference_engine.basics.constants import EARTH_RADIUS_KM as RE
+from reference_engine.basics.constants import GSO_RADIUS_KM as RGEO
+from reference_engine.examination.fast.arc import nearest_on_circle_rad as compiled
+from reference_engine.examination.search.common import Coverage
+from reference_engine.filed.masks import sky_direction
+from reference_engine.physics import geometry as geo
 
 SOLVERS = pytest.mark.parametrize("solver", [None, compiled], ids=["plain", "fast"])
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from reference_engine import geometry as geo
-from reference_engine import orbits
-from reference_engine.constants import EARTH_RATE_DEG_S, MU_KM3_S2
-from reference_engine.masks import sky_direction
-from reference_engine.model import Orbit, Satellite
-from reference_engine.orbits import Motion
+from reference_engine.basics.constants import EARTH_RATE_DEG_S, MU_KM3_S2
+from reference_engine.filed.masks import sky_direction
+from reference_engine.filed.model import Orbit, Satellite
+from reference_engine.physics import geometry as geo
+from reference_engine.physics import orbits
+from reference_engine.physics.orbits import Motion
 from tests.engine.systems import walker
 
 

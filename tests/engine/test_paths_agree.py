@@ -7,22 +7,22 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from reference_engine import geometry as geo
-from reference_engine.editions import EDITION_3, EDITION_4
-from reference_engine.fast import uplink_search as fast_uplink
-from reference_engine.fast.downlink import Downlink
-from reference_engine.fast.downlink_search import Sweeper
-from reference_engine.fast.passes import cone, elements_of, find_passes
-from reference_engine.fast.search_cells import sweep
-from reference_engine.fast.search_points import find_roots
-from reference_engine.jobs import simulator
-from reference_engine.operating import Curve
-from reference_engine.orbits import Motion
-from reference_engine.plain import downlink, downlink_search
-from reference_engine.plain import uplink_search as plain_uplink
-from reference_engine.search.downlink import SLOTS_PER_RING, theta_steps
-from reference_engine.search.uplink import UplinkSearch, search_uplink
-from reference_engine.timing import Timing
+from reference_engine.examination.editions import EDITION_3, EDITION_4
+from reference_engine.examination.fast import uplink_search as fast_uplink
+from reference_engine.examination.fast.downlink import Downlink
+from reference_engine.examination.fast.downlink_search import Sweeper
+from reference_engine.examination.fast.passes import cone, elements_of, find_passes
+from reference_engine.examination.fast.search_cells import sweep
+from reference_engine.examination.fast.search_points import find_roots
+from reference_engine.examination.plain import downlink, downlink_search
+from reference_engine.examination.plain import uplink_search as plain_uplink
+from reference_engine.examination.planning.timing import Timing
+from reference_engine.examination.search.downlink import SLOTS_PER_RING, theta_steps
+from reference_engine.examination.search.uplink import UplinkSearch, search_uplink
+from reference_engine.filed.operating import Curve
+from reference_engine.physics import geometry as geo
+from reference_engine.physics.orbits import Motion
+from reference_engine.running.jobs import simulator
 from tests.engine import systems
 
 SEEDS = st.integers(0, 2**32)
@@ -82,8 +82,8 @@ def test_inter_satellite(seed):
     "extra", [{}, {"min_angle_at_es_deg": 20}, {"min_duration_s": Curve.constant(60)}]
 )
 def test_batches_change_nothing(extra, monkeypatch):
-    monkeypatch.setattr("reference_engine.fast.sifting.BATCH_ENTRIES", 150)
-    monkeypatch.setattr("reference_engine.fast.uplink.BATCH_ENTRIES", 150)
+    monkeypatch.setattr("reference_engine.examination.fast.sifting.BATCH_ENTRIES", 150)
+    monkeypatch.setattr("reference_engine.examination.fast.uplink.BATCH_ENTRIES", 150)
     for rng in map(np.random.default_rng, range(6)):
         assert_same(systems.random_downlink(rng, 200, **extra))
         assert_same(systems.random_uplink(rng, EDITION_4, 40))

@@ -6,11 +6,13 @@ import math
 import numpy as np
 import pytest
 
-from reference_engine import antennas
-from reference_engine.editions import EDITION_3, EDITION_4
-from reference_engine.jobs import SimulationJob, simulator
-from reference_engine.masks import EirpMask, PfdMask
-from reference_engine.model import (
+from reference_engine.examination.editions import EDITION_3, EDITION_4
+from reference_engine.examination.peak import contributors
+from reference_engine.examination.plain.stepping import dual_steps
+from reference_engine.examination.planning.timing import Timing, Windows
+from reference_engine.examination.simulation import Simulation
+from reference_engine.filed.masks import EirpMask, PfdMask
+from reference_engine.filed.model import (
     DownlinkBand,
     Geometry,
     InterSatelliteBand,
@@ -19,11 +21,9 @@ from reference_engine.model import (
     Station,
     UplinkBand,
 )
-from reference_engine.operating import Curve
-from reference_engine.peak import contributors
-from reference_engine.plain.stepping import dual_steps
-from reference_engine.simulation import Simulation
-from reference_engine.timing import Timing, Windows
+from reference_engine.filed.operating import Curve
+from reference_engine.physics import antennas
+from reference_engine.running.jobs import SimulationJob, simulator
 from tests.engine import systems
 from tests.engine.systems import parameters, walker
 

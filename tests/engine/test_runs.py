@@ -1,12 +1,12 @@
 import dataclasses
 
-from reference_engine.editions import EDITION_3, EDITION_4
-from reference_engine.limits import article_22
-from reference_engine.masks import EirpMask, PfdMask
-from reference_engine.model import DownlinkBand, Filing, InterSatelliteBand, Orbit, Station
-from reference_engine.operating import Curve
-from reference_engine.runs import Selection, plan_runs
-from reference_engine.stations import narrowest_beam_deg
+from reference_engine.examination.editions import EDITION_3, EDITION_4
+from reference_engine.examination.planning.runs import Selection, plan_runs
+from reference_engine.examination.planning.stations import narrowest_beam_deg
+from reference_engine.filed.limits import article_22
+from reference_engine.filed.masks import EirpMask, PfdMask
+from reference_engine.filed.model import DownlinkBand, Filing, InterSatelliteBand, Orbit, Station
+from reference_engine.filed.operating import Curve
 from tests.engine.systems import parameters, walker
 
 FLEET = walker(Orbit(1200, 1200, 87.9), 2, 1)

@@ -7,15 +7,26 @@ import math
 import numpy as np
 import pytest
 
-from reference_engine import antennas
-from reference_engine import geometry as geo
-from reference_engine.editions import EDITION_3, EDITION_4
-from reference_engine.fast import uplink_search
-from reference_engine.histogram import to_db
-from reference_engine.jobs import DownlinkSearchJob
-from reference_engine.limits import article_22
-from reference_engine.masks import EirpMask, PfdMask, PointingMask
-from reference_engine.model import (
+from reference_engine.examination.decision.histogram import to_db
+from reference_engine.examination.editions import EDITION_3, EDITION_4
+from reference_engine.examination.fast import uplink_search
+from reference_engine.examination.plain.downlink_search import worst_case
+from reference_engine.examination.planning.stations import (
+    latitude_range_deg,
+    receive_gain_db,
+    station_grid,
+)
+from reference_engine.examination.planning.timing import Timing
+from reference_engine.examination.readings import Readings
+from reference_engine.examination.search.common import WorstCase, shifted
+from reference_engine.examination.search.downlink import DownlinkSearch, Victim
+from reference_engine.examination.search.f672 import f672_db
+from reference_engine.examination.search.inter_satellite import search_inter_satellite
+from reference_engine.examination.search.pointing import least_off_axis_deg, rims
+from reference_engine.examination.search.uplink import UplinkSearch, search_uplink
+from reference_engine.filed.limits import article_22
+from reference_engine.filed.masks import EirpMask, PfdMask, PointingMask
+from reference_engine.filed.model import (
     DownlinkBand,
     Geometry,
     InterSatelliteBand,
@@ -24,18 +35,11 @@ from reference_engine.model import (
     Station,
     UplinkBand,
 )
-from reference_engine.operating import Curve, ElevationTable
-from reference_engine.orbits import Motion, nodal_period_s
-from reference_engine.plain.downlink_search import worst_case
-from reference_engine.readings import Readings
-from reference_engine.search.common import WorstCase, shifted
-from reference_engine.search.downlink import DownlinkSearch, Victim
-from reference_engine.search.f672 import f672_db
-from reference_engine.search.inter_satellite import search_inter_satellite
-from reference_engine.search.pointing import least_off_axis_deg, rims
-from reference_engine.search.uplink import UplinkSearch, search_uplink
-from reference_engine.stations import latitude_range_deg, receive_gain_db, station_grid
-from reference_engine.timing import Timing
+from reference_engine.filed.operating import Curve, ElevationTable
+from reference_engine.physics import antennas
+from reference_engine.physics import geometry as geo
+from reference_engine.physics.orbits import Motion, nodal_period_s
+from reference_engine.running.jobs import DownlinkSearchJob
 from tests.engine.systems import parameters, walker
 
 RE, RGEO = 6378.145, 42164.2

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from reference_engine.masks import EirpMask, PfdMask, PointingMask
-from reference_engine.operating import Curve, ElevationTable
+from reference_engine.filed.masks import EirpMask, PfdMask, PointingMask
+from reference_engine.filed.operating import Curve, ElevationTable
 
 RAGGED = PfdMask.of(
     {

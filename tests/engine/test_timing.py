@@ -4,11 +4,17 @@ from decimal import Decimal
 
 import pytest
 
-from reference_engine.antennas import s1428
-from reference_engine.model import Orbit
-from reference_engine.orbits import nodal_period_s
-from reference_engine.readings import Readings
-from reference_engine.timing import Windows, beam_crossing, minimum_steps, plan_timing, plan_windows
+from reference_engine.examination.planning.timing import (
+    Windows,
+    beam_crossing,
+    minimum_steps,
+    plan_timing,
+    plan_windows,
+)
+from reference_engine.examination.readings import Readings
+from reference_engine.filed.model import Orbit
+from reference_engine.physics.antennas import s1428
+from reference_engine.physics.orbits import nodal_period_s
 
 POLAR = Orbit(1200, 1200, 87.9)
 

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reference_engine.histogram import Histogram, bin_of, to_db
-from reference_engine.limits import LimitPoint, article_22, latitude_limit_db
-from reference_engine.readings import Readings
-from reference_engine.verdict import allowed_percent_by_bin, decide
+from reference_engine.examination.decision.histogram import Histogram, bin_of, to_db
+from reference_engine.examination.decision.verdict import allowed_percent_by_bin, decide
+from reference_engine.examination.readings import Readings
+from reference_engine.filed.limits import LimitPoint, article_22, latitude_limit_db
 
 
 def histogram(counts, silent=0):

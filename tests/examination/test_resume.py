@@ -13,7 +13,7 @@ import pytest
 
 import epfd
 from epfd._running import checkpoints
-from reference_engine.execution import Workshop
+from reference_engine.running.execution import Workshop
 from tests.conftest import ROOT
 from tests.examination.outcome import computed, edit
 
@@ -39,7 +39,7 @@ def parts_done(monkeypatch):
 def start(filing, out, before=""):
     """The command, saving after every part and pausing there, so that it is caught half way."""
     program = (
-        "import signal, time, reference_engine.execution as e, epfd.__main__ as m\n"
+        "import signal, time, reference_engine.running.execution as e, epfd.__main__ as m\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "e.SAVE_EVERY_S, do = 0, e.Workshop.do\n"
         f"e.Workshop.do = lambda *a: time.sleep(0.2) or do(*a)\n{before}\nm.main()"

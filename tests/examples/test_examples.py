@@ -12,7 +12,7 @@ from epfd._api.example import example
 from epfd._api.report import load
 from epfd._api.validate import validate
 from epfd._examples import EXAMPLES
-from reference_engine.errors import InputError, OutputError
+from reference_engine.basics.errors import InputError, OutputError
 from schemas import json_schema
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.interpolate import interpn
 from scipy.spatial.transform import Rotation
 
-from reference_engine import geometry as g
-from reference_engine.constants import EARTH_RADIUS_KM
+from reference_engine.basics.constants import EARTH_RADIUS_KM
+from reference_engine.physics import geometry as g
 
 
 def place(orbit, rng):

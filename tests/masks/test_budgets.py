@@ -5,11 +5,11 @@ from math import acos, asin, cos, degrees, log10, pi, radians, sin, sqrt
 import numpy as np
 import pytest
 
-from reference_engine import geometry
 from reference_engine.generation import patterns
 from reference_engine.generation.avoidance import clearance_deg
 from reference_engine.generation.generate import OFF_DB, generate, satellite_of
 from reference_engine.generation.view import Pose
+from reference_engine.physics import geometry
 from tests.masks.payloads import (
     LOPSIDED_GRID,
     ONE_BEAM,

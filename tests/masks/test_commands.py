@@ -15,13 +15,13 @@ from typer.testing import CliRunner
 from epfd._api.example import example
 from epfd._api.mask import generate_mask, mask_template, plot_mask, verify_mask
 from epfd._cli import build_app
-from reference_engine import geometry
-from reference_engine.errors import InputError
+from reference_engine.basics.errors import InputError
+from reference_engine.filed.masks import EirpMask, PfdMask
+from reference_engine.filed.operating import Curve
 from reference_engine.generation import picture
 from reference_engine.generation.generate import generate
 from reference_engine.generation.payload import Orbit
-from reference_engine.masks import EirpMask, PfdMask
-from reference_engine.operating import Curve
+from reference_engine.physics import geometry
 from tests.conftest import ROOT
 from tests.masks import simulation
 from tests.masks.payloads import ONE_BEAM, STATION, changed, payload, write

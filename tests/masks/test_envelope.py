@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from reference_engine import geometry
-from reference_engine.constants import EARTH_RADIUS_KM
+from reference_engine.basics.constants import EARTH_RADIUS_KM
 from reference_engine.generation import raster
 from reference_engine.generation.generate import generate
 from reference_engine.generation.kernels import thinned
 from reference_engine.generation.steered import packing_radii_deg
 from reference_engine.generation.view import Pose
+from reference_engine.physics import geometry
 from tests.masks import simulation
 from tests.masks.payloads import ONE_BEAM, VARIED, beam, fixed, payload
 

@@ -6,7 +6,7 @@ import tomllib
 import pytest
 
 from epfd._api.mask import TEMPLATES, generate_mask, mask_template
-from reference_engine.errors import InputError
+from reference_engine.basics.errors import InputError
 from reference_engine.generation.payload import Payload
 from tests.masks.payloads import (
     LOPSIDED_GRID,

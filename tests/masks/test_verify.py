@@ -6,11 +6,11 @@ from math import acos, asin, cos, degrees, log10, pi
 import numpy as np
 import pytest
 
-from reference_engine import geometry
-from reference_engine.constants import EARTH_RADIUS_KM
+from reference_engine.basics.constants import EARTH_RADIUS_KM
+from reference_engine.filed.masks import EirpMask, PfdMask
 from reference_engine.generation.generate import generate
 from reference_engine.generation.verify import verify
-from reference_engine.masks import EirpMask, PfdMask
+from reference_engine.physics import geometry
 from tests.masks import simulation
 from tests.masks.payloads import ONE_BEAM, STATION, VARIED, beam, changed, fixed, payload
 

@@ -6,7 +6,7 @@ import shlex
 
 import pytest
 
-from conformance_cases.operations import OPERATIONS
+from conformance_cases.protocol.operations import OPERATIONS
 from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -8,10 +8,10 @@ import pytest
 import typer.main
 
 import epfd
-from conformance_cases.operations import OPERATIONS
+from conformance_cases.protocol.operations import OPERATIONS
 from epfd._cli import build_app
 from tests.conftest import ROOT
-from validator.findings import catalogue
+from validator.basics.findings import catalogue
 
 
 def commands(command, words="epfd"):
@@ -60,7 +60,7 @@ def test_a_users_own_modules_break_neither_the_command_nor_the_api(cluttered, ep
     assert (
         python("import epfd; print(epfd.validate('filing').passed)", cluttered).stdout == "True\n"
     )
-    assert "Rename that module" in python("import schemas, epfd; epfd.validate", cluttered).stderr
+    assert "without -e" in python("import schemas, epfd; epfd.validate", cluttered).stderr
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,8 @@ def test_a_fault_of_the_program_is_not_taken_for_a_verdict(tmp_path):
 def test_a_second_start_loads_compiled_code_from_outside_the_install_folder(tmp_path):
     program = (
         f"import os; os.environ['NUMBA_CACHE_DIR'] = {str(tmp_path)!r}; import numpy; "
-        "from reference_engine.fast import stepping as s; s.dual_steps(numpy.full(9, False), 2); "
+        "from reference_engine.examination.fast import stepping as s; "
+        "s.dual_steps(numpy.full(9, False), 2); "
         "print(len(s._walk.stats.cache_hits))"
     )
     assert [python(program, tmp_path).stdout for _ in range(2)] == ["0\n", "1\n"]

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from lxml import html
 
-from reference_engine import geometry as geo
-from reference_engine.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
+from reference_engine.basics.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
+from reference_engine.physics import geometry as geo
 from reports import examination as report
 from reports.examination import cdf_plot, views
 from schemas.results import Point

@@ -5,7 +5,7 @@ from lxml import html
 from rich.cells import cell_len
 
 from reports import examination as report
-from reports import wording
+from reports.common import wording
 from schemas.results import Examination, Plan
 from tests.reports.helper import SILENT, coordination, examination, failing, stored, warned, words
 

@@ -7,14 +7,15 @@ import pytest
 from jsonschema import validate
 from pydantic import BaseModel, TypeAdapter
 
-from conformance_cases.comparison.files import read_runs
 from epfd._api.report import load, report
 from epfd._api.sharing import sharing, sharing_template
-from reference_engine.errors import InputError
-from reports import mask_verification, records
+from reference_engine.basics.errors import InputError
+from reports import records
+from reports.masks import verification as mask_verification
 from schemas import json_schema
 from schemas.generate import schema_texts
 from tests.reports.helper import FORMAT_1, SILENT, examination, failing, stored, words, written
+from validator.results.files import read_runs
 
 # What each stored record must go on saying, and whether it passes.
 SAYS = {

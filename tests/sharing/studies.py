@@ -2,7 +2,7 @@
 
 import tomllib
 
-from reference_engine.sharing import methods
+from reference_engine.companions import methods
 
 
 def study(method, **changes):

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import reports.sharing
 from epfd._api.sharing import sharing, sharing_template
 from epfd._cli import build_app
-from reference_engine.errors import EpfdError, InputError
+from reference_engine.basics.errors import EpfdError, InputError
 from reports.sharing import contours, record
 from tests.sharing.studies import assess
 

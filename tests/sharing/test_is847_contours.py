@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from matplotlib.path import Path
 from pydantic import ValidationError
 
-from reference_engine.errors import InputError
-from reference_engine.sharing.is847 import maps, mode1, mode2
+from reference_engine.basics.errors import InputError
+from reference_engine.companions.is847 import maps, mode1, mode2
 from tests.sharing.studies import assess
 
 

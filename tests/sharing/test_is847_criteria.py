@@ -3,9 +3,9 @@ import re
 
 import pytest
 
-from reference_engine.errors import InputError
-from reference_engine.sharing.is847.criteria import permissible_dbw, resolve
-from reference_engine.sharing.is847.tables import TABLE_1
+from reference_engine.basics.errors import InputError
+from reference_engine.companions.is847.criteria import permissible_dbw, resolve
+from reference_engine.companions.is847.tables import TABLE_1
 from tests.sharing.studies import study
 
 

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy import arccos, arcsin, cos, degrees, radians, sin
 
-from reference_engine.errors import InputError
-from reference_engine.sharing.is847 import horizon, mode1, mode2
-from reference_engine.sharing.is847.study import Antenna, Sector
+from reference_engine.basics.errors import InputError
+from reference_engine.companions.is847 import horizon, mode1, mode2
+from reference_engine.companions.is847.study import Antenna, Sector
 from tests.sharing.studies import study
 
 AZIMUTHS = np.arange(0.0, 360, 5)

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from reference_engine.antennas import s672
-from reference_engine.geometry import angle_between_deg, norm, position_km, unit
-from reference_engine.sharing import rs1416
-from reference_engine.sharing.rs1416 import budget, pfd, sensors
+from reference_engine.companions import rs1416
+from reference_engine.companions.rs1416 import budget, pfd, sensors
+from reference_engine.physics.antennas import s672
+from reference_engine.physics.geometry import angle_between_deg, norm, position_km, unit
 from tests.sharing.studies import assess, study
 
 EARTH_KM, GSO_KM = 6378.14, 42164.14

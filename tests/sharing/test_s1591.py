@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 from scipy.spatial.transform import Rotation
 
-from reference_engine.sharing.s1591 import annex1, annex2
-from reference_engine.sharing.s1591.study import Antenna
+from reference_engine.companions.s1591 import annex1, annex2
+from reference_engine.companions.s1591.study import Antenna
 from tests.sharing.studies import assess, study
 
 GSO_KM = 42162

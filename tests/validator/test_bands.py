@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from reference_engine.errors import InputError
-from reference_engine.limits import article_22
-from reference_engine.model import Orbit
+from reference_engine.basics.errors import InputError
+from reference_engine.filed.limits import article_22
+from reference_engine.filed.model import Orbit
 from tests.validator.draft import (
     DOWN,
     ELEVATION,

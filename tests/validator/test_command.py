@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 from epfd._api.validate import validate
 from epfd._cli import build_app
-from reports import validation
+from reports.validation import findings as validation
 from schemas import json_schema
 from tests.validator.draft import Draft
 

@@ -6,14 +6,14 @@ from decimal import Decimal
 import pytest
 from pydantic import BaseModel, ConfigDict, Field
 
-from reference_engine.errors import InputError
-from reference_engine.limits import article_22
-from reference_engine.model import Geometry, LargeStation
+from reference_engine.basics.errors import InputError
+from reference_engine.filed.limits import article_22
+from reference_engine.filed.model import Geometry, LargeStation
 from tests.validator.draft import NOTICE, Draft, access_file
 from validator.filing import notice_ids
 from validator.large_stations import read_large_stations
 from validator.limits_file import read_limits
-from validator.toml_input import read_toml
+from validator.readers.toml_input import read_toml
 
 LIMITS = """\
 table,direction,band_start_mhz,band_end_mhz,ref_bw_khz,antenna_diameter_m,beamwidth_deg,\

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from reference_engine.errors import InputError
-from reports.validation_rules import markdown
+from reference_engine.basics.errors import InputError
+from reports.validation.rules import markdown
 from tests.validator.draft import (
     CO_FREQ,
     DOWN,
@@ -21,7 +21,7 @@ from tests.validator.draft import (
     rules,
     wrapped,
 )
-from validator.findings import InvalidFilingError, catalogue
+from validator.basics.findings import InvalidFilingError, catalogue
 
 HEO = {"apog_km": 39360, "perig_km": 1006, "op_ht_km": 20000}
 ES = 'es_distance="500"'

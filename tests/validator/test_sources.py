@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from epfd._api.convert import convert
-from reference_engine.errors import InputError, OutputError
+from reference_engine.basics.errors import InputError, OutputError
 from schemas.sns import metadata
 from tests.validator.draft import (
     NOTICE,
@@ -27,7 +27,7 @@ from tests.validator.draft import (
     zipped,
     zipped_folder,
 )
-from validator import caps
+from validator.basics import caps
 from validator.filing import read_filing
 from validator.readers import access
 from validator.readers.csv_tables import parse_csv

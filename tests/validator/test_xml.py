@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
 
-from reference_engine.errors import InputError
-from reference_engine.masks import PfdMask, PointingMask
+from reference_engine.basics.errors import InputError
+from reference_engine.filed.masks import PfdMask, PointingMask
 from schemas import xsd_path
 from tests.validator.draft import (
     CO_FREQ,
@@ -27,9 +27,9 @@ from tests.validator.draft import (
     rules,
     wrapped,
 )
-from validator import caps
+from validator.basics import caps
+from validator.basics.findings import Findings
 from validator.filing import read_filing
-from validator.findings import Findings
 from validator.readers.documents import read_document
 
 STATION = eirp_xml("eirp_mask_es", 2, UP, ' ES_ID="-1"')

@@ -1,1 +1,4 @@
-"""Bytes to tables, masks and parameter sets."""
+"""Bytes to tables, masks and parameter sets.
+
+Within the validator it may import only ``basics``.
+"""

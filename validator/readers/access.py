@@ -7,8 +7,8 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from reference_engine.errors import InputError
-from validator import caps
+from reference_engine.basics.errors import InputError
+from validator.basics import caps
 from validator.readers.tables import Database, Table, database_table
 
 MDBTOOLS_SECONDS = 10  # and one more for each MiB: a damaged file can send it round for ever

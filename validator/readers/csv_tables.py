@@ -6,11 +6,11 @@ import re
 from collections.abc import Collection, Iterator
 from pathlib import Path, PurePath
 
-from reference_engine.errors import InputError
-from validator import caps
-from validator.findings import listing
+from reference_engine.basics.errors import InputError
+from validator.basics import caps
+from validator.basics.findings import listing
+from validator.basics.text import decode, read_bytes
 from validator.readers.tables import Table, clean, decimal_mark
-from validator.text import decode, read_bytes
 
 SEPARATORS = ",;\t|"
 HEADER_WITHIN_LINES = 50

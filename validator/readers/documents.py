@@ -4,11 +4,11 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
-from reference_engine.arrays import Ints
-from reference_engine.errors import InputError
-from reference_engine.masks import Mask
-from validator import caps
-from validator.findings import Findings
+from reference_engine.basics.arrays import Ints
+from reference_engine.basics.errors import InputError
+from reference_engine.filed.masks import Mask
+from validator.basics import caps
+from validator.basics.findings import Findings
 from validator.readers.mask_xml import MaskReader
 from validator.readers.operating_xml import ParameterReader, ParameterSet
 from validator.readers.sources import Document

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reference_engine.arrays import Floats, Ints
-from reference_engine.masks import EirpMask, Mask, PfdKind, PfdMask, PointingMask, Rows
-from validator import caps
+from reference_engine.basics.arrays import Floats, Ints
+from reference_engine.filed.masks import EirpMask, Mask, PfdKind, PfdMask, PointingMask, Rows
+from validator.basics import caps
 from validator.readers.xml_fields import Fields
 from validator.readers.xml_stream import Element, Reader
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from reference_engine.operating import Curve, ElevationTable
-from validator.findings import shown
+from reference_engine.filed.operating import Curve, ElevationTable
+from validator.basics.findings import shown
 from validator.readers.xml_fields import Fields
 from validator.readers.xml_stream import Element, Reader
 

@@ -16,10 +16,10 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from reference_engine.errors import InputError
+from reference_engine.basics.errors import InputError
 from schemas.sns import COLUMN_SPELLINGS, TABLE_SPELLINGS, metadata
-from validator import caps
-from validator.findings import Findings
+from validator.basics import caps
+from validator.basics.findings import Findings
 from validator.readers import sql
 from validator.readers.access import is_access, open_access
 from validator.readers.csv_tables import parse_csv

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from reference_engine.errors import InputError
-from validator import caps
+from reference_engine.basics.errors import InputError
+from validator.basics import caps
 from validator.readers.tables import Database, Table, database_table
 
 CONNECT_SECONDS = 15

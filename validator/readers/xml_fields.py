@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from schemas import xsd_path
-from validator.findings import Findings, shown
+from validator.basics.findings import Findings, shown
 from validator.readers.xml_stream import Element
 
 

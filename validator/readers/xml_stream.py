@@ -12,9 +12,9 @@ from typing import Any
 
 from lxml import etree
 
-from validator import caps
-from validator.findings import Findings
-from validator.text import legacy_encoding, marked_encoding
+from validator.basics import caps
+from validator.basics.findings import Findings
+from validator.basics.text import legacy_encoding, marked_encoding
 
 Element = etree._Element
 

@@ -11,8 +11,8 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from reference_engine.limits import Limit
-from reference_engine.model import (
+from reference_engine.filed.limits import Limit
+from reference_engine.filed.model import (
     AnyBand,
     Direction,
     DownlinkBand,
@@ -20,11 +20,11 @@ from reference_engine.model import (
     Station,
     UplinkBand,
 )
-from reference_engine.operating import OperatingParameters
-from validator import caps
-from validator.findings import listing, shown
+from reference_engine.filed.operating import OperatingParameters
+from validator.basics import caps
+from validator.basics.findings import listing, shown
+from validator.notice.records import Notice
 from validator.readers.documents import Part
-from validator.records import Notice
 from validator.rules.constellation import Constellation
 from validator.rules.fleet import Fleet, links_by_class
 from validator.rules.links import Link, Scope, Site, Span, groups_within, limited

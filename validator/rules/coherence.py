@@ -8,13 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from reference_engine import geometry
-from reference_engine.arrays import Floats
-from reference_engine.masks import Mask, PfdMask
-from reference_engine.model import DownlinkBand, Filing, Orbit, UplinkBand
-from reference_engine.operating import Curve, OperatingParameters
-from reference_engine.orbits import lowest_operating_radius_km, state_at_latitude
-from validator.findings import Findings
+from reference_engine.basics.arrays import Floats
+from reference_engine.filed.masks import Mask, PfdMask
+from reference_engine.filed.model import DownlinkBand, Filing, Orbit, UplinkBand
+from reference_engine.filed.operating import Curve, OperatingParameters
+from reference_engine.physics import geometry
+from reference_engine.physics.orbits import lowest_operating_radius_km, state_at_latitude
+from validator.basics.findings import Findings
 from validator.readers.documents import Part
 from validator.rules.masks import SILENT_DB
 

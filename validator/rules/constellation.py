@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from reference_engine.model import Orbit, Satellite
-from validator import caps
-from validator.findings import listing
-from validator.records import NOT_NEGATIVE, POSITIVE, Notice, Record
+from reference_engine.filed.model import Orbit, Satellite
+from validator.basics import caps
+from validator.basics.findings import listing
+from validator.notice.records import NOT_NEGATIVE, POSITIVE, Notice, Record
 from validator.rules.orbits import read_orbit
 
 

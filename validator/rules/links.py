@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from reference_engine.limits import Limit
-from reference_engine.model import Direction
-from validator.findings import shown
+from reference_engine.filed.limits import Limit
+from reference_engine.filed.model import Direction
+from validator.basics.findings import shown
+from validator.notice.records import POSITIVE, Notice, Record
 from validator.readers.documents import Part
-from validator.records import POSITIVE, Notice, Record
 from validator.rules.constellation import Constellation
 
 # What a link row is attached to: ("scen_id", 1) in v10, ("grp_id", 17) before it.

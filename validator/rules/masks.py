@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from reference_engine.editions import Edition
-from reference_engine.masks import EirpMask, Mask, PfdMask, PointingMask
-from validator.findings import Findings, listing, shown
+from reference_engine.examination.editions import Edition
+from reference_engine.filed.masks import EirpMask, Mask, PfdMask, PointingMask
+from validator.basics.findings import Findings, listing, shown
 from validator.readers.documents import Part
 
 RISE_DB = 1e-9

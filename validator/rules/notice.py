@@ -2,11 +2,11 @@
 
 import math
 
-from reference_engine.masks import PfdMask, PointingMask
-from validator.findings import shown
-from validator.parts import same_name
+from reference_engine.filed.masks import PfdMask, PointingMask
+from validator.basics.findings import shown
+from validator.notice.parts import same_name
+from validator.notice.records import NOT_NEGATIVE, POSITIVE, Notice, Record
 from validator.readers.documents import Part
-from validator.records import NOT_NEGATIVE, POSITIVE, Notice, Record
 
 GHZ_BELOW = 1000  # mask_info has no unit, and no epfd band is below 1000 MHz or above 1000 GHz
 _TYPE_CODES = {"alpha_deltaLongitude": "A", "azimuth_elevation": "Z", "X_deltaLongitude": "X"}

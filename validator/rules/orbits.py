@@ -3,11 +3,11 @@
 import math
 from dataclasses import replace
 
-from reference_engine.constants import EARTH_RATE_DEG_S, HEIGHT_TOLERANCE_KM, MAX_CIRCULAR_E
-from reference_engine.model import Orbit
-from reference_engine.orbits import j2_rates, orbit_case, point_mass_rate_rad_s
-from validator.findings import shown
-from validator.records import NOT_NEGATIVE, POSITIVE, Range, Record, between
+from reference_engine.basics.constants import EARTH_RATE_DEG_S, HEIGHT_TOLERANCE_KM, MAX_CIRCULAR_E
+from reference_engine.filed.model import Orbit
+from reference_engine.physics.orbits import j2_rates, orbit_case, point_mass_rate_rad_s
+from validator.basics.findings import shown
+from validator.notice.records import NOT_NEGATIVE, POSITIVE, Range, Record, between
 
 MAX_HELO_DELTAW_DEG = 1e-5  # B5.1
 PLAUSIBLE_HEIGHT_KM = (80, 100_000)

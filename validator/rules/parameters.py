@@ -4,12 +4,12 @@ import itertools
 from collections.abc import Iterable
 from typing import Any
 
-from reference_engine.editions import Edition
-from reference_engine.operating import Curve, ElevationTable, OperatingParameters
-from validator.findings import listing, shown
+from reference_engine.examination.editions import Edition
+from reference_engine.filed.operating import Curve, ElevationTable, OperatingParameters
+from validator.basics.findings import listing, shown
+from validator.notice.records import NOT_NEGATIVE, Notice, Range, Record, between
 from validator.readers.documents import Part
 from validator.readers.operating_xml import RANGES, curve
-from validator.records import NOT_NEGATIVE, Notice, Range, Record, between
 from validator.rules.links import Span, groups_within
 
 BESIDE_BOUNDARY_DEG = 1e-6

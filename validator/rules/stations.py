@@ -1,6 +1,6 @@
 """The transmitting earth stations of e_as_stn (C4.1)."""
 
-from validator.records import NOT_NEGATIVE, Notice, Range
+from validator.notice.records import NOT_NEGATIVE, Notice, Range
 from validator.rules.links import Link, Site
 
 _BEAMWIDTH = Range("above 0 and at most 360", lambda value: 0 < value <= 360)

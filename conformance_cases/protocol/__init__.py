@@ -1,0 +1,4 @@
+"""The operations of the candidate protocol, and the input and output of each.
+
+It imports nothing else of the project.
+"""

@@ -1,0 +1,201 @@
+"""α and X (D6.4.4), in the frame where the observer is at longitude 0.
+
+With t = tan(θ/2) for the arc's longitude θ, the condition of D6.4.4.4 becomes
+
+    q(t) = q4·t⁴ + q3·t³ + q1·t + q0 = 0,
+
+without the squaring that doubles its roots. The arc nears the line of sight where q > 0. Taking
+the line to the east makes q4 ≤ 0 ≤ q0 and puts the answer at t ≥ 0. By Descartes' rule there is
+then one positive root, unless q3 > 0 > q1, which happens only around the celestial pole.
+"""
+
+import math
+
+import numpy as np
+
+from reference_engine.basics.arrays import Floats, Numbers
+from reference_engine.basics.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
+from reference_engine.examination.fast.jit import inline, kernel, part
+from reference_engine.examination.fast.maths import DEG, angle_deg, atan2
+from reference_engine.physics.geometry import MERIDIAN_TIE, dot, local_axes
+
+Quartic = tuple[float, float, float, float]
+Vector = tuple[float, float, float]
+
+EARTH = EARTH_RADIUS_KM / GSO_RADIUS_KM  # the radius of the Earth, in units of that of the arc
+_WHOLE_ARC = 1e12  # the t of an end that is half a turn away
+
+
+@inline
+def quartic(p: float, z: float, dx: float, dy: float, dz: float) -> Quartic:
+    """For an observer at (p, 0, z), in units of the arc's radius, who looks along d."""
+    e = 1 + p * p + z * z
+    odd = p * (dx * p + dz * z) - dx * e
+    return -dy * (e + 2 * p), 2 * (odd - p * dx), 2 * (odd + p * dx), dy * (e - 2 * p)
+
+
+@inline
+def value(q: Quartic, t: float) -> float:
+    return (q[0] * t + q[1]) * (t * t * t) + (q[2] * t + q[3])
+
+
+@inline
+def slope(q: Quartic, t: float) -> float:
+    return (4 * q[0] * t + 3 * q[1]) * (t * t) + q[2]
+
+
+@inline
+def first_guess(p: float, dx: float, dy: float) -> float:
+    """The arc point at the hour angle of the line."""
+    level = max(dx * dx + dy * dy, 1e-300)
+    reach = math.sqrt(max(level - p * p * dy * dy, 0.0)) - p * dx
+    return reach * dy / max(level * (1 + p) + reach * dx, 1e-300)
+
+
+@inline
+def arc_point(t: float) -> tuple[float, float]:
+    """cos θ and sin θ."""
+    scale = 1 / (1 + t * t)
+    return (1 - t * t) * scale, 2 * t * scale
+
+
+@inline
+def station_end(p: float) -> float:
+    """The t at which the arc sets for a station (D6.4.4.2)."""
+    return math.sqrt(max(p - EARTH * EARTH, 0.0) / (p + EARTH * EARTH))
+
+
+@part
+def _root(q: Quartic, low: float, high: float, t: float) -> float:
+    """Where q falls through zero, by Newton's method kept within a bracket."""
+    for _ in range(200):
+        if not low <= t <= high:
+            t = 0.5 * (low + high)
+        height, falling = value(q, t), slope(q, t)
+        if height > 0:
+            low = t
+        else:
+            high = t
+        step = height / falling if falling < 0 else math.inf
+        if abs(step) < 1e-9 * (1 + t):
+            return t - step
+        if high - low < 1e-15:
+            break
+        t -= step
+    return low
+
+
+@part
+def _turn(q: Quartic, falling: float, rising: float) -> float:
+    """Where the slope of q changes sign, between a point of each kind."""
+    for _ in range(100):
+        middle = 0.5 * (falling + rising)
+        if slope(q, middle) < 0:
+            falling = middle
+        else:
+            rising = middle
+    return rising
+
+
+@part
+def _closeness(p: float, z: float, dx: float, dy: float, dz: float, t: float) -> float:
+    cos, sin = arc_point(t)
+    return (dx * (cos - p) + dy * sin - dz * z) / math.sqrt((cos - p) ** 2 + sin * sin + z * z)
+
+
+@part
+def nearest(p: float, z: float, dx: float, dy: float, dz: float, end: float) -> float:
+    """The t in [0, end] of the arc point that appears nearest a unit vector with dy ≥ 0."""
+    q = quartic(p, z, dx, dy, dz)
+    low = 0.0
+    near = -1.0
+    if q[1] > 0 > q[2]:  # q falls, may rise about its one inflection, and falls again
+        bend = min(end, -q[1] / (2 * q[0])) if q[0] < 0 else end
+        if slope(q, bend) > 0:
+            trough = _turn(q, 0.0, bend)
+            crest = end if slope(q, end) >= 0 else _turn(q, end, bend)
+            if value(q, trough) < 0 < value(q, crest):
+                near, low = _root(q, 0.0, trough, 0.0), crest
+    far = end if value(q, end) >= 0 else _root(q, low, end, first_guess(p, dx, dy))
+    if near >= 0 and _closeness(p, z, dx, dy, dz, near) > _closeness(p, z, dx, dy, dz, far):
+        return near
+    return far
+
+
+@inline
+def sign(p: float, z: float, dx: float, dy: float, dz: float) -> float:
+    """Of α and X, for a station at (p, 0, z) in units of the arc's radius (D6.4.4.1)."""
+    x, y = p * dz - z * dx, z * dy
+    inside = (z * dz < 0) & (x * x + y * y < dz * dz)
+    south = dz <= 0 if z == 0 else inside == (z > 0)
+    return 1.0 if south else -1.0
+
+
+@inline
+def angle_to(p: float, z: float, line: Vector, t: float) -> float:
+    """The unsigned angle, in degrees, between the line and the answer t."""
+    cos, sin = arc_point(t)
+    return angle_deg(line[0], abs(line[1]), line[2], cos - p, sin, -z)
+
+
+@inline
+def delta_long_of(t: float, dy: float, sat_x: float, sat_y: float) -> tuple[float, float]:
+    """ΔLong of the answer t, and t with its sign. A tie takes the positive ΔLong."""
+    tie = abs(dy) < MERIDIAN_TIE
+    t = -t if (sat_x < 0 if tie else dy < 0) else t
+    cos, sin = 1 - t * t, 2 * t
+    delta_long = DEG * atan2(sin * sat_x - cos * sat_y, cos * sat_x + sin * sat_y)
+    return abs(delta_long) if tie else delta_long, t
+
+
+@part
+def alpha(
+    p: float, z: float, line: Vector, sat_x: float, sat_y: float
+) -> tuple[float, float, float]:
+    """α and ΔLong in degrees, and the t of the arc point. The satellite is at (x, y, ...)."""
+    dx, dy, dz = line
+    t = nearest(p, z, dx, abs(dy), dz, station_end(p))
+    delta_long, signed_t = delta_long_of(t, dy, sat_x, sat_y)
+    return sign(p, z, dx, dy, dz) * angle_to(p, z, line, t), delta_long, signed_t
+
+
+@part
+def x_angle(line: Vector, satellite_km: Vector) -> tuple[float, float]:
+    """Unsigned X and its ΔLong, in degrees. Any longitude may be the frame's zero."""
+    x, y, z = satellite_km
+    across = max(math.sqrt(x * x + y * y), 1e-300)
+    cos, sin = x / across, y / across
+    turned = (line[0] * cos + line[1] * sin, line[1] * cos - line[0] * sin, line[2])
+    horizon = math.sqrt(max(x * x + y * y + z * z - EARTH_RADIUS_KM**2, 0.0))
+    cos_end = (EARTH_RADIUS_KM * EARTH - horizon * math.sqrt(1 - EARTH**2)) / across
+    end = math.sqrt(max(1 - cos_end, 0.0) / (1 + cos_end)) if cos_end > -1 else _WHOLE_ARC
+    p, height = across / GSO_RADIUS_KM, z / GSO_RADIUS_KM
+    t = nearest(p, height, turned[0], abs(turned[1]), turned[2], end)
+    return angle_to(p, height, turned, t), delta_long_of(t, turned[1], 1.0, 0.0)[0]
+
+
+@kernel
+def _nearest_of_each(rows: Floats, thetas: Floats) -> None:
+    for i in range(len(thetas)):
+        p, z, dx, dy, dz = rows[0, i], rows[1, i], rows[2, i], rows[3, i], rows[4, i]
+        t = nearest(p, z, dx, abs(dy), dz, min(math.tan(rows[5, i] / 2), _WHOLE_ARC))
+        thetas[i] = math.copysign(2 * math.atan(t), dy)
+
+
+def nearest_on_circle_rad(
+    observer: Floats, line: Floats, radius_km: Numbers, z_km: Numbers, half_span_rad: Numbers
+) -> Floats:
+    """The compiled twin of :func:`reference_engine.physics.geometry.nearest_on_circle_rad`."""
+    east = local_axes(observer)[0]
+    outward = np.cross(east, [0.0, 0.0, 1.0])
+    columns = np.broadcast_arrays(
+        dot(observer, outward) / radius_km,
+        (observer[..., 2] - z_km) / radius_km,
+        dot(line, outward),
+        dot(line, east),
+        line[..., 2],
+        half_span_rad,
+    )
+    thetas = np.empty(columns[0].shape)
+    _nearest_of_each(np.stack(columns).reshape(6, -1), thetas.reshape(-1))
+    return thetas

@@ -1,0 +1,113 @@
+"""The inter-satellite epfd (D5.3.5). Nearly every satellite is in sight, so none is skipped."""
+
+import math
+
+import numpy as np
+
+from reference_engine.basics.arrays import Floats, Ints, times_of
+from reference_engine.basics.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
+from reference_engine.examination.fast import gain
+from reference_engine.examination.fast.arc import Vector
+from reference_engine.examination.fast.jit import kernel
+from reference_engine.examination.fast.maths import DEG, angle_deg, atan2, from_db
+from reference_engine.examination.fast.passes import elements_of, place
+from reference_engine.examination.fast.stepping import TILE, scratch
+from reference_engine.examination.fast.tables import (
+    NO_HINT,
+    Masks,
+    line_again,
+    pack_masks,
+    table_again,
+)
+from reference_engine.examination.simulation import Chunk, Simulation, Tally
+from reference_engine.filed.model import InterSatelliteBand
+from reference_engine.physics import geometry as geo
+
+_GSO_HORIZON_KM = math.sqrt(GSO_RADIUS_KM**2 - EARTH_RADIUS_KM**2)
+
+
+@kernel
+def _add_satellites(
+    elements: Floats,
+    mask_of: Ints,
+    masks: Masks,
+    pattern: Floats,
+    lon: float,
+    boresight: Vector,
+    times_s: Floats,
+    tile: Floats,
+    power: Floats,
+) -> None:
+    """Steps 10 to 18, in the frame where the GSO satellite is on the X axis."""
+    x, y, z, from_nadir, phi, level, spreading = (
+        tile[0],
+        tile[1],
+        tile[2],
+        tile[3],
+        tile[4],
+        tile[5],
+        tile[6],
+    )
+    for satellite in range(len(elements)):
+        mask = mask_of[satellite]
+        for start in range(0, len(power) if mask >= 0 else 0, TILE):
+            total = power[start : start + TILE]
+            size = len(total)
+            place(elements[satellite], lon, times_s[start : start + size], x, y, z)
+            for i in range(size):
+                phi[i] = angle_deg(
+                    x[i] - GSO_RADIUS_KM, y[i], z[i], boresight[0], boresight[1], boresight[2]
+                )
+            for i in range(size):
+                level[i] = gain.log_angle(phi[i])
+            for i in range(size):
+                aside = y[i] * y[i] + z[i] * z[i]
+                radius2, distance2 = x[i] * x[i] + aside, (x[i] - GSO_RADIUS_KM) ** 2 + aside
+                from_nadir[i] = DEG * atan2(
+                    GSO_RADIUS_KM * math.sqrt(aside), radius2 - GSO_RADIUS_KM * x[i]
+                )
+                reach = _GSO_HORIZON_KM + math.sqrt(max(radius2 - EARTH_RADIUS_KM**2, 0.0))
+                in_sight = (distance2 < reach * reach) & (radius2 > 0)
+                spreading[i] = 1 / (4e6 * math.pi * distance2) if in_sight else 0.0
+            several = masks.first_table[mask + 1] - masks.first_table[mask] > 1
+            table, hint = masks.first_table[mask], NO_HINT
+            for i in range(size):
+                if several and spreading[i] > 0:
+                    sin_lat = z[i] / math.sqrt(x[i] * x[i] + y[i] * y[i] + z[i] * z[i])
+                    table = table_again(masks, mask, sin_lat, table)
+                eirp_db, hint = line_again(masks.rows, masks.first_row[table], from_nadir[i], hint)
+                level[i] = eirp_db + gain.round_gain_dbi(pattern, phi[i], level[i])
+            peak_dbi = gain.peak_dbi(pattern)
+            for i in range(size):
+                total[i] += spreading[i] * from_db(level[i] - peak_dbi)
+
+
+class InterSatellite:
+    """A simulation made ready: call it with each chunk, from any thread."""
+
+    def __init__(self, simulation: Simulation[InterSatelliteBand]) -> None:
+        self.simulation = simulation
+        masks = tuple(filter(None, dict.fromkeys(simulation.band.masks)))
+        self.masks = pack_masks(masks)
+        self.mask_of = np.array(
+            [masks.index(m) if m else -1 for m in simulation.band.masks], np.int64
+        )
+
+    def __call__(self, chunk: Chunk) -> Tally:
+        simulation, where = self.simulation, self.simulation.geometry
+        boresight = geo.position_km(where.lat_deg, where.lon_deg - where.gso_lon_deg) - geo.gso_km(
+            0.0
+        )
+        steps, power = np.arange(chunk.simulated), np.zeros(chunk.simulated)
+        _add_satellites(
+            elements_of(simulation.motion_from(chunk.first)),
+            self.mask_of,
+            self.masks,
+            gain.pack_pattern(simulation.pattern),
+            math.radians(where.gso_lon_deg),
+            tuple(boresight.tolist()),
+            times_of(steps, simulation.timing.step_s),
+            scratch("tile", (8, TILE)),
+            power,
+        )
+        return Tally.of(power, steps, chunk.first, simulation.offsets_db)

@@ -1,0 +1,216 @@
+"""The sliding windows of the downlink (D5.1.3, D5.1.4 steps 19 to 22).
+
+Thousands of window sets cost little more than one, because neighbouring windows mostly select the
+same satellites. A sample is binned once for each distinct selection, and entered for the whole
+range of sets that make it as two differences, which are summed over the sets at the end.
+"""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reference_engine.basics.arrays import Bools, Floats, Ints
+from reference_engine.examination.decision.histogram import BIN_GUARD, Histogram, bin_of, to_db
+from reference_engine.examination.fast.entries import IN_GAIN_SET, OPERATING, Entries, compete
+from reference_engine.examination.fast.jit import inline, kernel, part
+from reference_engine.examination.fast.maths import from_db, log10
+from reference_engine.examination.fast.stepping import scratch
+from reference_engine.examination.planning.timing import Windows
+from reference_engine.examination.simulation import Chunk, Peak, Tally
+
+Layout = tuple[int, int, int]  # N_SW, N_MSL, N_TW
+Counts = NDArray[np.int32]
+
+# The columns of a spell: an unbroken run of samples in which one satellite operates.
+SATELLITE, FIRST, END, STORED = range(4)
+
+
+class Timeline(NamedTuple):
+    steps: Ints  # of the samples. Each stands for the fine steps since the one before.
+    sample_of: Ints  # of each fine step
+    gain_set: Floats  # the power that always counts, by sample
+    spells: Ints  # by satellite
+    level_db: Floats  # of the spells' entries
+    share: Floats  # the power that selecting an entry adds: none for a member of the gain set
+
+
+@kernel
+def _store(entries: Entries, line: Timeline, spells: int, stored: int) -> tuple[int, int]:
+    for i in range(len(entries.sample)):
+        entries.x[i] = from_db(entries.level_db[i])
+    for i in range(len(entries.sample)):
+        sample, share = entries.sample[i], entries.x[i]
+        if entries.flags[i] & IN_GAIN_SET:
+            line.gain_set[sample] += share
+            share = 0.0
+        if entries.flags[i] & OPERATING:
+            spell = line.spells[max(spells - 1, 0)]
+            if spells == 0 or spell[SATELLITE] != entries.satellite[i] or spell[END] != sample:
+                spell = line.spells[spells]
+                spell[SATELLITE], spell[FIRST], spell[STORED] = entries.satellite[i], sample, stored
+                spells += 1
+            spell[END] = sample + 1
+            line.level_db[stored], line.share[stored] = entries.level_db[i], share
+            stored += 1
+    return spells, stored
+
+
+def timeline(batches: Iterable[Entries], passes: Ints, steps: Ints) -> Timeline:
+    room = int((passes[:, 2] - passes[:, 1]).sum())
+    line = Timeline(
+        steps,
+        np.repeat(np.arange(len(steps)), np.diff(steps, prepend=-1)),
+        np.zeros(len(steps)),
+        scratch("spells", (room // 2 + len(passes) + 1, 4), np.int64),
+        scratch("spell levels", (room,)),
+        scratch("spell shares", (room,)),
+    )
+    spells = stored = 0
+    for entries in batches:
+        spells, stored = _store(entries, line, spells, stored)
+    return line._replace(
+        spells=line.spells[:spells], level_db=line.level_db[:stored], share=line.share[:stored]
+    )
+
+
+@inline
+def _first_step(line: Timeline, sample: int) -> int:
+    return int(line.steps[sample - 1] + 1) if sample > 0 else 0
+
+
+@kernel
+def _select(line: Timeline, layout: Layout, queue: Ints, ranks: Floats, chosen: Ints) -> None:
+    """Steps 19 and 19bis: for each window, the spells that span it and peak highest in it."""
+    length, slide, sets = layout
+    for number in range(len(line.spells)):
+        spell = line.spells[number]
+        begins, latest = _first_step(line, spell[FIRST]), line.steps[spell[END] - 1] + 1 - length
+        levels_db, origin = line.level_db[spell[STORED] :], spell[FIRST]
+        repeat = begins // length
+        member = (begins - repeat * length + slide - 1) // slide
+        head = tail = seen = 0  # the queue holds the samples that may yet be a window's peak
+        while True:
+            if member >= sets:
+                repeat, member = repeat + 1, 0
+            start, window = repeat * length + member * slide, repeat * sets + member
+            if start > latest or window >= len(ranks):
+                break
+            while seen <= line.sample_of[start + length - 1] - origin:
+                while tail > head and levels_db[queue[tail - 1]] <= levels_db[seen]:
+                    tail -= 1
+                queue[tail] = seen
+                tail, seen = tail + 1, seen + 1
+            while queue[head] < line.sample_of[start] - origin:
+                head += 1
+            compete(ranks, chosen, window, levels_db[queue[head]], number)
+            member += 1
+
+
+@part
+def _enter(
+    row: Counts, first: int, end: int, slide: int, sets: tuple[int, int], weight: int
+) -> None:
+    """Add ``weight`` for each step from ``first`` to ``end``, from the first set that starts after
+    it, within a range of sets."""
+    while first < end:
+        if first < sets[0] * slide:
+            member, until = sets[0], sets[0] * slide
+        elif first >= (sets[1] - 1) * slide:
+            member, until = sets[1], end
+        else:
+            member = first // slide + 1
+            until = member * slide
+        row[member] += weight * (min(until, end) - first)
+        first = until
+
+
+@kernel
+def _count(
+    line: Timeline,
+    layout: Layout,
+    counted: int,
+    chosen: Ints,
+    shift: Floats,
+    work: Floats,
+    differences: Counts,
+    occupied: Bools,
+) -> tuple[float, int, int]:
+    """Steps 20 to 22. Bin 0 is silence, and ``shift`` moves the others above it.
+
+    Returns the highest power, its sample and a window that gives it.
+    """
+    length, slide, sets = layout
+    top, top_sample, top_window = 0.0, 0, 0
+    window = 0
+    while window < len(chosen):
+        repeat, first_set = window // sets, window % sets
+        end_set, same = first_set + 1, True
+        while same and end_set < sets:
+            for slot in range(chosen.shape[1]):
+                same &= chosen[window, slot] == chosen[repeat * sets + end_set, slot]
+            end_set += same
+        origin = repeat * length
+        kept = min(length, counted - origin)  # a set's last window may outlast the run
+        first = line.sample_of[origin + first_set * slide]
+        size = line.sample_of[origin + (end_set - 1) * slide + kept - 1] + 1 - first
+        power, tenths, gain_set = work[0], work[1], line.gain_set[first:]
+        for i in range(size):
+            power[i] = gain_set[i]
+        for number in chosen[window]:
+            if number >= 0:
+                share = line.share[
+                    line.spells[number, STORED] + first - line.spells[number, FIRST] :
+                ]
+                for i in range(size):
+                    power[i] += share[i]
+        for i in range(size):
+            tenths[i] = 100 * log10(max(power[i], 1e-305))
+        for i in range(size):
+            begins, ends = _first_step(line, first + i) - origin, line.steps[first + i] + 1 - origin
+            for width in range(len(shift)):
+                level = math.floor(tenths[i] + shift[width]) if power[i] > 0 else 0
+                row, occupied[width, level] = differences[width, level], True
+                _enter(row, begins - kept, ends - kept, slide, (first_set, end_set), 1)
+                _enter(row, begins, ends, slide, (first_set, end_set), -1)
+            if power[i] > top:
+                member = max(first_set, (begins - kept) // slide + 1)
+                if member < end_set and member * slide < ends:
+                    top, top_sample, top_window = power[i], first + i, window
+        window = repeat * sets + end_set
+    return top, top_sample, top_window
+
+
+def tally(line: Timeline, windows: Windows, chunk: Chunk, slots: int, offsets_db: Floats) -> Tally:
+    layout = (windows.length, windows.slide, windows.sets)
+    begins, ends = np.sort(line.spells[:, FIRST]), np.sort(line.spells[:, END])
+    overlap = np.arange(1, len(begins) + 1) - np.searchsorted(ends, begins, side="right")
+    shape = (-(-chunk.counted // windows.length) * windows.sets, min(slots, overlap.max(initial=0)))
+    chosen = np.full(shape, -1, np.int64)
+    _select(line, layout, np.empty(len(line.steps), np.int64), np.full(shape, -np.inf), chosen)
+    chosen.sort(axis=1)
+
+    least = min(part.min(where=part > 0, initial=1.0) for part in (line.gain_set, line.share))
+    most = max(least, line.gain_set.max() + shape[1] * line.share.max(initial=0))
+    below = bin_of(to_db(least) + offsets_db) - 2  # the bin that silence takes
+    bins = int(bin_of(to_db(most) - to_db(least))) + 6
+    differences = np.zeros((len(offsets_db), bins, windows.sets + 1), np.int32)
+    occupied = np.full(differences.shape[:2], False)
+    shift = 10 * offsets_db + BIN_GUARD - below
+    work = scratch("window sums", (2, len(line.steps)))
+    top, sample, window = _count(
+        line, layout, chunk.counted, chosen, shift, work, differences, occupied
+    )
+
+    histograms = []
+    for rows, used, silence in zip(differences, occupied, below, strict=True):
+        levels = np.flatnonzero(used[1:]) + 1
+        counts = rows[levels, :-1].cumsum(axis=1, dtype=np.int64)
+        real = counts.any(axis=1)
+        silent = rows[0, :-1].cumsum(dtype=np.int64)
+        histograms.append(Histogram(levels[real] + silence, counts[real].T, silent))
+    tracked = tuple(int(line.spells[number, SATELLITE]) for number in chosen[window] if number >= 0)
+    peak = Peak(float(to_db(top)), chunk.first + int(line.steps[sample]), tracked) if top else None
+    return Tally(tuple(histograms), peak)

@@ -1,0 +1,124 @@
+"""The runs of RR Nos. 9.7A and 9.7B (D2.2, D2.3): large earth stations against non-GSO systems."""
+
+import math
+import tomllib
+from decimal import Decimal
+from importlib import resources
+from typing import Self
+
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, model_validator
+
+from reference_engine.basics.constants import LIGHT_KM_S
+from reference_engine.examination.editions import EDITION_3, Edition
+from reference_engine.examination.planning.runs import Run, plan_runs
+from reference_engine.filed.limits import Limit, LimitPoint
+from reference_engine.filed.model import Filing, LargeStation
+
+_STRICT = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Trigger(BaseModel):
+    """The conditions of Appendix 5 in one range of frequencies."""
+
+    model_config = _STRICT
+    low_mhz: float = Field(ge=1000)
+    high_mhz: float
+    min_gain_dbi: float
+    min_gain_to_noise_db_k: float
+    min_emission_bandwidth_mhz: float = Field(ge=0)
+    bandwidth_khz: PositiveFloat
+    low_orbit_km: PositiveFloat
+    low_orbit_epfd_db: float = Field(lt=0)
+    high_orbit_epfd_db: float = Field(lt=0)
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.high_mhz <= self.low_mhz:
+            raise ValueError("high_mhz must be above low_mhz")
+        return self
+
+    def overlaps(self, station: LargeStation) -> bool:
+        return max(self.low_mhz, station.low_mhz) < min(self.high_mhz, station.high_mhz)
+
+    def unmet(self, station: LargeStation) -> list[str]:
+        """The conditions that a station falls short of."""
+        conditions = (
+            ("gain", station.gain_dbi, self.min_gain_dbi, "dBi"),
+            ("G/T", gain_to_noise_db_k(station), self.min_gain_to_noise_db_k, "dB/K"),
+            (
+                "emission bandwidth",
+                station.emission_bandwidth_mhz,
+                self.min_emission_bandwidth_mhz,
+                "MHz",
+            ),
+        )
+        return [
+            f"its {name}, {value:.5g} {unit}, is below {least:g} {unit}"
+            for name, value, least, unit in conditions
+            if value < least - 1e-9
+        ]
+
+
+class Triggers(BaseModel):
+    model_config = _STRICT
+    attestation: str = "Supplied by the user."
+    trigger: tuple[Trigger, ...] = Field(min_length=1)
+
+
+def appendix_5_text() -> str:
+    return resources.files(__package__).joinpath("appendix5.toml").read_text("utf-8")
+
+
+def appendix_5() -> Triggers:
+    return Triggers.model_validate(tomllib.loads(appendix_5_text()))
+
+
+def gain_to_noise_db_k(station: LargeStation) -> float:
+    return station.gain_dbi - 10 * math.log10(station.noise_k)
+
+
+def unmet_conditions(station: LargeStation, triggers: Triggers) -> list[str]:
+    """Why the provisions do not apply to a station; nothing if they do in some band."""
+    shortfalls = [
+        trigger.unmet(station) for trigger in triggers.trigger if trigger.overlaps(station)
+    ]
+    return min(shortfalls, key=len, default=["its band is outside those of Appendix 5"])
+
+
+def coordination_runs(
+    station: LargeStation, filing: Filing, triggers: Triggers, edition: Edition = EDITION_3
+) -> tuple[Run, ...]:
+    """Downlink runs, to be made at the station's own geometry. Any exceedance counts."""
+    highest_km = max(satellite.orbit.apogee_km for satellite in filing.satellites)
+    limits = [
+        Limit(
+            table="Appendix 5",
+            direction="down",
+            service="FSS",
+            low_mhz=max(trigger.low_mhz, station.low_mhz),
+            high_mhz=min(trigger.high_mhz, station.high_mhz),
+            bandwidth_khz=trigger.bandwidth_khz,
+            pattern="S.1428",
+            points=(
+                LimitPoint(
+                    trigger.high_orbit_epfd_db
+                    if highest_km > trigger.low_orbit_km
+                    else trigger.low_orbit_epfd_db,
+                    Decimal(100),
+                ),
+            ),
+            dish_m=station.dish_m or _dish_of_gain_m(station),
+            beamwidth_deg=station.beamwidth_deg,
+            attestation=triggers.attestation,
+            provisional=triggers == appendix_5(),
+        )
+        for trigger in triggers.trigger
+        if trigger.overlaps(station) and not trigger.unmet(station)
+    ]
+    return plan_runs(filing, limits, edition)
+
+
+def _dish_of_gain_m(station: LargeStation) -> float:
+    """The dish to which S.1428 gives the filed gain, at the station's lowest frequency."""
+    wavelengths = 10 ** ((station.gain_dbi - 8.4) / 20)
+    return round(float(wavelengths) * LIGHT_KM_S / station.low_mhz / 1e3, 3)

@@ -1,0 +1,152 @@
+"""The non-GSO earth stations of an uplink run (D3.2.3.6, D4.3, D5.2.5)."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from reference_engine.basics.arrays import Floats
+from reference_engine.basics.constants import EARTH_RADIUS_KM
+from reference_engine.basics.errors import InputError
+from reference_engine.filed.masks import EirpMask, StationMask
+from reference_engine.filed.model import Geometry, Orbit, Satellite, Station, UplinkBand
+from reference_engine.filed.operating import OperatingParameters, nearest_latitude
+from reference_engine.physics import geometry as geo
+from reference_engine.physics.antennas import Pattern
+
+SERVICE_AREA_DB = -15.0  # D5.2.5 step 3
+CRITICAL_GAIN_DB = -30.0  # D4.7.2
+MOST_GRID_POINTS = 20_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Transmitter:
+    """A station that the GSO satellite sees."""
+
+    lat_deg: float
+    lon_deg: float
+    mask: StationMask
+    path_db: float  # turns its e.i.r.p. into epfd: NUM_ES, spreading and relative gain
+
+    @property
+    def peak_eirp_db(self) -> float:
+        """The highest level of its mask at this latitude, from which its gain is reckoned."""
+        table = int(nearest_latitude(self.mask.latitudes_deg, self.lat_deg))
+        first, end = (
+            (table, table + 1)
+            if isinstance(self.mask, EirpMask)
+            else self.mask.table_start[table : table + 2]
+        )
+        rows = self.mask.rows
+        return float(rows.levels_db[rows.start[first] : rows.start[end]].max())
+
+
+def narrowest_beam_deg(stations: Iterable[Station]) -> float:
+    """D4.3: the filed beamwidth or, failing that, where the mask is 3 dB down."""
+    return min(station.beamwidth_deg or _mask_beam_deg(station.mask) for station in stations)
+
+
+def _mask_beam_deg(mask: StationMask) -> float:
+    widths = []
+    for row in range(len(mask.latitudes_deg)) if isinstance(mask, EirpMask) else ():
+        angles, levels = mask.rows.row(row)
+        below = np.flatnonzero(levels <= levels[0] - 3)
+        if len(below):
+            pair = [below[0], below[0] - 1]
+            widths.append(2 * float(np.interp(levels[0] - 3, levels[pair], angles[pair])))
+    if not widths:
+        raise InputError(
+            f"mask {mask.mask_id}: the time step (D4.3) needs the station's beamwidth, and the "
+            "mask shows no half-power angle. Give it in e_as_stn.bmwdth."
+        )
+    return min(widths)
+
+
+def latitude_range_deg(orbit: Orbit, elevation_deg: float) -> tuple[float, float]:
+    """D3.2.3.6: the latitudes from which a station can see this orbit."""
+    far, near = (
+        min(90.0, orbit.top_latitude_deg + float(geo.coverage_angle_deg(radius, elevation_deg)))
+        for radius in (EARTH_RADIUS_KM + orbit.apogee_km, EARTH_RADIUS_KM + orbit.perigee_km)
+    )
+    apogee_south = math.sin(math.radians(orbit.perigee_deg)) > 0
+    return (-far, near) if apogee_south else (-near, far)
+
+
+def spacing_km(parameters: OperatingParameters) -> float:
+    """ES_DISTANCE, which typical stations must have."""
+    if parameters.es_distance_km is None or (
+        parameters.es_distance_km and not parameters.es_density_km2
+    ):
+        raise InputError(
+            f"{parameters.source or 'operating parameters'}: typical stations need ES_DISTANCE "
+            "and ES_DENSITY (D5.2.5). Give both."
+        )
+    return parameters.es_distance_km
+
+
+def stations_per_site_db(band: UplinkBand) -> float:
+    """10 log NUM_ES (D5.2.5 step 1). It is 0 for specific stations and for no spacing."""
+    if band.stations[0].site_deg or not (distance_km := spacing_km(band.parameters)):
+        return 0.0
+    return 10 * math.log10(distance_km**2 * (band.parameters.es_density_km2 or 0))
+
+
+def station_grid(geometry: Geometry, pattern: Pattern, distance_km: float) -> tuple[Floats, Floats]:
+    """D5.2.5 step 4: the latitudes and longitudes of the grid within the -15 dB contour."""
+    if distance_km == 0:
+        return np.array([geometry.lat_deg]), np.array([geometry.lon_deg])
+    if 4 * math.pi * (EARTH_RADIUS_KM / distance_km) ** 2 > MOST_GRID_POINTS:
+        raise InputError(
+            f"an ES_DISTANCE of {distance_km:g} km puts millions of stations on the grid of "
+            "D5.2.5. Check that it is in km; the least that can be examined is about 5 km."
+        )
+    step_deg = math.degrees(distance_km / EARTH_RADIUS_KM)
+    count = math.ceil(180 / step_deg)
+    lats, lons = [], []
+    for lat in geometry.lat_deg + step_deg * np.arange(-count, count + 1):
+        if abs(lat) < 90:
+            across_deg = step_deg / math.cos(math.radians(lat))
+            side = math.ceil(180 / across_deg) - 1
+            lon = geo.wrap_deg(geometry.lon_deg + across_deg * np.arange(-side, side + 1))
+            gain_db = receive_gain_db(geometry, pattern, geo.position_km(lat, lon))
+            lons.append(lon[gain_db >= SERVICE_AREA_DB])
+            lats.append(np.full(len(lons[-1]), lat))
+    return np.concatenate(lats), np.concatenate(lons)
+
+
+def receive_gain_db(geometry: Geometry, pattern: Pattern, stations_km: Floats) -> Floats:
+    """The GSO satellite's relative gain towards stations; minus infinity where it sees none."""
+    gso = geo.gso_km(geometry.gso_lon_deg)
+    boresight = geo.position_km(geometry.lat_deg, geometry.lon_deg)
+    gain_db = pattern.gain_dbi(geo.angle_between_deg(boresight - gso, stations_km - gso))
+    return np.where(geo.above_horizon(stations_km, gso), gain_db - pattern.peak_dbi, -np.inf)
+
+
+def deploy(
+    band: UplinkBand, satellites: Iterable[Satellite], geometry: Geometry, pattern: Pattern
+) -> tuple[Transmitter, ...]:
+    """The stations that can add to the epfd: the specific ones, or the grid of typical ones."""
+    parameters = band.parameters
+    if band.stations[0].site_deg:
+        lats, lons = np.array([station.site_deg for station in band.stations], dtype=float).T
+        masks = [station.mask for station in band.stations]
+        allowed = np.full(len(lats), True)
+    else:
+        lats, lons = station_grid(geometry, pattern, spacing_km(parameters))
+        masks = [band.stations[0].mask] * len(lats)
+        ranges = [
+            latitude_range_deg(orbit, parameters.min_elevation_deg.lowest_deg)
+            for orbit in {satellite.orbit for satellite in satellites}
+        ]
+        allowed = (lats >= min(r[0] for r in ranges)) & (lats <= max(r[1] for r in ranges))
+    sites = geo.position_km(lats, lons)
+    path_db = (
+        stations_per_site_db(band)
+        - geo.spreading_db(geo.norm(sites - geo.gso_km(geometry.gso_lon_deg)))
+        + receive_gain_db(geometry, pattern, sites)
+    )
+    return tuple(
+        Transmitter(float(lats[i]), float(lons[i]), masks[i], float(path_db[i]))
+        for i in np.flatnonzero(allowed & parameters.serves(lats) & (path_db > -np.inf))
+    )

@@ -1,0 +1,86 @@
+"""What the three searches have in common: their answer, their ranking and the longitude shift."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from reference_engine.basics.arrays import Floats, Numbers, times_of
+from reference_engine.basics.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
+from reference_engine.examination.planning.timing import Timing
+from reference_engine.filed.model import Geometry, Satellite
+from reference_engine.physics import geometry as geo
+from reference_engine.physics.orbits import Motion, nodal_period_s
+
+GRID_STEP_DEG = 0.1  # D3
+ROOT_TOLERANCE_RAD = 1e-5
+BIN_ROUNDING = 0.5 + 1e-9  # to the nearest 0.1 dB; a level exactly between goes up
+# Angular velocities are compared in whole steps, so that rounding cannot decide between mirror
+# images, of which the first found is kept.
+VELOCITY_STEPS_PER_RAD_S = 1e11
+
+
+@dataclass(frozen=True)
+class WorstCase:
+    geometry: Geometry
+    single_entry_db: float | None  # in the base bandwidth; None if nothing was found to count
+    satellite: int | None = None  # if set, it is at longitude 0, and the geometry is to be shifted
+    satellite_lat_deg: float = 0.0
+
+
+def nearest_bin(level_db: Numbers) -> Floats:
+    return np.asarray(np.floor(np.multiply(level_db, 10) + BIN_ROUNDING))
+
+
+def velocity_rank(observer: Floats, satellite: Floats, velocity_km_s: Floats) -> Floats:
+    rate = geo.angular_velocity_rad_s(observer, satellite, velocity_km_s)
+    return np.asarray(np.rint(rate * VELOCITY_STEPS_PER_RAD_S))
+
+
+def gso_min_elevation_deg(frequency_mhz: float) -> float:
+    """Table 8."""
+    return 20.0 if frequency_mhz >= 17000 else 10.0
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """Table 9: how far from nadir a GSO satellite's beam may point."""
+
+    edge_deg: float  # φ_EOC
+    boresight_deg: float  # φ_BS
+    geocentric_deg: float  # χ of φ_BS
+
+    @classmethod
+    def of(cls, beamwidth_deg: float, frequency_mhz: float) -> "Coverage":
+        edge_deg = float(geo.nadir_angle_deg(GSO_RADIUS_KM, gso_min_elevation_deg(frequency_mhz)))
+        boresight = math.radians(max(edge_deg - beamwidth_deg / 2, 0))
+        chi = math.asin(GSO_RADIUS_KM / EARTH_RADIUS_KM * math.sin(boresight)) - boresight
+        return cls(edge_deg, math.degrees(boresight), math.degrees(chi))
+
+
+def shifted(worst: WorstCase, satellites: tuple[Satellite, ...], timing: Timing) -> Geometry:
+    """D3: turn the geometry to where the satellite is at its nearest sample to the latitude found,
+    during its first orbit under the full model. The earliest sample wins a tie."""
+    if worst.satellite is None:
+        return worst.geometry
+    satellite = satellites[worst.satellite]
+    motion = Motion.of([satellite], timing.run_s, timing.precession_deg_s)
+    orbit, block = satellite.orbit, 2**18
+    samples = math.floor(nodal_period_s(orbit) / timing.step_s) + 1 if orbit.top_latitude_deg else 1
+    least_deg, lon_deg = math.inf, 0.0
+    for first in range(0, samples, block):
+        track = motion.positions_km(
+            times_of(np.arange(first, min(first + block, samples)), timing.step_s)
+        )
+        miss_deg = np.abs(geo.latitude_deg(track[:, 0]) - worst.satellite_lat_deg)
+        if miss_deg.min() < least_deg:
+            least_deg, lon_deg = (
+                miss_deg.min(),
+                float(geo.longitude_deg(track[miss_deg.argmin(), 0])),
+            )
+    found = worst.geometry
+    return Geometry(
+        found.lat_deg,
+        float(geo.wrap_deg(found.lon_deg + lon_deg)),
+        float(geo.wrap_deg(found.gso_lon_deg + lon_deg)),
+    )

@@ -1,0 +1,88 @@
+"""The inter-satellite search (D3.3). It is small, so both paths use it."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from reference_engine.basics.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
+from reference_engine.examination.search.common import (
+    Coverage,
+    WorstCase,
+    nearest_bin,
+    velocity_rank,
+)
+from reference_engine.examination.simulation import BASE_BANDWIDTH_KHZ
+from reference_engine.filed.masks import EirpMask
+from reference_engine.filed.model import Geometry, InterSatelliteBand, Orbit, Satellite
+from reference_engine.physics import geometry as geo
+from reference_engine.physics.antennas import Pattern
+from reference_engine.physics.orbits import lowest_operating_radius_km, state_at_latitude
+
+
+def search_inter_satellite(
+    satellites: tuple[Satellite, ...],
+    band: InterSatelliteBand,
+    pattern: Pattern,
+    frequency_mhz: float,
+) -> WorstCase:
+    """WCGA_IS: the highest bin, then the lowest angular velocity, then the first found."""
+    coverage = Coverage.of(pattern.beamwidth_deg, frequency_mhz)
+    sources: dict[tuple[EirpMask, Orbit], int] = {}
+    for index, (satellite, mask) in enumerate(zip(satellites, band.masks, strict=True)):
+        if mask is not None:
+            sources.setdefault((mask, satellite.orbit), index)
+    candidates = [
+        candidate
+        for (mask, orbit), index in sources.items()
+        for candidate in _candidates(mask, orbit, index, pattern, coverage)
+    ]
+    best = max(candidates, key=lambda candidate: candidate[0])[1] if candidates else None
+    if all(orbit.top_latitude_deg == 0 for _, orbit in sources):
+        return WorstCase(
+            Geometry(0.0, coverage.geocentric_deg, 0.0), best.single_entry_db if best else None
+        )
+    if best:
+        return best
+    inclination_deg = next(iter(sources))[1].inclination_deg
+    return WorstCase(_aimed(0.0, inclination_deg, coverage), None)
+
+
+def _aimed(gso_lon_deg: float, theta_deg: float, coverage: Coverage) -> Geometry:
+    """The beam at φ_BS from nadir, in the direction θ."""
+    point = geo.ground_point_km(geo.gso_km(gso_lon_deg), theta_deg, coverage.boresight_deg)
+    return Geometry(float(geo.latitude_deg(point)), float(geo.longitude_deg(point)), gso_lon_deg)
+
+
+def _candidates(
+    mask: EirpMask, orbit: Orbit, index: int, pattern: Pattern, coverage: Coverage
+) -> Iterator[tuple[tuple[float, float], WorstCase]]:
+    """D3.3.3: at each latitude, the satellite in the beam and the satellite at the Earth's limb."""
+    top = orbit.top_latitude_deg
+    limb_deg = math.degrees(math.asin(EARTH_RADIUS_KM / GSO_RADIUS_KM))
+    for lat_deg in np.linspace(-top, top, 2 * math.ceil(top - 1e-9) + 1).tolist():
+        position, velocity = state_at_latitude(orbit, lat_deg)
+        radius_km = float(geo.norm(position))
+        if radius_km < lowest_operating_radius_km(orbit):
+            continue
+        for phi_deg, near_side in ((coverage.boresight_deg, True), (limb_deg, False)):
+            phi = math.radians(phi_deg)
+            acute = math.asin(min(1, GSO_RADIUS_KM / radius_km * math.sin(phi)))
+            psi = math.pi - acute if near_side else acute
+            theta = math.pi - phi - psi
+            cos_delta_long = math.cos(theta) / math.cos(math.radians(lat_deg))
+            if theta < 0 or abs(cos_delta_long) > 1:
+                continue
+            gso_lon_deg = -math.degrees(math.acos(cos_delta_long))
+            gso = geo.gso_km(gso_lon_deg)
+            epfd_db = float(
+                mask.eirp_db(lat_deg, math.degrees(psi))
+                + mask.scale_db(BASE_BANDWIDTH_KHZ)
+                + pattern.gain_dbi(phi_deg - coverage.boresight_deg)
+                - pattern.peak_dbi
+                - geo.spreading_db(geo.norm(position - gso))
+            )
+            east, north, _ = (float(geo.dot(position, axis)) for axis in geo.local_axes(gso))
+            geometry = _aimed(gso_lon_deg, math.degrees(math.atan2(north, east)), coverage)
+            rank = float(nearest_bin(epfd_db)), -float(velocity_rank(gso, position, velocity))
+            yield rank, WorstCase(geometry, epfd_db, index, lat_deg)

@@ -1,0 +1,326 @@
+"""The uplink search (D3.2). The geometry is that of the beam's boresight, and is not shifted."""
+
+import functools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from reference_engine.basics.arrays import Bools, Floats, Ints, Numbers, times_of
+from reference_engine.basics.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
+from reference_engine.examination.decision.histogram import to_db
+from reference_engine.examination.editions import EDITION_3, Edition
+from reference_engine.examination.planning.stations import spacing_km, stations_per_site_db
+from reference_engine.examination.planning.timing import Timing
+from reference_engine.examination.readings import DEFAULT_READINGS, Readings
+from reference_engine.examination.search.common import (
+    GRID_STEP_DEG,
+    Coverage,
+    WorstCase,
+    gso_min_elevation_deg,
+)
+from reference_engine.examination.search.f672 import f672_db
+from reference_engine.examination.search.pointing import least_off_axis_deg
+from reference_engine.examination.simulation import BASE_BANDWIDTH_KHZ
+from reference_engine.filed.masks import EirpMask, PointingMask, StationMask
+from reference_engine.filed.model import Geometry, Orbit, Satellite, Station, UplinkBand
+from reference_engine.filed.operating import Curve
+from reference_engine.physics import geometry as geo
+from reference_engine.physics.antennas import Pattern
+from reference_engine.physics.orbits import Motion
+
+HIGHEST_STATION_DEG = 81.29
+SCORES_PER_DB = 1e6  # scores are compared in whole steps, and the first found wins a tie
+
+
+class Candidates(NamedTuple):
+    """Stations, each at the boresight of its own GSO satellite, in the order of the search."""
+
+    lat_deg: Floats
+    lon_deg: Floats
+    gso_lon_deg: Floats
+
+    def where(self, keep: Bools | Ints) -> "Candidates":
+        return Candidates(*(column[keep] for column in self))
+
+    @property
+    def stations_km(self) -> Floats:
+        return geo.position_km(self.lat_deg, self.lon_deg)
+
+    @property
+    def delta_long_deg(self) -> Floats:
+        return geo.wrap_deg(self.gso_lon_deg - self.lon_deg)
+
+
+@dataclass(frozen=True, eq=False)
+class UplinkSearch:
+    satellites: tuple[Satellite, ...]
+    band: UplinkBand
+    pattern: Pattern
+    frequency_mhz: float
+    timing: Timing
+    edition: Edition = EDITION_3
+    readings: Readings = DEFAULT_READINGS
+    step_deg: float = GRID_STEP_DEG
+    pointing_step_deg: float = 0.5
+
+    @property
+    def coverage(self) -> Coverage:
+        return Coverage.of(self.pattern.beamwidth_deg, self.frequency_mhz)
+
+    @functools.cached_property
+    def receivers(self) -> tuple[Satellite, ...]:
+        return tuple(
+            s for s, used in zip(self.satellites, self.band.receivers, strict=True) if used
+        )
+
+    @functools.cached_property
+    def zones(self) -> tuple[Curve, ...]:
+        """MIN_EXCLUDE of each receiver."""
+        return tuple(self.band.parameters.exclusion(s.orb_id) for s in self.receivers)
+
+    @property
+    def shells(self) -> list[tuple[Orbit, Curve]]:
+        return list(dict.fromkeys(zip((s.orbit for s in self.receivers), self.zones, strict=True)))
+
+    @property
+    def repeat_s(self) -> float:
+        """Zero unless the tracks repeat."""
+        return max((s.orbit.repeat_s or 0.0 for s in self.receivers), default=0.0)
+
+    @functools.cached_property
+    def motion(self) -> Motion:
+        return Motion.of(self.receivers, self.timing.run_s, self.timing.precession_deg_s)
+
+    def tracks(self) -> Iterator[tuple[Floats, Bools]]:
+        """The receivers over one repeat period, by step and satellite, and which may operate."""
+        steps = math.floor(self.repeat_s / self.timing.step_s) + 1
+        block = 64 * max(1, 2**13 // len(self.receivers))
+        for first in range(0, steps, block):
+            times_s = times_of(np.arange(first, min(first + block, steps)), self.timing.step_s)
+            positions = self.motion.positions_km(times_s)
+            yield positions, self.motion.high_enough(positions)
+
+
+class Tools(NamedTuple):
+    """The costly steps, which each path does in its own way. The last two return the index of the
+    best candidate (-1 for none) and its e.i.r.p.; they are given what is added to make a score."""
+
+    solver: geo.Solver
+    best_pointing: Callable[[UplinkSearch, PointingMask, Candidates, Floats], tuple[int, float]]
+    best_on_tracks: Callable[[UplinkSearch, EirpMask, Candidates, Floats], tuple[int, float]]
+
+
+class _Found(NamedTuple):
+    score: float
+    geometry: Geometry
+    eirp_db: float  # in the base bandwidth
+
+
+def search_uplink(search: UplinkSearch, tools: Tools) -> WorstCase:
+    """WCGA_UP."""
+    stations = search.band.stations
+    found: list[_Found | None] = []
+    if search.receivers and stations[0].site_deg is None:
+        found = [_typical(search, tools, stations[0].mask)]
+    elif search.receivers:
+        # D3.2.3.4 keeps the GSO satellite above the edge of its coverage. Stations that never see
+        # it so high would go unexamined, so the search then runs to the horizon.
+        specific = _specific_repeating if search.repeat_s else _specific_drifting
+        for lowest_deg in (gso_min_elevation_deg(search.frequency_mhz), 0.0):
+            found = [specific(search, tools, station, lowest_deg) for station in stations]
+            if any(found):
+                break
+    best = max(filter(None, found), key=lambda one: one.score, default=None)
+    if best is None:
+        lat_deg, lon_deg = stations[0].site_deg or (0.0, 0.0)
+        return WorstCase(Geometry(lat_deg, lon_deg, lon_deg), None)
+    at = best.geometry
+    distance_km = geo.norm(geo.position_km(at.lat_deg, at.lon_deg) - geo.gso_km(at.gso_lon_deg))
+    path_db = stations_per_site_db(search.band) - float(geo.spreading_db(distance_km))
+    return WorstCase(at, best.eirp_db + path_db)
+
+
+def _typical(search: UplinkSearch, tools: Tools, mask: StationMask) -> _Found | None:
+    """WCGA_UP_General: boresights over the field of view of the GSO satellite."""
+    widest_deg, step_deg = search.coverage.boresight_deg, search.step_deg
+    rings = int(widest_deg / step_deg)
+    thetas: list[Floats] = [np.zeros(1)]
+    phis = [np.zeros(1)]
+    for ring in range(1, rings + 1):
+        stride_deg = step_deg * rings / ring
+        thetas.append(stride_deg * np.arange(max(16, int(360 / stride_deg + 1e-9)), dtype=float))
+        phis.append(np.full(len(thetas[-1]), widest_deg * ring / rings))
+    on_tracks = search.edition.search_follows_tracks and search.repeat_s > 0
+    gso_lon_deg = _dwelling_longitude_deg(search) if on_tracks else 0.0
+    points = geo.ground_point_km(
+        geo.gso_km(gso_lon_deg), np.concatenate(thetas), np.concatenate(phis)
+    )
+    candidates = Candidates(
+        geo.latitude_deg(points), geo.longitude_deg(points), np.full(len(points), gso_lon_deg)
+    )
+    candidates = candidates.where(search.band.parameters.serves(candidates.lat_deg))
+    if not (on_tracks and isinstance(mask, EirpMask)):
+        return _over_shells(search, tools, mask, candidates)
+    # The score of D3.2.3.4 has no term for the geometry. Among equal scores, the boresight with
+    # the greatest aggregate is taken.
+    aggregate = np.rint(_aggregate_db(search, candidates) * SCORES_PER_DB)
+    candidates = candidates.where(np.argsort(-aggregate, kind="stable"))
+    added_db = _co_frequency_db(search, candidates.lat_deg)
+    return _found(
+        mask, candidates, added_db, *tools.best_on_tracks(search, mask, candidates, added_db)
+    )
+
+
+def _dwelling_longitude_deg(search: UplinkSearch) -> float:
+    """S.1503-4: the mean longitude of the satellite that is within 1° of its own for longest."""
+    times_s = np.linspace(0, search.repeat_s, 4096, endpoint=False)
+    best = (-1, 0.0)
+    for satellite in search.receivers:
+        lons = geo.longitude_deg(Motion.of([satellite], search.timing.run_s).positions_km(times_s))
+        mean_deg = float(np.angle(np.exp(1j * np.radians(lons)).sum(), deg=True))
+        best = max(
+            best,
+            (int((np.abs(geo.wrap_deg(lons - mean_deg)) <= 1).sum()), mean_deg),
+            key=lambda one: one[0],
+        )
+    return best[1]
+
+
+def _co_frequency_db(search: UplinkSearch, lat_deg: Numbers) -> Floats:
+    return to_db(search.band.parameters.max_co_freq.nearest(lat_deg))
+
+
+def _aggregate_db(search: UplinkSearch, candidates: Candidates) -> Floats:
+    """The F672 term of D3.2.3.1. It ranks boresights and is no part of any epfd."""
+    stations, gso = candidates.stations_km, geo.gso_km(candidates.gso_lon_deg)
+    distance_km = 100.0 if search.band.stations[0].site_deg else spacing_km(search.band.parameters)
+    if distance_km == 0:  # one station
+        return -geo.spreading_db(geo.norm(stations - gso))
+    chi_deg = np.minimum(geo.angle_between_deg(stations, gso), search.coverage.geocentric_deg)
+    fit_db = f672_db(search.pattern.beamwidth_deg, chi_deg)
+    if search.readings.f672 == "printed":
+        return (distance_km / 100) ** 2 * fit_db
+    return fit_db - 20 * math.log10(distance_km / 100)
+
+
+def _over_shells(
+    search: UplinkSearch, tools: Tools, mask: StationMask, candidates: Candidates
+) -> _Found | None:
+    """CheckCaseUpGeneral: a satellite may be anywhere in its shell."""
+    if not len(candidates.lat_deg):
+        return None
+    added_db = _co_frequency_db(search, candidates.lat_deg) + _aggregate_db(search, candidates)
+    if isinstance(mask, PointingMask):
+        return _found(
+            mask, candidates, added_db, *tools.best_pointing(search, mask, candidates, added_db)
+        )
+    stations, gso = candidates.stations_km, geo.gso_km(candidates.gso_lon_deg)
+    eirp_db = np.full(len(stations), -np.inf)
+    for orbit, zone in search.shells:
+        angle_deg = least_off_axis_deg(
+            stations, gso, orbit, zone, search.band.parameters.min_elevation_deg, tools.solver
+        )
+        level_db = np.where(
+            np.isfinite(angle_deg), mask.eirp_db(candidates.lat_deg, angle_deg), -np.inf
+        )
+        eirp_db = np.maximum(eirp_db, level_db)
+    return _first_highest(mask, candidates, added_db, eirp_db)
+
+
+def _first_highest(
+    mask: StationMask, candidates: Candidates, added_db: Floats, eirp_db: Floats
+) -> _Found | None:
+    if not np.isfinite(eirp_db).any():
+        return None
+    index = int(np.rint((eirp_db + added_db) * SCORES_PER_DB).argmax())
+    return _found(mask, candidates, added_db, index, float(eirp_db[index]))
+
+
+def _found(
+    mask: StationMask, candidates: Candidates, added_db: Floats, index: int, eirp_db: float
+) -> _Found | None:
+    if index < 0:
+        return None
+    eirp_db += mask.scale_db(BASE_BANDWIDTH_KHZ)
+    lat_deg, lon_deg, gso_lon_deg = (float(column[index]) for column in candidates)
+    geometry = Geometry(lat_deg, lon_deg, float(geo.wrap_deg(gso_lon_deg)))
+    return _Found(round((eirp_db + added_db[index]) * SCORES_PER_DB), geometry, eirp_db)
+
+
+def _active_site_deg(search: UplinkSearch, station: Station) -> tuple[float, float] | None:
+    site = station.site_deg
+    return (
+        site
+        if site and abs(site[0]) < HIGHEST_STATION_DEG and search.band.parameters.serves(site[0])
+        else None
+    )
+
+
+def _arc_is_high(candidates: Candidates, lowest_deg: float) -> Bools:
+    return geo.station_angles_deg(candidates.stations_km, geo.gso_km(candidates.gso_lon_deg))[
+        1
+    ] >= max(lowest_deg, 1e-6)
+
+
+def _specific_drifting(
+    search: UplinkSearch, tools: Tools, station: Station, lowest_deg: float
+) -> _Found | None:
+    """WCGA_UP_SpecificES_NonRepeating: GSO satellites along the arc that the station sees."""
+    if not (site := _active_site_deg(search, station)):
+        return None
+    reach_deg = math.degrees(
+        math.acos(EARTH_RADIUS_KM / GSO_RADIUS_KM / math.cos(math.radians(site[0])))
+    )
+    offsets_deg = np.linspace(
+        -reach_deg, reach_deg, 2 * max(1, int(reach_deg / search.step_deg)) + 1
+    )
+    candidates = Candidates(*np.broadcast_arrays(*site, site[1] + offsets_deg))
+    return _over_shells(
+        search, tools, station.mask, candidates.where(_arc_is_high(candidates, lowest_deg))
+    )
+
+
+def eligible_on_tracks(
+    search: UplinkSearch,
+    site_deg: tuple[float, float],
+    positions: Floats,
+    high: Bools,
+    solver: geo.Solver,
+) -> tuple[Floats, geo.ArcAngle]:
+    """The positions at which a station may work with a satellite, in order of time, and their α."""
+    parameters, station = search.band.parameters, geo.position_km(*site_deg)
+    steps, satellites = np.nonzero(high & geo.above_horizon(station, positions))
+    seen = positions[steps, satellites]
+    azimuth, elevation = geo.station_angles_deg(station, seen)
+    clear = elevation >= parameters.min_elevation_deg.at(site_deg[0], azimuth)
+    seen, satellites = seen[clear], satellites[clear]
+    alpha = geo.alpha(station, seen, solver)
+    zone = geo.x_angle(station, seen, solver) if parameters.exclusion_angle == "X" else alpha
+    alpha_0 = {curve: curve.linear(site_deg[0]) for curve in set(search.zones)}
+    outside = np.abs(zone.angle_deg) >= np.array([alpha_0[c] for c in search.zones])[satellites]
+    return seen[outside], geo.ArcAngle(*(column[outside] for column in alpha))
+
+
+def _specific_repeating(
+    search: UplinkSearch, tools: Tools, station: Station, lowest_deg: float
+) -> _Found | None:
+    """WCGA_UP_SpecificES_Repeating: the GSO satellite is at the arc point that gives α."""
+    if not (site := _active_site_deg(search, station)):
+        return None
+    found, mask = [], station.mask
+    for positions, high in search.tracks():
+        seen, alpha = eligible_on_tracks(search, site, positions, high, tools.solver)
+        candidates = Candidates(*np.broadcast_arrays(*site, alpha.arc_lon_deg))
+        if isinstance(mask, PointingMask):
+            pointing = geo.station_angles_deg(geo.position_km(*site), seen)
+            eirp_db = mask.eirp_db(site[0], *pointing, candidates.delta_long_deg)
+        else:
+            eirp_db = mask.eirp_db(site[0], np.abs(alpha.angle_deg))
+        eirp_db[~_arc_is_high(candidates, lowest_deg)] = -np.inf
+        found.append(
+            _first_highest(mask, candidates, _co_frequency_db(search, candidates.lat_deg), eirp_db)
+        )
+    return max(filter(None, found), key=lambda one: one.score, default=None)

@@ -1,0 +1,133 @@
+"""One time simulation of D5, cut into chunks whose results add up.
+
+The chunks depend on the simulation alone, so threads, checkpoints and clusters agree exactly.
+"""
+
+import functools
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, Self, TypeVar
+
+import numpy as np
+
+from reference_engine.basics.arrays import Floats, Ints
+from reference_engine.examination.decision.histogram import Histogram, to_db
+from reference_engine.examination.editions import EDITION_3, Edition
+from reference_engine.examination.planning.stations import Transmitter, deploy
+from reference_engine.examination.planning.timing import Timing, Windows, plan_windows
+from reference_engine.filed.model import Band, DownlinkBand, Geometry, Satellite, UplinkBand
+from reference_engine.physics.antennas import Pattern
+from reference_engine.physics.orbits import Motion
+
+# Powers are summed in this bandwidth, whichever bandwidths are then binned.
+BASE_BANDWIDTH_KHZ = 40.0
+
+# Entries are ranked in whole steps of 1e-7 dB, and the lower index wins a tie, so that rounding
+# cannot decide between equals.
+RANKS_PER_DB = 1e7
+
+B_co = TypeVar("B_co", bound=Band, covariant=True)
+
+
+class Chunk(NamedTuple):
+    first: int  # fine step
+    counted: int  # steps that enter each histogram
+    simulated: int  # more than that, when windows reach past the end
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The highest sample."""
+
+    level_db: float  # in the base bandwidth
+    step: int
+    tracked: tuple[int, ...] | None = None  # with windows: the satellites then selected
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """What some chunks of a simulation gave."""
+
+    histograms: tuple[Histogram, ...]  # one for each bandwidth
+    peak: Peak | None
+
+    @classmethod
+    def of(cls, power: Floats, steps: Ints, first: int, offsets_db: Floats) -> Self:
+        """Samples at these steps of a chunk. Each weighs the fine steps since the one before."""
+        levels_db = to_db(power)
+        weights = None if steps[-1] + 1 == len(steps) else np.diff(steps, prepend=-1)
+        top = int(power.argmax())
+        return cls(
+            tuple(Histogram.of(levels_db + offset_db, weights) for offset_db in offsets_db),
+            Peak(float(levels_db[top]), first + int(steps[top])) if power[top] > 0 else None,
+        )
+
+    def __add__(self, other: "Tally") -> "Tally":
+        peaks = [peak for peak in (self.peak, other.peak) if peak]
+        return Tally(
+            tuple(a + b for a, b in zip(self.histograms, other.histograms, strict=True)),
+            max(peaks, key=lambda peak: (peak.level_db, -peak.step), default=None),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation(Generic[B_co]):
+    satellites: tuple[Satellite, ...]
+    band: B_co
+    pattern: Pattern
+    geometry: Geometry
+    timing: Timing
+    bandwidths_khz: tuple[float, ...] = (BASE_BANDWIDTH_KHZ,)
+    edition: Edition = EDITION_3
+
+    @property
+    def offsets_db(self) -> Floats:
+        return to_db(np.array(self.bandwidths_khz) / BASE_BANDWIDTH_KHZ)
+
+    @functools.cached_property
+    def motion(self) -> Motion:
+        return Motion.of(self.satellites, self.timing.run_s, self.timing.precession_deg_s)
+
+    def motion_from(self, step: int) -> Motion:
+        return self.motion.restarted(step * self.timing.step_s)
+
+    @functools.cached_property
+    def stations(self) -> tuple[Transmitter, ...]:
+        """The earth stations of an uplink (D5.2.5). The other directions have none."""
+        if not isinstance(self.band, UplinkBand):
+            return ()
+        return deploy(self.band, self.satellites, self.geometry, self.pattern)
+
+    @functools.cached_property
+    def windows(self) -> Windows | None:
+        """The sliding windows, unless satellites are selected afresh at every step."""
+        if not isinstance(self.band, DownlinkBand) or not self.band.parameters.min_duration_s:
+            return None
+        windows = plan_windows(
+            float(self.band.parameters.min_duration_s.nearest(self.geometry.lat_deg)),
+            self.timing.step_s,
+            self.timing.steps,
+            {satellite.orbit for satellite in self.satellites},
+            len(self.satellites),
+        )
+        return windows if windows.length > 1 else None
+
+    @functools.cached_property
+    def chunk_steps(self) -> int:
+        """A tenth of a second to a second of work, for a typical filing."""
+        if self.windows:
+            return self.windows.length * max(2, 2**17 // self.windows.length)
+        work, fewest = {"down": (2**32, 2**15), "up": (2**25, 2**12), "is": (2**23, 2**8)}[
+            self.band.direction
+        ]
+        return min(2**17, max(fewest, work // len(self.satellites)))
+
+    @property
+    def chunks(self) -> int:
+        return -(-self.timing.steps // self.chunk_steps)
+
+    def chunk(self, index: int) -> Chunk:
+        first = index * self.chunk_steps
+        counted = min(self.chunk_steps, self.timing.steps - first)
+        if not self.windows:
+            return Chunk(first, counted, counted)
+        return Chunk(first, counted, self.windows.span(-(-counted // self.windows.length)))

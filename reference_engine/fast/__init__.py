@@ -1,1 +1,0 @@
-"""The fast path: compiled kernels that skip only work which cannot change a bin."""

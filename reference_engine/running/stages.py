@@ -1,0 +1,216 @@
+"""From planned runs to verdicts: search (D3), timing (D4), simulation (D5) and decision (D7)."""
+
+import dataclasses
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from reference_engine.examination.decision.histogram import Histogram
+from reference_engine.examination.decision.verdict import Verdict, decide
+from reference_engine.examination.editions import EDITION_3, Edition
+from reference_engine.examination.peak import Contributor, contributors
+from reference_engine.examination.plain.downlink_search import worst_case
+from reference_engine.examination.planning.runs import Run
+from reference_engine.examination.planning.timing import Timing
+from reference_engine.examination.readings import DEFAULT_READINGS, Readings
+from reference_engine.examination.search.common import GRID_STEP_DEG, WorstCase, shifted
+from reference_engine.examination.search.downlink import DownlinkSearch, Victim
+from reference_engine.examination.search.uplink import UplinkSearch
+from reference_engine.examination.simulation import Simulation, Tally
+from reference_engine.filed.model import DownlinkBand, Geometry, InterSatelliteBand, UplinkBand
+from reference_engine.running.execution import Runner
+from reference_engine.running.jobs import (
+    DownlinkSearchJob,
+    InterSatelliteSearchJob,
+    Job,
+    Path,
+    SimulationJob,
+    UplinkSearchJob,
+)
+
+# E2 leaves its tolerance as "0.X dB". D4.5 lets a sample miss the beam's axis by 0.05 dB along the
+# track and as much across it; the search and the statistics each round by up to 0.1 dB.
+E2_TOLERANCE_DB = 0.3
+
+_VICTIMS_PER_SWEEP = 32
+
+
+@dataclass(frozen=True)
+class Method:
+    edition: Edition = EDITION_3
+    readings: Readings = DEFAULT_READINGS
+    path: Path = "fast"
+    grid_step_deg: float = GRID_STEP_DEG
+
+
+@dataclass(frozen=True, eq=False)
+class Order:
+    """A run, with its timing, and its geometry unless that is to be searched for."""
+
+    run: Run
+    timing: Timing
+    geometry: Geometry | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Levels are in the bandwidth of the run's limit."""
+
+    run: Run
+    simulation: Simulation[Any]
+    searched: bool
+    single_entry_db: float | None
+    histogram: Histogram
+    verdict: Verdict
+    peak_db: float | None
+    peak_time_s: float | None
+    contributors: tuple[Contributor, ...]
+    geometry_s: float
+    simulation_s: float
+
+    @property
+    def worst_case_met(self) -> bool | None:
+        """E2. A sum may well exceed the single entry, so only a shortfall counts."""
+        if self.single_entry_db is None:
+            return None
+        return self.peak_db is not None and self.peak_db >= self.single_entry_db - E2_TOLERANCE_DB
+
+
+Search = tuple[Job[Any], Callable[[Any], WorstCase]]  # a job, and how to read one run's answer
+
+
+def plan_searches(orders: Iterable[Order], method: Method) -> dict[Run, Search]:
+    """By leading run. The dishes of a band share one sweep."""
+    searches: dict[Run, Search] = {}
+    dishes: dict[int, list[Run]] = {}
+    for run, timing in {o.run.leader: o.timing for o in orders if o.geometry is None}.items():
+        satellites, band = run.filing.satellites, run.band
+        if isinstance(band, UplinkBand):
+            search = UplinkSearch(
+                satellites,
+                band,
+                run.pattern,
+                run.frequency_mhz,
+                timing,
+                method.edition,
+                method.readings,
+                method.grid_step_deg,
+            )
+            searches[run] = UplinkSearchJob(method.path, search), lambda found: found
+        elif isinstance(band, InterSatelliteBand):
+            job = InterSatelliteSearchJob(
+                method.path, satellites, band, run.pattern, run.frequency_mhz
+            )
+            searches[run] = job, lambda found: found
+        else:
+            dishes.setdefault(id(band), []).append(run)
+    for runs in dishes.values():
+        for first in range(0, len(runs), _VICTIMS_PER_SWEEP):
+            searches |= _sweep(runs[first : first + _VICTIMS_PER_SWEEP], method)
+    return searches
+
+
+def _sweep(runs: list[Run], method: Method) -> dict[Run, Search]:
+    band, victims = runs[0].band, tuple(Victim(r.pattern, r.limit, r.frequency_mhz) for r in runs)
+    assert isinstance(band, DownlinkBand)
+    search = DownlinkSearch(
+        runs[0].filing.satellites, band, victims, method.edition, method.grid_step_deg
+    )
+    job = DownlinkSearchJob(method.path, search)
+
+    def reader(index: int) -> Callable[[Any], WorstCase]:
+        return lambda best: worst_case(search, victims[index], best[index])
+
+    return {run: (job, reader(index)) for index, run in enumerate(runs)}
+
+
+def find_worst_cases(
+    orders: Iterable[Order], method: Method, runner: Runner
+) -> dict[Run, tuple[WorstCase, float]]:
+    """By leading run, with the seconds that its search took."""
+    searches = plan_searches(orders, method)
+    states = (
+        runner.run("Finding worst-case geometries", [job for job, _ in searches.values()])
+        if searches
+        else []
+    )
+    return {
+        run: (read(state.value), state.wall_s)
+        for (run, (_, read)), state in zip(searches.items(), states, strict=True)
+    }
+
+
+def plan_simulations(
+    orders: Sequence[Order], worst: dict[Run, tuple[WorstCase, float]], method: Method
+) -> list[Simulation[Any]]:
+    """One for each order. Runs that differ only in bandwidth get the same one."""
+    groups: dict[tuple[Run, Timing, Geometry | None], list[float]] = {}
+    for order in orders:
+        groups.setdefault((order.run.leader, order.timing, order.geometry), []).append(
+            order.run.limit.bandwidth_khz
+        )
+    simulations = {
+        (run, timing, geometry): Simulation(
+            run.filing.satellites,
+            run.band,
+            run.pattern,
+            geometry or shifted(worst[run][0], run.filing.satellites, timing),
+            timing,
+            tuple(bandwidths_khz),
+            method.edition,
+        )
+        for (run, timing, geometry), bandwidths_khz in groups.items()
+    }
+    return [simulations[order.run.leader, order.timing, order.geometry] for order in orders]
+
+
+def examine(orders: Sequence[Order], method: Method, runner: Runner) -> tuple[Outcome, ...]:
+    worst = find_worst_cases(orders, method, runner)
+    simulations = plan_simulations(orders, worst, method)
+    jobs = {simulation: SimulationJob(method.path, simulation) for simulation in simulations}
+    states = dict(zip(jobs, runner.run("Simulating", list(jobs.values())), strict=True))
+    return tuple(
+        _outcome(
+            order.run,
+            simulation,
+            states[simulation].value,
+            states[simulation].wall_s,
+            worst[order.run.leader] if order.geometry is None else None,
+            method.readings,
+        )
+        for order, simulation in zip(orders, simulations, strict=True)
+    )
+
+
+def _outcome(
+    run: Run,
+    simulation: Simulation[Any],
+    tally: Tally | None,
+    simulation_s: float,
+    search: tuple[WorstCase, float] | None,
+    readings: Readings,
+) -> Outcome:
+    assert tally is not None
+    width = simulation.bandwidths_khz.index(run.limit.bandwidth_khz)
+    histogram, peak, offset_db = (
+        tally.histograms[width],
+        tally.peak,
+        float(simulation.offsets_db[width]),
+    )
+    single_entry_db = search[0].single_entry_db if search else None
+    return Outcome(
+        run=run,
+        simulation=simulation,
+        searched=search is not None,
+        single_entry_db=None if single_entry_db is None else single_entry_db + offset_db,
+        histogram=histogram,
+        verdict=decide(histogram, run.limit.points_at(simulation.geometry.lat_deg), readings),
+        peak_db=peak.level_db + offset_db if peak else None,
+        peak_time_s=peak.step * simulation.timing.step_s if peak else None,
+        contributors=tuple(
+            dataclasses.replace(one, epfd_db=one.epfd_db + offset_db)
+            for one in (contributors(simulation, peak) if peak else ())
+        ),
+        geometry_s=search[1] if search else 0.0,
+        simulation_s=simulation_s,
+    )

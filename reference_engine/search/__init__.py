@@ -1,1 +1,0 @@
-"""The worst-case geometry (D3): what both paths share."""
