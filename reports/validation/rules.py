@@ -1,4 +1,4 @@
-"""The catalogue of rules, for ``epfd validate --explain`` and for docs/rules.md."""
+"""The catalogue of rules, for ``epfd validate --explain`` and for docs/reference/rules.md."""
 
 import itertools
 import sys
@@ -20,7 +20,7 @@ _TOPICS = {
 _INTRODUCTION = f"""\
 # Validation rules
 
-<!-- Made from the catalogue: python -m reports.validation.rules > docs/rules.md -->
+<!-- Made from the catalogue: python -m reports.validation.rules > docs/reference/rules.md -->
 
 Every finding of `epfd validate` names one of these rules. `epfd validate --explain RULE` prints
 one. Clauses are those of Rec. ITU-R S.1503-3; B5 also allows checks beyond those it lists.

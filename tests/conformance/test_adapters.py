@@ -23,7 +23,7 @@ def test_the_tutorials_slip_is_named(tmp_path):
     (tmp_path / "adapter.py").write_text(slipped, encoding="utf-8")
     record = conform([sys.executable, str(tmp_path / "adapter.py")], only=["cdf", "verdict"])
     (cause,) = record.diagnoses
-    tutorial = (ROOT / "docs" / "adapter-tutorial.md").read_text(encoding="utf-8")
+    tutorial = (ROOT / "docs" / "guides" / "adapter-tutorial.md").read_text(encoding="utf-8")
     assert f"{cause.text}, {cause.clause}" in tutorial
 
 

@@ -114,14 +114,14 @@ def test_the_command_shows_a_case_in_full(epfd_command):
 
 
 def test_the_manual_gives_todays_counts():
-    manual = (ROOT / "docs" / "conformance.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "reference" / "cases.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\| [^|]+ \| (`[^|]+`) \| (\d+) \|", manual, flags=re.MULTILINE)
     for ops, count in rows:
         assert sum(f"`{one.op}`" in ops for one in stored_cases()) == int(count)
     assert f"| All | | {sum(int(count) for _, count in rows)} |" in manual
     assert f"| All | | {len(stored_cases())} |" in manual
     assert f"holds {len(FAULTS)} variants" in manual
-    protocol = (ROOT / "docs" / "protocol.md").read_text(encoding="utf-8")
+    protocol = (ROOT / "docs" / "reference" / "protocol.md").read_text(encoding="utf-8")
     for op, one in OPERATIONS.items():
         for word in (op, *one.input.model_fields, *one.output.model_fields):
             assert re.search(rf"\b{word}\b", protocol), word

@@ -16,7 +16,7 @@ from reference_engine.physics import geometry
 from tests.masks import simulation
 from tests.masks.payloads import ONE_BEAM, VARIED, beam, fixed, payload
 
-TOLERANCE_DB = 0.05  # as stated in docs/masks.md
+TOLERANCE_DB = 0.05  # as stated in docs/reference/masks.md
 FORMS = ("alpha", "X", "azimuth_elevation", "satellite_eirp")
 
 

@@ -419,7 +419,7 @@ def test_every_rule_has_a_case():
 
 
 def test_the_documented_catalogue_is_current():
-    page = Path(__file__).parents[2] / "docs" / "rules.md"
+    page = Path(__file__).parents[2] / "docs" / "reference" / "rules.md"
     assert page.read_text(encoding="utf-8") == markdown()
 
 
