@@ -12,9 +12,19 @@ def convert(
     out: str | os.PathLike[str],
     *,
     notice: int | None = None,
+    masks: str | os.PathLike[str] | None = None,
+    blank: str | os.PathLike[str] | None = None,
+    masks_blank: str | os.PathLike[str] | None = None,
 ) -> Conversion:
-    """Write one notice as a folder of CSV and XML, or as SQLite if ``out`` ends in .sqlite or .db.
+    """Write one notice as a folder of CSV and XML, or as the database that ``out`` names.
 
-    Nothing that exists is overwritten.
+    ``out`` may end in .sqlite, .db, .accdb or .mdb. For Access, ``masks`` names a second file for
+    the masks alone. An .mdb is a filled copy of the empty database ``blank``, or for the masks of
+    ``masks_blank`` if that is given. Nothing that exists is overwritten.
     """
-    return convert_filing(filing, Path(out), notice)
+    second, empty, second_empty = (
+        None if path is None else Path(path) for path in (masks, blank, masks_blank)
+    )
+    return convert_filing(
+        filing, Path(out), notice, masks=second, blank=empty, masks_blank=second_empty
+    )

@@ -13,16 +13,29 @@ def convert(
             metavar="FILING...", help="Folders, Access, SQLite, XML or zip files, or database URLs."
         ),
     ],
-    out: Annotated[Path, typer.Option(help="A new folder, or a new file ending in .sqlite.")],
+    out: Annotated[Path, typer.Option(help="A new folder, or a new .sqlite, .accdb or .mdb file.")],
     notice: Annotated[int | None, typer.Option(help="The ntc_id, if there are several.")] = None,
+    masks: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A second Access file, for the masks alone.")
+    ] = None,
+    blank: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="An empty Access database to fill a copy of; .mdb needs one."
+        ),
+    ] = None,
+    masks_blank: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Another empty database, for --masks.")
+    ] = None,
 ) -> None:
-    """Write a filing as a folder of CSV and XML, or as one SQLite file."""
+    """Write a filing as a folder of CSV and XML, as SQLite or as Access."""
     from epfd._api.convert import convert as write
     from validator.basics.findings import listing
 
-    done = write(filing, out, notice=notice)
+    done = write(filing, out, notice=notice, masks=masks, blank=blank, masks_blank=masks_blank)
+    places = f"{done.path} and {masks}" if masks else done.path
     print(
-        f"Wrote notice {done.notice_id} to {done.path}: {len(done.rows)} tables, "
+        f"Wrote notice {done.notice_id} to {places}: {len(done.rows)} tables, "
         f"{sum(count for _, count in done.rows)} rows and {done.xml_files} XML files."
     )
     if done.tables_left_out:

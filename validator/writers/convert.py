@@ -1,4 +1,4 @@
-"""One notice written again, as a folder of CSV and XML or as one SQLite file."""
+"""One notice written again, as a folder of CSV and XML, as SQLite or as Access."""
 
 import contextlib
 import csv
@@ -6,26 +6,23 @@ import os
 import shutil
 import sqlite3
 import uuid
-import zipfile
 from dataclasses import dataclass
-from io import BytesIO
 from pathlib import Path
 
 import sqlalchemy as sa
 
 from reference_engine.basics.errors import InputError, OutputError
-from schemas.sns import metadata
 from validator.basics.findings import Findings, refuse
 from validator.notice.parts import read_parts
 from validator.notice.records import Notice, Record, choose_notice
 from validator.readers.csv_tables import guarded
 from validator.readers.documents import Part
 from validator.readers.sources import Sources, gather
-from validator.writers.atomic import replacing
+from validator.writers import access
+from validator.writers.atomic import replacing, write_atomically
+from validator.writers.tables import MASK_COLUMNS, Rows, column_type, zipped_mask
 
 SQLITE_SUFFIXES = (".sqlite", ".sqlite3", ".db")
-
-Rows = tuple[list[str], list[list[object]]]  # the columns, and the cells of each row
 
 
 @dataclass(frozen=True)
@@ -39,14 +36,22 @@ class Conversion:
     tables_left_out: tuple[str, ...]  # those that are not SNS tables of S.1503
 
 
-def convert_filing(sources: Sources, out: Path, notice: int | None) -> Conversion:
-    """The filing must be readable, but need not be valid: converting is a way to mend one."""
-    as_sqlite = out.suffix.lower() in SQLITE_SUFFIXES
-    if out.suffix.lower() in (".mdb", ".accdb", ".zip", ".csv", ".xml", ".xlsx"):
-        raise InputError(f"{out}: {out.suffix} cannot be written. Name a folder or a .sqlite file.")
-    if os.path.lexists(out) and (as_sqlite or not out.is_dir() or any(out.iterdir())):
-        raise OutputError(f"{out}: already exists, and is left as it is. Choose a new name.")
-    findings = Findings()
+def convert_filing(
+    sources: Sources,
+    out: Path,
+    notice: int | None = None,
+    *,
+    masks: Path | None = None,
+    blank: Path | None = None,
+    masks_blank: Path | None = None,
+) -> Conversion:
+    """The filing must be readable, but need not be valid: converting is a way to mend one.
+
+    ``masks`` is a second Access file, for the masks alone. ``blank`` is an empty Access database of
+    which a copy is filled; it serves for ``masks`` too, unless there is a ``masks_blank``.
+    """
+    _check_targets(out, masks, blank, masks_blank)
+    findings, suffix = Findings(), out.suffix.lower()
     with gather(sources, findings) as bundle:
         chosen = choose_notice(bundle.tables, notice, findings)
         if chosen is None:
@@ -61,7 +66,17 @@ def convert_filing(sources: Sources, out: Path, notice: int | None) -> Conversio
         refuse(findings.all(), "the filing, which is not converted,")
         files = list({part.document: part for part in reversed(parts)}.values())[::-1]
         try:
-            if as_sqlite:
+            if masks:
+                index = {"masks": _mask_rows(chosen, files)}
+                pair = {
+                    out: access.access_bytes(out, tables, blank),
+                    masks: access.access_bytes(masks, index, masks_blank or blank),
+                }
+                _write_new(pair)
+            elif suffix in access.SUFFIXES:
+                whole = tables | {"masks": _mask_rows(chosen, files)}
+                write_atomically(out, access.access_bytes(out, whole, blank))
+            elif suffix in SQLITE_SUFFIXES:
                 _write_sqlite(out, tables | {"masks": _mask_rows(chosen, files)})
             else:
                 _write_folder(out, tables, files)
@@ -74,18 +89,46 @@ def convert_filing(sources: Sources, out: Path, notice: int | None) -> Conversio
     return Conversion(out, chosen.id, counts, len(files), tuple(sorted(set(bundle.other_tables))))
 
 
+def _check_targets(
+    out: Path, masks: Path | None, blank: Path | None, masks_blank: Path | None
+) -> None:
+    suffix = out.suffix.lower()
+    if suffix in (".zip", ".csv", ".xml", ".xlsx"):
+        raise InputError(
+            f"{out}: {out.suffix} cannot be written. Name a folder, or a file ending in .sqlite, "
+            ".accdb or .mdb."
+        )
+    if masks_blank and not masks:
+        raise InputError("--masks-blank is the blank for --masks. Give that too, or neither.")
+    for path in (out, masks) if masks or blank else ():
+        if path and path.suffix.lower() not in access.SUFFIXES:
+            raise InputError(
+                f"{path}: --masks and --blank are for Access. End the name in .accdb or .mdb."
+            )
+    if masks and os.path.normcase(masks.resolve()) == os.path.normcase(out.resolve()):
+        raise InputError(f"{masks}: is also --out. For one file with everything, omit --masks.")
+    as_folder = suffix not in (*SQLITE_SUFFIXES, *access.SUFFIXES)
+    for path in filter(None, (out, masks)):
+        if os.path.lexists(path) and not (as_folder and path.is_dir() and not any(path.iterdir())):
+            raise OutputError(f"{path}: already exists, and is left as it is. Choose a new name.")
+
+
+def _write_new(files: dict[Path, bytes]) -> None:
+    """Write files that did not exist: all of them, or none."""
+    with contextlib.ExitStack() as undo:
+        for path, content in files.items():
+            write_atomically(path, content)
+            undo.callback(path.unlink)
+        undo.pop_all()
+
+
 def _rows(notice: Notice, name: str, filed_columns: list[str]) -> Rows:
     columns = list(dict.fromkeys(filed_columns))
     return columns, [[_cell(row, column) for column in columns] for row in notice.rows(name)]
 
 
-def _type(table: str, column: str) -> sa.types.TypeEngine[object]:
-    known = metadata.tables[table].c
-    return known[column].type if column in known else sa.Text()  # type: ignore[return-value]
-
-
 def _cell(row: Record, column: str) -> object:
-    kind, cell = _type(row.table.name, column), row.cell(column)
+    kind, cell = column_type(row.table.name, column), row.cell(column)
     if isinstance(kind, sa.Integer | sa.Double):
         value = row.number(column)
         return (
@@ -121,14 +164,13 @@ def _write_folder(out: Path, tables: dict[str, Rows], files: list[Part]) -> None
 
 
 def _mask_rows(notice: Notice, files: list[Part]) -> Rows:
+    forms = {row.integer("mask_id"): row.text("f_mask_type") for row in notice.rows("mask_info")}
     rows: list[list[object]] = []
     for part in files:
-        blob, member = BytesIO(), zipfile.ZipInfo(_file_name(part))
-        member.compress_type = zipfile.ZIP_DEFLATED
-        with zipfile.ZipFile(blob, "w") as archive, archive.open(member, "w") as xml:
-            xml.writelines(part.document.chunks())
-        rows.append([notice.id, part.id, part.header.get("sat_name"), part.kind, blob.getvalue()])
-    return ["ntc_id", "mask_id", "sat_name", "f_mask", "mask"], rows
+        blob = zipped_mask(notice.id, part.id, part.document.chunks())
+        name = part.header.get("sat_name")
+        rows.append([notice.id, part.id, name, part.kind, forms.get(part.id), blob])
+    return MASK_COLUMNS, rows
 
 
 def _write_sqlite(out: Path, tables: dict[str, Rows]) -> None:
@@ -138,7 +180,7 @@ def _write_sqlite(out: Path, tables: dict[str, Rows]) -> None:
         try:
             with engine.begin() as connection:
                 for name, (columns, rows) in tables.items():
-                    stored = (sa.Column(column, _type(name, column)) for column in columns)
+                    stored = (sa.Column(column, column_type(name, column)) for column in columns)
                     table = sa.Table(name, sa.MetaData(), *stored)
                     table.create(connection)
                     if rows:
