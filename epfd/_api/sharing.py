@@ -10,7 +10,7 @@ from reference_engine.companions import bo1597, is847, methods, rs1416, s1591
 from reports import sharing as pages
 from reports.sharing import contours, record
 from validator.readers.toml_input import read_toml
-from validator.writers.atomic import write_atomically
+from validator.writers.folder import output_folder, publish
 
 _Path = str | os.PathLike[str]
 
@@ -40,23 +40,27 @@ def sharing(method: str, study: _Path, *, out: _Path | None = None) -> methods.R
     The folder ``out`` gets sharing.json and report.html, and from ``is847`` also contour.csv and
     contour.geojson.
     """
-    chosen, path = methods.find(method), Path(study)
-    read = read_toml(path, chosen.study)
-    try:
-        result = chosen.assess(read)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
-    if out is not None:
-        files = {
-            "sharing.json": record.as_json(result, __version__) + "\n",
-            "report.html": pages.html(result),
-        }
-        if isinstance(result, is847.Result):
-            files["contour.csv"] = contours.as_csv(result)
-            files["contour.geojson"] = contours.as_geojson(result)
-        for name, content in files.items():
-            write_atomically(Path(out) / name, content)
+    with output_folder(out, "sharing.json") as folder:
+        chosen, path = methods.find(method), Path(study)
+        read = read_toml(path, chosen.study)
+        try:
+            result = chosen.assess(read)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from error
+        if folder is not None:
+            publish(folder, _files(result))
     return result
+
+
+def _files(result: methods.Result) -> dict[str, str]:
+    files = {
+        "sharing.json": record.as_json(result, __version__) + "\n",
+        "report.html": pages.html(result),
+    }
+    if isinstance(result, is847.Result):
+        files["contour.csv"] = contours.as_csv(result)
+        files["contour.geojson"] = contours.as_geojson(result)
+    return files
 
 
 def sharing_template(method: str) -> str:

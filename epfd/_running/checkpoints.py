@@ -27,8 +27,9 @@ from reference_engine.examination.simulation import Peak, Tally
 from reference_engine.filed.model import Geometry
 from reference_engine.running.execution import State
 from reference_engine.running.jobs import Job
+from validator.basics.own_files import CHECKPOINTS
 
-FILE_NAME = "checkpoints.sqlite"
+FILE_NAME = CHECKPOINTS
 FORMAT = 1  # stored as SQLite's user_version
 
 _JOBS = sa.Table(

@@ -5,16 +5,12 @@ import importlib.util
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-import filelock
-
 from epfd._running.checkpoints import Checkpoints
-from reference_engine.basics.errors import InputError, OutputError
+from reference_engine.basics.errors import InputError
 from reference_engine.running.execution import Progress, Runner, Threads, Workers
 from reports import examination
 from schemas.results import Coordination, Examination
-from validator.writers.atomic import write_atomically
-
-_OTHER_RECORDS = ("conformance.json", "comparison.json", "sharing.json")
+from validator.writers.folder import output_folder, publish
 
 
 @contextlib.contextmanager
@@ -26,9 +22,8 @@ def running(
 ) -> Iterator[Runner]:
     """A runner that keeps its checkpoints in a folder, which it holds for itself meanwhile."""
     with contextlib.ExitStack() as stack:
+        stack.enter_context(output_folder(out, "results.json"))
         workers = stack.enter_context(_workers(jobs, scheduler))
-        if out is not None:
-            stack.enter_context(_holding(out))
         yield Runner(workers, Checkpoints(out) if out else None, on_progress or (lambda _: None))
 
 
@@ -46,31 +41,7 @@ def _workers(jobs: int | None, scheduler: str | None) -> contextlib.AbstractCont
     return connect(scheduler)
 
 
-@contextlib.contextmanager
-def _holding(out: Path) -> Iterator[None]:
-    for name in _OTHER_RECORDS:
-        if (out / name).exists():
-            raise OutputError(f"{out}: holds {name} and its report. Choose another folder.")
-    lock = filelock.FileLock(out / ".lock")
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        lock.acquire(blocking=False)
-    except filelock.Timeout:
-        raise OutputError(
-            f"{out}: another epfd command is using it. Wait for that, or choose another folder."
-        ) from None
-    except OSError as error:
-        raise OutputError(
-            f"{out}: cannot be written ({error.strerror}). Choose a folder that you can write to."
-        ) from error
-    try:
-        yield
-    finally:
-        lock.release()
-
-
 def write(out: Path | None, record: Examination | Coordination) -> None:
     if out is not None:
         page = examination.html(record)
-        write_atomically(out / "results.json", record.model_dump_json() + "\n")
-        write_atomically(out / "report.html", page)
+        publish(out, {"results.json": record.model_dump_json() + "\n", "report.html": page})
