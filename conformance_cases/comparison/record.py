@@ -23,6 +23,7 @@ class Tolerances(_Part):
     geometry_deg: float = Field(default=0.1, ge=0)
     step_s: float = Field(default=0.0005, ge=0)
     steps_percent: float = Field(default=0.1, ge=0)
+    least_percent: float = Field(default=50.0, ge=0, le=100)  # of the fuller distribution
     ignore: tuple[Aspect, ...] = ()
 
 
@@ -46,6 +47,18 @@ class Percentile(_Part):
     agrees: bool
 
 
+class Extent(_Part):
+    """How much of two distributions lies at levels that both describe.
+
+    `percent` is of the time that the fuller one accounts for.
+    """
+
+    bins: int
+    of_bins: int
+    percent: float
+    enough: bool
+
+
 class RunPair(_Part):
     label: str
     agrees: bool
@@ -55,6 +68,11 @@ class RunPair(_Part):
     notes: tuple[str, ...]
     first_cdf: tuple[tuple[float, float], ...]
     second_cdf: tuple[tuple[float, float], ...]
+    extent: Extent | None = None  # null if the distributions were ignored, or either is silent
+
+    @property
+    def differs(self) -> bool:
+        return any(finding.agrees is False for finding in self.findings)
 
 
 class GridRow(_Part):
@@ -85,3 +103,4 @@ class Comparison(_Part):
     only_in_second: tuple[str, ...] = ()
     columns: tuple[GridColumn, ...] = ()
     cases: tuple[GridRow, ...] = ()
+    too_little: bool = False  # nothing differs, but not enough was compared to call it agreement

@@ -9,6 +9,7 @@ from typing import Any
 from conformance_cases.comparison.record import (
     Aspect,
     Comparison,
+    Extent,
     Finding,
     Percentile,
     RunPair,
@@ -20,6 +21,8 @@ from validator.results.runs import Cdf, StoredRun, match_runs
 
 PERCENTILES = (90, 50, 10, 1, 0.1, 0.01, 0.001, 0.0001, 0)
 _GUARD = 1e-9
+# The widest curve of Article 22 spans 46.4 dB, so a distribution may stop this far under its peak.
+_DEEP_ENOUGH_DB = 50.0
 
 
 class _Curve:
@@ -89,6 +92,31 @@ def _distributions(
     return finding, rows, None if math.isinf(gaps[at]) else gaps[at]
 
 
+def _extent(first: StoredRun, second: StoredRun, tolerances: Tolerances) -> Extent | None:
+    """Nothing is known under a curve's lowest level, so the higher of the two bounds the test."""
+    if "cdf" in tolerances.ignore:
+        return None
+    counted = bool(first.steps and second.steps)
+    if not (first.cdf and second.cdf):
+        unfounded = not (first.cdf or second.cdf or counted)
+        return Extent(bins=0, of_bins=0, percent=0, enough=False) if unfounded else None
+    fuller, shorter = sorted((first.cdf, second.cdf), key=lambda cdf: (cdf[0][0], -cdf[0][1]))
+    (lowest_db, whole), (floor_db, part) = fuller[0], shorter[0]
+    peak_db = max(fuller[-1][0], shorter[-1][0])
+    if not whole:  # a single level is a whole run only if each file counts the steps of one
+        percent = 100.0 if counted else 0.0
+    elif part and round(floor_db - lowest_db, 4) <= tolerances.level_db:
+        percent = 100.0
+    else:
+        percent = min(100.0, 100 * part / whole)
+    return Extent(
+        bins=round(10 * (peak_db - floor_db)) + 1,
+        of_bins=round(10 * (peak_db - lowest_db)) + 1,
+        percent=round(percent, 4),
+        enough=percent >= tolerances.least_percent or shorter[-1][0] - floor_db >= _DEEP_ENOUGH_DB,
+    )
+
+
 def _apart_deg(first: Geometry, second: Geometry) -> float:
     pairs = zip(vars(first).values(), vars(second).values(), strict=True)
     return max(abs(math.remainder(other - own, 360)) for own, other in pairs)
@@ -130,8 +158,10 @@ def _finding(aspect: Aspect, own: Any, other: Any, tolerances: Tolerances) -> Fi
     )
 
 
-def _notes(name: str, cdf: Cdf) -> list[str]:
-    notes = []
+def _notes(name: str, run: StoredRun) -> list[str]:
+    notes, cdf = [], run.cdf
+    if run.was_at_or_above:
+        notes.append(f"{name} is read as the time at or above each of its levels.")
     if any(high - low > 0.1001 for (low, _), (high, _) in pairwise(cdf)):
         notes.append(f"{name} skips some 0.1 dB bins. They are taken to be empty.")
     if cdf and cdf[-1][1] > 0:
@@ -148,7 +178,8 @@ def compare_runs(first: StoredRun, second: StoredRun, tolerances: Tolerances) ->
         distribution,
         _finding("verdict", first.verdict, second.verdict, tolerances),
     ]
-    notes = _notes("A", first.cdf) + _notes("B", second.cdf)
+    notes = _notes("A", first) + _notes("B", second)
+    extent = _extent(first, second, tolerances)
     if min(first.percent_complete, second.percent_complete) < 100:
         done = [f"{run.percent_complete:g}%" for run in (first, second)]
         findings.append(
@@ -170,13 +201,14 @@ def compare_runs(first: StoredRun, second: StoredRun, tolerances: Tolerances) ->
         raise InputError(f"{first.key.label}: nothing is left to compare. Ignore fewer aspects.")
     return RunPair(
         label=(first.key | second.key).label,
-        agrees=False not in verdicts,
+        agrees=False not in verdicts and (extent is None or extent.enough),
         findings=tuple(findings),
         percentiles=tuple(percentiles),
         largest_gap_db=gap,
         notes=tuple(notes),
         first_cdf=first.cdf,
         second_cdf=second.cdf,
+        extent=extent,
     )
 
 
@@ -188,16 +220,23 @@ def compare_results(
     common_only: bool = False,
 ) -> Comparison:
     """Results agree if every run has a partner that agrees with it, and there is at least one."""
+    for stored, source in zip((first, second), sources, strict=True):
+        if "cdf" not in tolerances.ignore and not all(run.has_cdf for run in stored):
+            raise InputError(
+                f"{source}: a run has no cdf. An export of the Bureau's table results needs that "
+                "of cdf beside it, as results.csv and cdf.csv. Otherwise add --ignore cdf."
+            )
     pairs = match_runs([run.key for run in first], [run.key for run in second])
     runs = [
         compare_runs(first[a], second[b], tolerances)
         for a, b in pairs
         if a is not None and b is not None
     ]
+    differ = any(run.differs for run in runs) or not (common_only or len(runs) == len(pairs))
+    agrees = not differ and bool(runs) and all(run.agrees for run in runs)
     return Comparison(
-        agrees=bool(runs)
-        and all(run.agrees for run in runs)
-        and (common_only or len(runs) == len(pairs)),
+        agrees=agrees,
+        too_little=not agrees and not differ,
         sources=sources,
         common_only=common_only,
         tolerances=tolerances,

@@ -33,6 +33,7 @@ def compare(
     geometry_deg: float = _USUAL.geometry_deg,
     step_s: float = _USUAL.step_s,
     steps_percent: float = _USUAL.steps_percent,
+    least_percent: float = _USUAL.least_percent,
     ignore: Sequence[str] = (),
     common: bool = False,
     direction: str | None = None,
@@ -44,8 +45,9 @@ def compare(
     """Compare two results, or two or more conformance records (E4).
 
     A result is a results.json or its folder, a CDF in CSV, or the Bureau's EPFDRESULTS database.
-    With ``common``, runs or cases that only one file has do not count. ``out`` is a folder for
-    comparison.json and report.html.
+    With ``common``, runs or cases that only one file has do not count. Two distributions agree only
+    if both describe ``least_percent`` of the fuller one. ``out`` is a folder for comparison.json
+    and report.html.
     """
     sources = tuple(printable(os.fspath(one)) for one in (first, second, *more))
     read = [read_result_file(Path(one)) for one in (first, second, *more)]
@@ -68,6 +70,7 @@ def compare(
                     "geometry_deg": geometry_deg,
                     "step_s": step_s,
                     "steps_percent": steps_percent,
+                    "least_percent": least_percent,
                     "ignore": ignore,
                 }
             )

@@ -39,6 +39,10 @@ def compare(
     steps_percent: Annotated[
         float, typer.Option(help="In the number of steps.", rich_help_panel=_TOLERANCES)
     ] = 0.1,
+    least_percent: Annotated[
+        float,
+        typer.Option(help="Of the fuller CDF, that both must cover.", rich_help_panel=_TOLERANCES),
+    ] = 50.0,
     ignore: Annotated[
         list[str] | None,
         typer.Option(
@@ -74,6 +78,7 @@ def compare(
         geometry_deg=geometry_deg,
         step_s=step_s,
         steps_percent=steps_percent,
+        least_percent=least_percent,
         ignore=ignore or (),
         common=common,
         direction=direction,

@@ -6,7 +6,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from conformance_cases.comparison.record import Comparison, Finding, RunPair
+from conformance_cases.comparison.record import Comparison, Extent, Finding, RunPair
 from reports.common.page import inline_svg, render
 from reports.part_e.conformance import VERDICTS, counts
 from validator.basics.text import printable
@@ -30,17 +30,46 @@ def _letters(outcome: Comparison) -> list[str]:
 def _statement(outcome: Comparison) -> str:
     if outcome.columns:
         differing = sum(not row.agrees for row in outcome.cases)
+        if outcome.too_little:
+            return f"No case was answered in every record, of {len(outcome.cases)} compared."
         return (
             f"Cases whose status differs: {differing} of {len(outcome.cases)}. Records can "
             "agree on a failure, so this is not a finding of conformance."
         )
     said = f"Runs that agree: {sum(run.agrees for run in outcome.runs)} of {len(outcome.runs)}."
+    if extents := [run.extent for run in outcome.runs if run.extent]:
+        said += (
+            f" Bins compared: {sum(one.bins for one in extents):,} of "
+            f"{sum(one.of_bins for one in extents):,}, which hold at least "
+            f"{min(one.percent for one in extents):.3g}% of each distribution."
+        )
+    if not all(one.enough for one in extents):
+        said += " Give every occupied bin, or lower --least-percent."
+    missing = [
+        _ASPECTS[one.aspect].lower()
+        for run in outcome.runs
+        for one in run.findings
+        if "not given" in (one.first, one.second)
+    ]
+    if missing:
+        said += f" Not in both files: {', '.join(dict.fromkeys(missing))}."
     if alone := len(outcome.only_in_first) + len(outcome.only_in_second):
         advice = "They were set aside." if outcome.common_only else "--common sets them aside."
         said += f" Runs in one file only: {alone}. {advice}"
     if outcome.tolerances and outcome.tolerances.ignore:
         said += f" Ignored: {', '.join(outcome.tolerances.ignore)}."
     return said
+
+
+def _headline(outcome: Comparison) -> str:
+    return "AGREE" if outcome.agrees else "TOO LITTLE" if outcome.too_little else "DIFFER"
+
+
+def _how_much(extent: Extent) -> str:
+    return (
+        f"Both files describe {extent.bins:,} of {extent.of_bins:,} bins, which hold "
+        f"{extent.percent:.3g}% of the fuller distribution."
+    ) + " That is too little to agree on." * (not extent.enough)
 
 
 def _word(finding: Finding) -> str:
@@ -57,7 +86,8 @@ def _aligned(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:
 
 
 def _run_lines(run: RunPair, in_full: bool) -> list[str]:
-    lines = [f"{'agrees ' if run.agrees else 'DIFFERS'}  {run.label}"]
+    word = "agrees " if run.agrees else "DIFFERS" if run.differs else "TOO LITTLE"
+    lines = [f"{word}  {run.label}"]
     if run.agrees and not in_full:
         return lines
     rows = [[_ASPECTS[f.aspect], f.first, f.second, f.difference, _word(f)] for f in run.findings]
@@ -68,7 +98,8 @@ def _run_lines(run: RunPair, in_full: bool) -> list[str]:
         ["B, dB", *(_level(one.second_db) for one in run.percentiles)],
         ["B - A", *(_level(one.gap_db, "+.1f") for one in run.percentiles)],
     ]
-    return [*lines, "", *_aligned(table, "    "), *(f"    {note}" for note in run.notes), ""]
+    notes = [*([_how_much(run.extent)] if run.extent else []), *run.notes]
+    return [*lines, "", *_aligned(table, "    "), *(f"    {note}" for note in notes), ""]
 
 
 def text(outcome: Comparison) -> str:
@@ -92,7 +123,7 @@ def text(outcome: Comparison) -> str:
             )
     if lines[-1]:
         lines.append("")
-    lines.append(f"{'AGREE' if outcome.agrees else 'DIFFER'}: {_statement(outcome)}")
+    lines.append(f"{_headline(outcome)}: {_statement(outcome)}")
     return "\n".join(map(printable, lines))
 
 
@@ -135,4 +166,5 @@ def html(outcome: Comparison) -> str:
         verdicts=VERDICTS,
         counts=counts,
         level=_level,
+        how_much=_how_much,
     )

@@ -67,6 +67,11 @@ class StoredRun:
     steps: int | None = None
     verdict: Literal["pass", "fail"] | None = None
     percent_complete: float = 100.0
+    has_cdf: bool = True  # an empty CDF that is given is that of a silent run
+    was_at_or_above: bool = False  # whether the file's percentages took in their own bins
+    coarse_step_s: float | None = None
+    edition: int | None = None
+    notice: int | None = None  # as in the key, but also where runs are not paired by it
 
 
 def match_runs(
@@ -87,7 +92,8 @@ def match_runs(
             listed = "; ".join(one.label for one in many[:4]) + "; ..." * (len(many) > 4)
             raise InputError(
                 f"{few[0].label} of one file fits {len(many)} runs of the other: {listed}. Choose "
-                "with --direction, --frequency, --table, --dish or --bandwidth."
+                "with --direction, --frequency, --table, --dish or --bandwidth. An export of the "
+                "Bureau's table cdf needs that of results beside it, as cdf.csv and results.csv."
             )
         pairs.append((index, partners[rivals.index(index)] if partners else None))
     paired = {partner for _, partner in pairs}
