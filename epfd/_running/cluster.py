@@ -4,6 +4,7 @@ Masks and jobs are left with the scheduler, and each worker fetches each of them
 needs it. So workers may die or join at any time, and a task is only a name and a number.
 """
 
+import asyncio
 import contextlib
 import io
 import logging
@@ -63,12 +64,21 @@ def _forget(command: str) -> None:
     _held.pop(command, None)
 
 
+async def _outcome(task: distributed.Future) -> Any:
+    """The result, however often it has to be computed again.
+
+    dask's own executor looks at a task's status after fetching its result, and takes the result
+    for an error if the worker has died in between.
+    """
+    return await task
+
+
 class Cluster:
     def __init__(self, client: distributed.Client) -> None:
-        self._client, self._executor = client, client.get_executor(pure=False)
+        self._client = client
         self._command = f"epfd-{uuid.uuid4().hex}"
         self._parcels: dict[object, distributed.Variable] = {}  # of masks and jobs
-        self.count: int = sum(client.nthreads().values())
+        self.count: int = max(sum(client.nthreads().values()), 1)  # the only one may have just died
 
     def _name(self, subject: object) -> str:
         """Leave a mask or a job with the scheduler. A job holds only the names of its masks."""
@@ -93,9 +103,9 @@ class Cluster:
         """Each worker compiles when it first needs to."""
 
     def submit(self, job: Job[R], part: int) -> futures.Future[tuple[R, float]]:
-        future: futures.Future[tuple[R, float]]
-        future = self._executor.submit(_do, self._command, self._name(job), part, engine_digest())
-        return future
+        arguments = (self._command, self._name(job), part, engine_digest())
+        task = self._client.submit(_do, *arguments, pure=False)
+        return asyncio.run_coroutine_threadsafe(_outcome(task), self._client.loop.asyncio_loop)
 
     def release(self, subject: object) -> None:
         self._parcels.pop(subject).delete()

@@ -56,6 +56,17 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(cluster, examples,
 
     monkeypatch.setitem(scheduler.scheduler.handlers, "variable_get", get)
 
+    gather = distributed.Client._gather
+
+    async def gather_and_lose(client, tasks, *others, **options):
+        """What the client sees if a worker dies just after it has handed over a result."""
+        results = await gather(client, tasks, *others, **options)
+        for task in tasks:
+            task._state.lose()
+        return results
+
+    monkeypatch.setattr(distributed.Client, "_gather", gather_and_lose)
+
     def kill_one(progress):
         if progress.stage == "Simulating" and 0 < progress.fraction < 1:
             workers[0].kill()
