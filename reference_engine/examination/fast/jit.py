@@ -4,15 +4,21 @@ Kernels allocate nothing and hold neither the interpreter's lock nor reference c
 run them side by side. Callers pass in every buffer.
 """
 
+import contextlib
 import functools
 import hashlib
+import inspect
 import os
+import pickle
+import sys
+import uuid
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core.serialize import dumps
 
 from reference_engine.basics import constants
 
@@ -38,12 +44,52 @@ def cache_folder() -> Path:
     return Path(root) / digest.hexdigest()[:16]
 
 
+class _Entries:
+    """The compiled forms of one kernel on disk, in place of numba's index and numbered files.
+
+    With those, two processes that compile at once can take the same number for different code, and
+    a damaged file is an error at every start. Here a file is named after what it holds and is
+    replaced whole, and one that fails its checksum is compiled again.
+    """
+
+    def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
+        self._folder, self._function = folder, function
+
+    def _path(self, key: object) -> Path:
+        source = Path(inspect.getfile(self._function)).read_bytes()
+        made_by = (numba.__version__, sys.implementation.cache_tag, self._function.__qualname__)
+        digest = hashlib.sha256(repr((made_by, key)).encode() + source).hexdigest()
+        return self._folder / f"{self._function.__name__}-{digest[:16]}.nbc"
+
+    def load(self, key: object) -> object:
+        with contextlib.suppress(Exception):  # Whatever is wrong with it, compiling mends it.
+            stored = self._path(key).read_bytes()
+            checksum, content = stored[:32], stored[32:]
+            if hashlib.sha256(content).digest() == checksum:
+                stored_key, code = pickle.loads(content)
+                return code if stored_key == key else None
+        return None
+
+    def save(self, key: object, code: object) -> None:
+        content, draft = dumps((key, code)), self._folder / f"{uuid.uuid4().hex[:16]}.tmp"
+        with contextlib.suppress(OSError):  # On a full disk, the next start compiles too.
+            try:
+                draft.write_bytes(hashlib.sha256(content).digest() + content)
+                draft.replace(self._path(key))
+            finally:
+                draft.unlink(missing_ok=True)
+
+    def flush(self) -> None:
+        """Numba asks for this before it compiles again. Nothing here can be stale."""
+
+
 def kernel(function: F) -> F:
     """Compile a function that Python calls, on first use, and keep the code on disk."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     elsewhere, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
         compiled.enable_caching()
+        compiled._cache._cache_file = _Entries(Path(compiled.stats.cache_path), function)
     except RuntimeError:  # No folder can be written to, so every start compiles.
         pass
     finally:
