@@ -123,7 +123,11 @@ class _Child:
 
 def _arguments(command: str | Sequence[str]) -> str | list[str]:
     """No shell is involved. Windows programs split their own command lines."""
+    itself = [sys.executable, "-m", "epfd"]  # for when its environment is not activated
     if isinstance(command, str) and command.strip() and sys.platform == "win32":
+        program, *rest = command.split(maxsplit=1)
+        if program.strip('"').lower() in ("epfd", "epfd.exe") and not shutil.which("epfd"):
+            return " ".join([subprocess.list2cmdline(itself), *rest])
         return command
     try:
         words = shlex.split(command) if isinstance(command, str) else list(command)
@@ -131,8 +135,8 @@ def _arguments(command: str | Sequence[str]) -> str | list[str]:
         raise InputError(f"the candidate {command}: {error}. Mend its quotes.") from None
     if not words:
         raise InputError('the candidate is empty. Give a command, such as "epfd candidate".')
-    if words[0] == "epfd" and not shutil.which("epfd"):  # its environment is not activated
-        return [sys.executable, "-m", "epfd", *words[1:]]
+    if words[0] == "epfd" and not shutil.which("epfd"):
+        return [*itself, *words[1:]]
     return words
 
 

@@ -1,9 +1,7 @@
 """The command line. Its modules import the heavy work only when a command runs."""
 
 import io
-import os
 import sys
-import traceback
 from typing import Annotated
 
 import typer
@@ -21,9 +19,10 @@ from epfd._cli import (
     sharing,
     validate,
 )
+from epfd._cli.progress import INTERRUPTED
+from epfd._cli.wildcards import expanded
+from epfd._failing import could_not_run, failed
 from reference_engine.basics.errors import EpfdError
-
-COULD_NOT_RUN = 2
 
 
 def _show_version(asked: bool) -> None:
@@ -64,20 +63,35 @@ def build_app() -> typer.Typer:
 
 
 def run() -> None:
+    """Run the command line. Status 1 is left for a command's own verdict."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        build_app()(prog_name="epfd")
+        status = _status(sys.argv[1:])
+        if sys.stdout is not None:
+            sys.stdout.flush()
+    except BrokenPipeError as error:  # as after "| head", which wants no message
+        could_not_run(error, None)
     except (EpfdError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(COULD_NOT_RUN)
-    except Exception as error:  # Status 1 would be taken for a verdict.
-        if os.environ.get("EPFD_TRACEBACK"):
-            traceback.print_exc()
-        print(
-            f"error: epfd-harness itself failed ({type(error).__name__}: {error}). Set "
-            "EPFD_TRACEBACK=1 to see where, and please report it.",
-            file=sys.stderr,
-        )
-        sys.exit(COULD_NOT_RUN)
+        could_not_run(error, str(error))
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    except BaseException as error:
+        failed(error)
+    sys.exit(status)
+
+
+def _status(words: list[str]) -> int:
+    command = typer.main.get_command(build_app())
+    if sys.platform == "win32":
+        words = list(expanded(command, words))
+    try:
+        command.main(words, prog_name="epfd")
+    except SystemExit as ending:
+        status, cause = ending.code or 0, ending.__context__
+        if isinstance(status, int) and (status != 1 or isinstance(cause, typer.Exit)):
+            return status
+        # The libraries turn a closed pipe, and any EOFError, into status 1.
+        raise (cause.__cause__ or cause) if cause else ending from None
+    return 0

@@ -26,7 +26,9 @@ def shown(*, resumable: bool = True) -> Iterator[Callable[["Progress"], None]]:
     try:
         with _bar() if sys.stderr.isatty() else contextlib.nullcontext(_logger()) as show:
             yield show
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as interrupt:
+        for note in getattr(interrupt, "__notes__", ()):
+            print(note, file=sys.stderr)
         print("Interrupted." + " Run the same command to resume." * resumable, file=sys.stderr)
         raise typer.Exit(INTERRUPTED) from None
 

@@ -1,10 +1,12 @@
 """SQLite files and any database that SQLAlchemy can reach. Nothing is written to either."""
 
 import contextlib
+import os
 import re
 import sqlite3
 from collections.abc import Iterator
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 import sqlalchemy as sa
 
@@ -44,9 +46,15 @@ def parse_url(source: str) -> sa.URL:
     return url
 
 
+def read_only_uri(path: PurePath) -> str:
+    """SQLite refuses an authority, so a network share is file:////server/share."""
+    name = re.sub(r"^//\?/(UNC/)?", lambda found: "//" if found[1] else "", path.as_posix())
+    return f"file://{'' if name.startswith('/') else '/'}{quote(os.fsencode(name), '/:')}?mode=ro"
+
+
 @contextlib.contextmanager
 def open_sqlite(path: Path, source: str) -> Iterator[Database]:
-    uri = f"{path.resolve().as_uri()}?mode=ro"
+    uri = read_only_uri(path.resolve())
     engine = sa.create_engine("sqlite://", creator=lambda: sqlite3.connect(uri, uri=True))
     with _open(engine, source, "Get a fresh copy.", views=False) as database:
         yield database
