@@ -47,7 +47,7 @@ def coordinate(
     every pair is examined. ``triggers`` is a TOML file in place of the built-in Appendix 5.
     """
     folder, triggers_file = (None if path is None else Path(path) for path in (out, triggers))
-    method, study = options.method_of(edition, readings), Study(None, step_s, steps, fine)
+    method, study = options.method_of(edition, readings), Study(None, step_s, steps)
     figures = (
         read_toml(triggers_file, coordination.Triggers)
         if triggers_file

@@ -55,7 +55,7 @@ def examine(
     folder, limits_file, like_file = (None if p is None else Path(p) for p in (out, limits, like))
     method = options.method_of(edition, readings, plain=plain)
     selection = options.selection_of(direction, frequency_mhz, table, dish_m, bandwidth_khz)
-    study = Study(options.geometry_of(geometry), step_s, steps, fine, like_file)
+    study = Study(options.geometry_of(geometry), step_s, steps, like_file)
     read, planned = _plan(filing, notice, method, limits_file, waive)
     orders = study.orders(options.selected(planned, selection), method.readings)
 

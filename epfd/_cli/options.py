@@ -117,7 +117,9 @@ class Timing(TypedDict):
     ]
 
 
-Fine = Annotated[bool, Option("--fine", help="Take no coarse steps.", rich_help_panel=_STUDY)]
+Fine = Annotated[
+    bool, Option("--fine", help="Changes nothing: every step is fine.", rich_help_panel=_WORK)
+]
 
 _DEFAULTS = {"edition": 3}  # any other option of a group is None unless it is given
 

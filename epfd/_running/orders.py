@@ -87,7 +87,6 @@ class Study:
     geometry: Geometry | None = None
     step_s: float | None = None
     steps: int | None = None
-    fine: bool = False
     like: Path | None = None
 
     def __post_init__(self) -> None:
@@ -106,7 +105,6 @@ class Study:
         changes = (
             (self.geometry, "The geometry was given, not searched for (D3)."),
             (self.steps, "The time step and the run length were given, not derived (D4)."),
-            (self.fine, "No coarse steps were taken (D4.7)."),
             (self.like, f"The geometry and the timing were taken from {self.like}."),
         )
         return [caveat for changed, caveat in changes if changed]
@@ -124,12 +122,7 @@ class Study:
             orders = [Order(run, run.timing(readings), self.geometry) for run in runs]
         for order in orders:
             _check_timing(order.timing.step_s, order.timing.steps, f"limit {order.run.limit.table}")
-        if not self.fine:
-            return orders
-        return [
-            dataclasses.replace(o, timing=dataclasses.replace(o.timing, coarse_ratio=1))
-            for o in orders
-        ]
+        return orders
 
 
 def geometry_of(given: Sequence[float] | None) -> Geometry | None:

@@ -133,7 +133,7 @@ def _downlink(
 
 def _uplink(simulation: Simulation[UplinkBand], positions: Floats) -> tuple[Contributor, ...]:
     stations = simulation.stations
-    links, _ = uplink.possible_links(simulation, stations, positions)
+    links = uplink.possible_links(simulation, stations, positions)
     made = np.array(uplink.choose(simulation, stations, links), dtype=int)
     found = []
     for link in made[_highest(links.epfd_db[made])]:

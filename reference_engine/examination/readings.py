@@ -21,6 +21,11 @@ class Readings:
     f672: Literal["printed", "physical"] = "printed"
     # D7.1.3 tests the tabulated points; RR No. 22.5C.5 makes the whole curve the limit.
     limit: Literal["points", "curve"] = "points"
+    # D5.1.4 step 18: the satellites that count unselected are those seen with a high gain, or
+    # those inside the exclusion zone, as the Bureau's software is reported to have it.
+    gain_set: Literal["printed", "zone"] = "printed"
+    # D3.2.2: φ_BS follows from the beam of the limit (D3.3.2), or is that of Table 9 for the band.
+    boresight: Literal["limit", "table9"] = "limit"
 
     def __post_init__(self) -> None:
         for name, value in self.as_dict().items():

@@ -1,6 +1,9 @@
 """One time simulation of D5, cut into chunks whose results add up.
 
 The chunks depend on the simulation alone, so threads, checkpoints and clusters agree exactly.
+
+Every step is fine. The dual step of D4.7 is an option that must not alter the result (A3), and no
+rule for it can promise that: a coarse step may jump the main lobe, or any peak of a mask.
 """
 
 import functools
@@ -9,7 +12,7 @@ from typing import Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from reference_engine.basics.arrays import Floats, Ints
+from reference_engine.basics.arrays import Floats
 from reference_engine.examination.decision.histogram import Histogram, to_db
 from reference_engine.examination.editions import EDITION_3, Edition
 from reference_engine.examination.planning.stations import Transmitter, deploy
@@ -29,7 +32,7 @@ B_co = TypeVar("B_co", bound=Band, covariant=True)
 
 
 class Chunk(NamedTuple):
-    first: int  # fine step
+    first: int  # step
     counted: int  # steps that enter each histogram
     simulated: int  # more than that, when windows reach past the end
 
@@ -49,16 +52,16 @@ class Tally:
 
     histograms: tuple[Histogram, ...]  # one for each bandwidth
     peak: Peak | None
+    selected: bool = True  # false for a downlink on which no satellite was ever selected
 
     @classmethod
-    def of(cls, power: Floats, steps: Ints, first: int, offsets_db: Floats) -> Self:
-        """Samples at these steps of a chunk. Each weighs the fine steps since the one before."""
-        levels_db = to_db(power)
-        weights = None if steps[-1] + 1 == len(steps) else np.diff(steps, prepend=-1)
-        top = int(power.argmax())
+    def of(cls, power: Floats, first: int, offsets_db: Floats, selected: bool = True) -> Self:
+        """The samples of a chunk that starts at this step."""
+        levels_db, top = to_db(power), int(power.argmax())
         return cls(
-            tuple(Histogram.of(levels_db + offset_db, weights) for offset_db in offsets_db),
-            Peak(float(levels_db[top]), first + int(steps[top])) if power[top] > 0 else None,
+            tuple(Histogram.of(levels_db + offset_db) for offset_db in offsets_db),
+            Peak(float(levels_db[top]), first + top) if power[top] > 0 else None,
+            selected,
         )
 
     def __add__(self, other: "Tally") -> "Tally":
@@ -66,6 +69,7 @@ class Tally:
         return Tally(
             tuple(a + b for a, b in zip(self.histograms, other.histograms, strict=True)),
             max(peaks, key=lambda peak: (peak.level_db, -peak.step), default=None),
+            self.selected or other.selected,
         )
 
 
@@ -78,6 +82,7 @@ class Simulation(Generic[B_co]):
     timing: Timing
     bandwidths_khz: tuple[float, ...] = (BASE_BANDWIDTH_KHZ,)
     edition: Edition = EDITION_3
+    zone_counts: bool = False  # the gain set is the exclusion zone: the reading gain_set=zone
 
     @property
     def offsets_db(self) -> Floats:

@@ -188,7 +188,7 @@ class PointingMask(Mask):
         nearest = []
         for some in np.array_split(wanted.reshape(-1, 3), 1 + wanted.size * len(rows) // 2**22):
             nearness = some @ filed.T
-            tied = nearness >= nearness.max(axis=-1, keepdims=True) - _POINTING_TIE
+            tied = nearness >= nearness.max(axis=-1, keepdims=True) - POINTING_TIE
             nearest.append(rows[tied.argmax(axis=-1)])
         return np.concatenate(nearest).reshape(wanted.shape[:-1])
 
@@ -201,7 +201,7 @@ class PointingMask(Mask):
 
 StationMask = EirpMask | PointingMask
 
-_POINTING_TIE = 1e-13  # in the cosine of the offset; every azimuth at the zenith is such a tie
+POINTING_TIE = 1e-13  # in the cosine of the offset; every azimuth at the zenith is such a tie
 
 
 def sky_direction(azimuth_deg: Numbers, elevation_deg: Numbers) -> Floats:

@@ -84,12 +84,17 @@ class OperatingParameters:
     es_distance_km: float | None = None
     min_angle_at_es_deg: float = 0.0  # this and the next two: S.1503-4
     min_angle_at_sat_deg: float = 0.0
-    max_co_freq_sat: int | None = None  # None: no cap
+    max_co_freq_sat: int | None = None  # None or 0: no cap
     source: str = field(default="", compare=False)  # where the set was filed, for reports
 
     @property
     def has_track_duration(self) -> bool:
         return self.min_duration_s is not None and any(self.min_duration_s.values)
+
+    @property
+    def satellite_cap(self) -> float:
+        """D5.2.6 of S.1503-4 tests MAX_CO_FREQ_SAT after adding a link, so 0 never acts."""
+        return float(self.max_co_freq_sat or np.inf)
 
     def exclusion(self, orb_id: int) -> Curve:
         """MIN_EXCLUDE of one plane."""

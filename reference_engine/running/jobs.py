@@ -18,6 +18,7 @@ from reference_engine.examination.plain import (
     uplink,
     uplink_search,
 )
+from reference_engine.examination.readings import DEFAULT_READINGS, Readings
 from reference_engine.examination.search.common import WorstCase
 from reference_engine.examination.search.downlink import Best, DownlinkSearch, better
 from reference_engine.examination.search.inter_satellite import search_inter_satellite
@@ -140,10 +141,11 @@ class InterSatelliteSearchJob(Job[WorstCase]):
     band: InterSatelliteBand
     pattern: Pattern
     frequency_mhz: float
+    readings: Readings = DEFAULT_READINGS
 
     def prepare(self) -> Callable[[int], WorstCase]:
         return lambda _: search_inter_satellite(
-            self.satellites, self.band, self.pattern, self.frequency_mhz
+            self.satellites, self.band, self.pattern, self.frequency_mhz, self.readings
         )
 
 

@@ -42,6 +42,10 @@ class Method:
     path: Path = "fast"
     grid_step_deg: float = GRID_STEP_DEG
 
+    @property
+    def zone_counts(self) -> bool:
+        return self.readings.gain_set == "zone"
+
 
 @dataclass(frozen=True, eq=False)
 class Order:
@@ -99,7 +103,7 @@ def plan_searches(orders: Iterable[Order], method: Method) -> dict[Run, Search]:
             searches[run] = UplinkSearchJob(method.path, search), lambda found: found
         elif isinstance(band, InterSatelliteBand):
             job = InterSatelliteSearchJob(
-                method.path, satellites, band, run.pattern, run.frequency_mhz
+                method.path, satellites, band, run.pattern, run.frequency_mhz, method.readings
             )
             searches[run] = job, lambda found: found
         else:
@@ -114,7 +118,12 @@ def _sweep(runs: list[Run], method: Method) -> dict[Run, Search]:
     band, victims = runs[0].band, tuple(Victim(r.pattern, r.limit, r.frequency_mhz) for r in runs)
     assert isinstance(band, DownlinkBand)
     search = DownlinkSearch(
-        runs[0].filing.satellites, band, victims, method.edition, method.grid_step_deg
+        runs[0].filing.satellites,
+        band,
+        victims,
+        method.edition,
+        method.grid_step_deg,
+        method.zone_counts,
     )
     job = DownlinkSearchJob(method.path, search)
 
@@ -158,6 +167,7 @@ def plan_simulations(
             timing,
             tuple(bandwidths_khz),
             method.edition,
+            method.zone_counts,
         )
         for (run, timing, geometry), bandwidths_khz in groups.items()
     }

@@ -156,7 +156,7 @@ def random_geometry(rng):
 
 def random_timing(rng, steps):
     step_s = pick(rng, [0.31, 2.7, 19.0, 140.0])
-    return Timing(step_s, steps, pick(rng, [1, 1, 4, 23]), rng.uniform(-1e-4, 1e-4))
+    return Timing(step_s, steps, precession_deg_s=rng.uniform(-1e-4, 1e-4))
 
 
 def each_satellite(rng, fleet, masks):
@@ -169,7 +169,8 @@ def random_downlink(rng, steps=500, **others):
     masks = each_satellite(rng, fleet, [random_pfd_mask(rng), random_pfd_mask(rng)])
     band = DownlinkBand(10700, 12700, "", random_parameters(rng, **others), masks)
     where, timing = random_geometry(rng), random_timing(rng, steps)
-    return Simulation(fleet, band, pick(rng, PATTERNS), where, timing, (40.0, 1000.0))
+    pattern, zone_counts = pick(rng, PATTERNS), bool(rng.random() < 0.3)
+    return Simulation(fleet, band, pattern, where, timing, (40.0, 1000.0), zone_counts=zone_counts)
 
 
 def random_uplink(rng, edition, steps=120):
@@ -177,7 +178,7 @@ def random_uplink(rng, edition, steps=120):
     constraints = {
         "min_angle_at_es_deg": pick(rng, [0, 0, 25]),
         "min_angle_at_sat_deg": pick(rng, [0, 0, 12]),
-        "max_co_freq_sat": pick(rng, [None, None, 1, 2]),
+        "max_co_freq_sat": pick(rng, [None, 0, 1, 2]),
     }
     operating = edition.applied(
         random_parameters(
@@ -226,4 +227,5 @@ def random_search(rng, step_deg=6.0):
         Victim(antennas.victim_pattern(limit, limit.low_mhz), limit, limit.low_mhz)
         for limit in (pick(rng, limits) for _ in range(4))
     )
-    return DownlinkSearch(fleet, band, victims, pick(rng, [EDITION_3, EDITION_4]), step_deg)
+    edition, zone_counts = pick(rng, [EDITION_3, EDITION_4]), bool(rng.random() < 0.3)
+    return DownlinkSearch(fleet, band, victims, edition, step_deg, zone_counts)

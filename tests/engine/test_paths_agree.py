@@ -19,6 +19,7 @@ from reference_engine.examination.plain import uplink_search as plain_uplink
 from reference_engine.examination.planning.timing import Timing
 from reference_engine.examination.search.downlink import SLOTS_PER_RING, theta_steps
 from reference_engine.examination.search.uplink import UplinkSearch, search_uplink
+from reference_engine.filed.model import Station
 from reference_engine.filed.operating import Curve
 from reference_engine.physics import geometry as geo
 from reference_engine.physics.orbits import Motion
@@ -37,6 +38,7 @@ def assert_same(simulation, fast=None, first=0):
         assert np.array_equal(ours.counts, theirs.counts)
         assert np.array_equal(ours.silent, theirs.silent)
         assert (ours.counts.sum(axis=1) + ours.silent == chunk.counted).all()
+    assert found.selected == expected.selected
     assert (found.peak and found.peak.level_db) == pytest.approx(
         expected.peak and expected.peak.level_db, abs=1e-6
     )
@@ -203,4 +205,22 @@ def test_uplink_search(edition, seed):
     assert dataclasses.astuple(fast.geometry) == pytest.approx(
         dataclasses.astuple(plain.geometry), abs=1e-7
     )
+    assert fast.single_entry_db == pytest.approx(plain.single_entry_db, abs=1e-7)
+
+
+@settings(max_examples=25)
+@given(SEEDS)
+def test_uplink_search_on_tracks_with_a_mask_by_pointing(seed):
+    rng = np.random.default_rng(seed)
+    one = systems.random_uplink(rng, EDITION_4)
+    fleet = tuple(
+        dataclasses.replace(s, orbit=dataclasses.replace(s.orbit, repeat_s=20_000.0))
+        for s in one.satellites[:3]
+    )
+    stations = (Station(systems.random_pointing_mask(rng), beamwidth_deg=2.0),)
+    band = dataclasses.replace(one.band, stations=stations, receivers=(True,) * len(fleet))
+    timing = Timing(systems.pick(rng, [15.0, 200.0]), 999)
+    search = UplinkSearch(fleet, band, one.pattern, 14000.0, timing, EDITION_4, step_deg=3.0)
+    plain, fast = (search_uplink(search, path.TOOLS) for path in (plain_uplink, fast_uplink))
+    assert fast.geometry == plain.geometry
     assert fast.single_entry_db == pytest.approx(plain.single_entry_db, abs=1e-7)

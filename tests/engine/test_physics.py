@@ -8,7 +8,6 @@ import pytest
 
 from reference_engine.examination.editions import EDITION_3, EDITION_4
 from reference_engine.examination.peak import contributors
-from reference_engine.examination.plain.stepping import dual_steps
 from reference_engine.examination.planning.timing import Timing, Windows
 from reference_engine.examination.simulation import Simulation
 from reference_engine.filed.masks import EirpMask, PfdMask
@@ -298,12 +297,3 @@ def test_chunks_add_up_to_the_whole(path, duration_s):
     assert np.array_equal(
         sum(parts[1:], parts[0]).histograms[0].counts, histogram(path, whole).counts
     )
-
-
-def test_coarse_steps_keep_the_peak_and_the_count(path):
-    fine = dataclasses.replace(system("down"), timing=Timing(0.3, 4000))
-    dual = dataclasses.replace(fine, timing=Timing(0.3, 4000, coarse_ratio=15))
-    assert histogram(path, dual).steps == 4000
-    assert histogram(path, dual).bins[-1] == histogram(path, fine).bins[-1]
-    assert len(histogram(path, dual).bins) < len(histogram(path, fine).bins)
-    assert dual_steps(np.arange(12) == 3, 3).tolist() == [0, 3, 4, 7, 10, 11]

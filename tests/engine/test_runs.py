@@ -101,7 +101,8 @@ def test_only_edition_4_applies_a_separation_and_only_without_track_duration():
     ]
 
 
-def test_a_stations_beamwidth_is_the_filed_one_or_else_that_of_its_mask():
+def test_a_stations_beamwidth_is_the_filed_one_or_that_of_its_mask_if_narrower():
     mask = EirpMask.of({0: {0: 10, 1: 8, 2: 4, 180: -20}, 40: {0: 10, 4: 4}})
     assert narrowest_beam_deg([Station(mask)]) == 2.5
-    assert narrowest_beam_deg([Station(mask, beamwidth_deg=3.0)]) == 3
+    assert narrowest_beam_deg([Station(mask, beamwidth_deg=3.0)]) == 2.5
+    assert narrowest_beam_deg([Station(mask, beamwidth_deg=2.0)]) == 2

@@ -22,7 +22,7 @@ from reference_engine.examination.search.common import WorstCase, shifted
 from reference_engine.examination.search.downlink import DownlinkSearch, Victim
 from reference_engine.examination.search.f672 import f672_db
 from reference_engine.examination.search.inter_satellite import search_inter_satellite
-from reference_engine.examination.search.pointing import least_off_axis_deg, rims
+from reference_engine.examination.search.pointing import nearest_pointing, rims
 from reference_engine.examination.search.uplink import UplinkSearch, search_uplink
 from reference_engine.filed.limits import article_22
 from reference_engine.filed.masks import EirpMask, PfdMask, PointingMask
@@ -176,13 +176,13 @@ def test_the_main_lobe_alone_is_far_below_table_10_for_the_narrow_beam():
 
 def off_axis_deg(lat_deg, orbit, exclusion_deg, elevation_deg):
     rules = Curve.constant(exclusion_deg), ElevationTable.constant(elevation_deg)
-    return least_off_axis_deg(
+    return nearest_pointing(
         geo.position_km(lat_deg, 0.0)[None],
         geo.gso_km(0.0),
         orbit,
         *rules,
         geo.nearest_on_circle_rad,
-    )[0]
+    )[0][0]
 
 
 def elevation_deg(lat_deg, radius_km):

@@ -18,11 +18,11 @@ from reference_engine.examination.fast.entries import (
 from reference_engine.examination.fast.gain import pack_pattern
 from reference_engine.examination.fast.jit import kernel
 from reference_engine.examination.fast.maths import from_db
-from reference_engine.examination.fast.passes import elements_of, find_passes, on_samples
+from reference_engine.examination.fast.passes import elements_of, find_passes
 from reference_engine.examination.fast.sifting import Maps, Tracks
 from reference_engine.examination.fast.site import site_of, zenith
 from reference_engine.examination.fast.sky import Shell, Victim, map_sky
-from reference_engine.examination.fast.stepping import dual_steps, scratch
+from reference_engine.examination.fast.stepping import scratch
 from reference_engine.examination.fast.tables import pack_masks
 from reference_engine.examination.simulation import Chunk, Simulation, Tally
 from reference_engine.filed.masks import PfdMask
@@ -68,7 +68,14 @@ def _shells(
                 zones[simulation.satellites[index].orb_id],
             )
             radius_km = EARTH_RADIUS_KM + orbit.apogee_km
-            shell = Shell(radius_km, orbit.e == 0, masks.index(mask), zone, thresholds[zone])
+            shell = Shell(
+                radius_km,
+                orbit.e == 0,
+                masks.index(mask),
+                zone,
+                thresholds[zone],
+                simulation.zone_counts,
+            )
             of_satellite[index] = numbers.setdefault(shell, len(numbers))
     return list(numbers), of_satellite
 
@@ -91,6 +98,7 @@ class Downlink:
             np.array([shell.mask for shell in shells], np.int64),
             np.array([shell.exclusion_deg for shell in shells]),
             np.array([shell.threshold_dbi for shell in shells]),
+            simulation.zone_counts,
             site.zone_in_x or any(mask.kind != "alpha_deltaLongitude" for mask in masks),
         )
         # A finer map costs as its area, and saves evaluations as the inverse of its side.
@@ -98,59 +106,53 @@ class Downlink:
         cells = cells or int(min(max(math.cbrt(work / 700), 16), 256 / len(shells) ** 0.2))
         skies = [map_sky(self.victim, shell, cells) for shell in shells]
         self.cones = np.array([sky.cones for sky in skies])
-        self.gain_cones = np.array([[sky.gain_cone] for sky in skies])
         bounds = np.array([sky.bounds.reshape(-1, 2) for sky in skies])
         self.maps = Maps(np.array([sky.grid for sky in skies], np.float32), bounds, cells + 2)
 
     def __call__(self, chunk: Chunk) -> Tally:
-        simulation, timing = self.simulation, self.simulation.timing
-        separated = simulation.band.parameters.min_angle_at_es_deg > 0
-        elements, steps = (
-            elements_of(simulation.motion_from(chunk.first)),
-            np.arange(chunk.simulated),
-        )
-        tracks = self._tracks(elements, self.cones, steps)
-        if timing.coarse_ratio > 1:
-            near_beam = self._tracks(elements, self.gain_cones, steps)
-            steps = dual_steps(
-                sifting.critical_samples(near_beam, self.victim.pattern), timing.coarse_ratio
-            )
-            tracks = tracks._replace(
-                passes=on_samples(tracks.passes, steps), times_s=tracks.times_s[steps]
-            )
+        simulation, tracks = self.simulation, self._tracks(chunk)
         if simulation.windows:
             batches = map(self._evaluated, sifting.by_satellite(tracks))
-            line = windows.timeline(batches, tracks.passes, steps)
+            line = windows.timeline(batches, tracks.passes, chunk.simulated)
             return windows.tally(line, simulation.windows, chunk, self.slots, simulation.offsets_db)
-        power = self._separated_power(tracks) if separated else self._power(tracks)
-        return Tally.of(power, steps, chunk.first, simulation.offsets_db)
+        power = np.zeros(chunk.simulated)
+        separated = simulation.band.parameters.min_angle_at_es_deg > 0
+        selected = (self._add_separated if separated else self._add_highest)(tracks, power)
+        return Tally.of(power, chunk.first, simulation.offsets_db, selected)
 
-    def _tracks(self, elements: Floats, cones: Floats, steps: Ints) -> Tracks:
+    def _tracks(self, chunk: Chunk) -> Tracks:
         site, step_s = self.victim.site, float(self.simulation.timing.step_s)
+        elements = elements_of(self.simulation.motion_from(chunk.first))
         passes = find_passes(
-            elements, self.shells.of_satellite, cones, site.lon, step_s, len(steps)
+            elements, self.shells.of_satellite, self.cones, site.lon, step_s, chunk.simulated
         )
-        return Tracks(site, self.shells, self.maps, elements, passes, times_of(steps, step_s))
+        times_s = times_of(np.arange(chunk.simulated), step_s)
+        return Tracks(site, self.shells, self.maps, elements, passes, times_s)
 
     def _evaluated(self, entries: Entries) -> Entries:
         return evaluated(self.victim, self.shells, entries)
 
-    def _power(self, tracks: Tracks) -> Floats:
-        power = np.zeros(len(tracks.times_s))
+    def _add_highest(self, tracks: Tracks, power: Floats) -> bool:
+        """Fill in the power of each sample, and say whether any satellite was selected."""
+        selected = False
         for batch, entries, slots in sifting.by_time(tracks, self.slots):
             shape = (batch.stop - batch.start, slots)
             ranks, shares = scratch("ranks", shape), scratch("shares", shape)
             ranks.fill(-np.inf)
             shares.fill(0)
             _add_selected(self._evaluated(entries), ranks, shares, power[batch])
-        return power
+            selected = selected or bool(ranks.max(initial=-np.inf) > -np.inf)
+        return selected
 
-    def _separated_power(self, tracks: Tracks) -> Floats:
-        power = np.zeros(len(tracks.times_s))
+    def _add_separated(self, tracks: Tracks, power: Floats) -> bool:
+        """The same under MIN_ANGLE_AT_ES."""
+        selected = False
         for batch, entries, _ in sifting.by_time(tracks, None):
-            counted = self._separated(self._evaluated(entries)) | (entries.flags >= IN_GAIN_SET)
+            chosen = self._separated(self._evaluated(entries))
+            counted = chosen | (entries.flags >= IN_GAIN_SET)
             np.add.at(power[batch], entries.sample[counted], 10 ** (entries.level_db[counted] / 10))
-        return power
+            selected = selected or bool(chosen.any())
+        return selected
 
     def _separated(self, entries: Entries) -> Bools:
         """S.1503-4, D5.1.4.1: the entries chosen under MIN_ANGLE_AT_ES."""

@@ -68,6 +68,7 @@ class Sweeper:
                 parameters.exclusion_angle == "X",
                 int(self.masks.kind[masks.index(source.mask)]),
                 1 if source.symmetric else 2,
+                search.zone_counts,
             )
             for source in search.sources
         }

@@ -41,6 +41,7 @@ class Shells(NamedTuple):
     mask: Ints
     exclusion_deg: Floats
     threshold_dbi: Floats
+    zone_counts: bool
     other_angles: bool  # than α are needed, by a mask or by the exclusion zone
 
 
@@ -168,9 +169,10 @@ def _evaluate(victim: Victim, shells: Shells, entries: Entries, tile: Floats) ->
             )
             outside = seen and zone[i] >= shells.exclusion_deg[shell]
             operating = outside and clears_elevation(site, victim.elevation, (dx[i], dy[i], dz[i]))
-            flags[i] = OPERATING * operating + IN_GAIN_SET * (
-                seen & (levels_db[i] > shells.threshold_dbi[shell])
+            counts = (
+                not outside if shells.zone_counts else levels_db[i] > shells.threshold_dbi[shell]
             )
+            flags[i] = OPERATING * operating + IN_GAIN_SET * (seen & counts)
         for i in range(len(x)):
             if flags[i]:
                 mask = shells.mask[np.uint64(shells.of_satellite[np.uint32(satellites[i])])]

@@ -108,7 +108,7 @@ def choose(links: Links, caps: Floats, parameters: OperatingParameters) -> Bools
             np.cumsum(sizes) - sizes,
             np.empty(count, np.int64),
             caps,
-            (float(parameters.max_co_freq_sat or math.inf), at_station, at_satellite),
+            (parameters.satellite_cap, at_station, at_satellite),
             np.empty((2, max(len(caps), int(links.satellite.max()) + 1)), np.int64),
             np.empty((2, count), np.int64),
             made,

@@ -110,4 +110,4 @@ class InterSatellite:
             scratch("tile", (8, TILE)),
             power,
         )
-        return Tally.of(power, steps, chunk.first, simulation.offsets_db)
+        return Tally.of(power, chunk.first, simulation.offsets_db)

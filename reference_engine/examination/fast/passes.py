@@ -245,8 +245,3 @@ def within(passes: Ints, first: int, end: int) -> Ints:
     """The parts of passes in a range of samples."""
     clipped = np.empty_like(passes)
     return clipped[: _clip(passes, first, end, clipped)]
-
-
-def on_samples(passes: Ints, steps: Ints) -> Ints:
-    """The same passes, counted in the samples taken at these steps."""
-    return np.column_stack([passes[:, 0], np.searchsorted(steps, passes[:, 1:])])

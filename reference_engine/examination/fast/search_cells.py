@@ -210,7 +210,10 @@ def _survivors(
         )
         if not beaten and not (may_operate and sin_arc >= rules.victims[victim, SIN_ARC_ELEVATION]):
             at_zone_dbi = gain.gain_range_dbi(pattern, zones[0], zones[1], (0.0, 0.0))[0]
-            beaten = gain_dbi < min(gain.peak_dbi(pattern) - 30, at_zone_dbi)
+            if rules.zone_counts:
+                beaten = _unsigned(angles)[0] - _SLACK_DEG >= zones[1]
+            else:
+                beaten = gain_dbi < min(gain.peak_dbi(pattern) - 30, at_zone_dbi)
         live ^= beaten << victim
     low, high = angles[0] - _SLACK_DEG, angles[1] + _SLACK_DEG
     roots = (low <= 0 <= high) + 2 * (low <= zones[1] and high >= zones[0])

@@ -59,6 +59,7 @@ class Rules(NamedTuple):
     zone_in_x: bool
     mask_kind: int
     sides: int
+    zone_counts: bool
 
 
 class View(NamedTuple):
@@ -231,8 +232,9 @@ def check(
         if level < held[BIN] or (level == held[BIN] and not slower):
             continue
         zone_deg = line_at(lines, EXCLUSION, lat)
+        outside = abs(at.x_angle if rules.zone_in_x else angle) >= zone_deg
         operating = (
-            abs(at.x_angle if rules.zone_in_x else angle) >= zone_deg
+            outside
             and forward[0] * at.cos_lat + forward[2] * at.sin_lat
             >= rules.victims[victim, SIN_ARC_ELEVATION]
             and _high_enough(lines, at)
@@ -241,7 +243,8 @@ def check(
             at_zone_dbi = gain.back_lobe_dbi(zone_deg, 0.0)
         else:
             at_zone_dbi = gain.round_gain_dbi(pattern, zone_deg, gain.log_angle(zone_deg))
-        if operating or gain_dbi > min(gain.peak_dbi(pattern) - 30, at_zone_dbi):
+        high_gain = gain_dbi > min(gain.peak_dbi(pattern) - 30, at_zone_dbi)
+        if operating or (not outside if rules.zone_counts else high_gain):
             held[BIN], held[VELOCITY], held[ORDER] = level, velocity, view.order + order
             held[THETA], held[PHI] = theta, phi
 

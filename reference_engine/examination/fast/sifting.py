@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reference_engine.basics.arrays import Bools, Floats, Ints
-from reference_engine.examination.fast import gain
-from reference_engine.examination.fast.entries import Entries, Shells, gain_dbi_along
+from reference_engine.basics.arrays import Floats, Ints
+from reference_engine.examination.fast.entries import Entries, Shells
 from reference_engine.examination.fast.jit import kernel, part
-from reference_engine.examination.fast.maths import angle_deg, rough_half, rough_sin_cos
+from reference_engine.examination.fast.maths import rough_half, rough_sin_cos
 from reference_engine.examination.fast.passes import (
     COS_I,
     LOWEST,
@@ -27,7 +26,7 @@ from reference_engine.examination.fast.passes import (
     place,
     within,
 )
-from reference_engine.examination.fast.site import Site, in_sight, line_to
+from reference_engine.examination.fast.site import Site
 from reference_engine.examination.fast.sky import Bounds
 from reference_engine.examination.fast.stepping import BATCH_ENTRIES, TILE, scratch
 
@@ -98,42 +97,6 @@ def _look_up(tracks: Tracks, satellite: int, start: int, ceilings: Singles, work
 
 def _workspace() -> tuple[Singles, Floats]:
     return scratch("rough tile", (5, TILE), np.float32), scratch("tile", (8, TILE))
-
-
-@kernel
-def _mark_critical(
-    tracks: Tracks, pattern: Floats, work: Singles, tile: Floats, critical: Bools
-) -> None:
-    site, passes, x, y, z = tracks.site, tracks.passes, tile[0], tile[1], tile[2]
-    for row in range(len(passes)):
-        satellite, start, end = passes[row, 0], passes[row, 1], passes[row, 2]
-        threshold_dbi = tracks.shells.threshold_dbi[tracks.shells.of_satellite[satellite]]
-        while start < end:
-            if critical[np.uint64(start)]:
-                start += 1
-                continue
-            marks = critical[start : min(start + TILE, end)]
-            ceilings, placed = work[4][: len(marks)], False
-            _look_up(tracks, satellite, start, ceilings, work)
-            for i in range(len(marks)):
-                if marks[i] or ceilings[i] < _HIGHEST:
-                    continue
-                if not placed:
-                    times_s, placed = tracks.times_s[start : start + len(marks)], True
-                    place(tracks.elements[satellite], site.lon, times_s, x, y, z)
-                if in_sight(site, x[i], z[i]):
-                    line, _ = line_to(site.cos_lat, site.sin_lat, x[i], y[i], z[i])
-                    phi = angle_deg(line[0], line[1], line[2], site.gso_x, site.gso_y, site.gso_z)
-                    gain_dbi = gain_dbi_along(site, pattern, line, phi, gain.log_angle(phi))
-                    marks[i] = gain_dbi > threshold_dbi
-            start += len(marks)
-
-
-def critical_samples(tracks: Tracks, pattern: Floats) -> Bools:
-    """D4.7.1: the samples at which some satellite is in the gain set."""
-    critical = np.full(len(tracks.times_s), False)
-    _mark_critical(tracks, pattern, *_workspace(), critical)
-    return critical
 
 
 @kernel

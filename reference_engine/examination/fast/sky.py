@@ -56,6 +56,7 @@ class Shell(NamedTuple):
     mask: int
     exclusion_deg: float
     threshold_dbi: float  # of the gain set
+    zone_counts: bool = False  # the gain set is the exclusion zone instead
 
 
 class Victim(NamedTuple):
@@ -74,7 +75,6 @@ class Sky(NamedTuple):
         float, float, float, float
     ]  # cell index = component · scale + offset, north then east
     cones: list[tuple[float, ...]]  # two that hold every satellite that can count
-    gain_cone: tuple[float, ...]  # holds the gain set
 
 
 @part
@@ -128,7 +128,10 @@ def _cell_bounds(victim: Victim, shell: Shell, unit: Vector, chord: float) -> tu
     azimuths = circular_range(azimuth, spread_deg(radius, sin_cos(elevation)[1]), 0.0)
     lowest, highest = line_range(victim.elevation, 0, azimuths[0], azimuths[1])
     alpha, _, t = arc.alpha(p, z, line, unit[0], unit[1])
-    in_gain_set = most_dbi > shell.threshold_dbi - _SLACK_DB
+    if shell.zone_counts:
+        in_gain_set = abs(alpha) - blur <= shell.exclusion_deg
+    else:
+        in_gain_set = most_dbi > shell.threshold_dbi - _SLACK_DB
     if not in_gain_set and (
         abs(alpha) + blur < shell.exclusion_deg or DEG * elevation + blur < lowest
     ):
@@ -238,10 +241,14 @@ def map_sky(victim: Victim, shell: Shell, cells: int) -> Sky:
 
     gso_elevation_deg = math.degrees(math.asin(min(1, site.gso_x * up[0] + site.gso_z * up[2])))
     served = above(math.degrees(math.asin(site.sin_lowest)))
-    lit = above(gso_elevation_deg - _gain_set_reach_deg(victim.pattern, shell.threshold_dbi))
+    # The exclusion zone follows the arc down to the horizon.
+    reach_deg = (
+        90 if shell.zone_counts else _gain_set_reach_deg(victim.pattern, shell.threshold_dbi)
+    )
+    lit = above(gso_elevation_deg - reach_deg)
     if not shell.circular or site.zone_in_x or victim.masks.kind[shell.mask] == X_MASK:
         unknown = np.tile(np.array([np.inf, -np.inf], np.float32), (cells + 2, cells + 2, 1))
-        return Sky(unknown, (0.0, 1.0, 0.0, 1.0), [max(served, lit), NO_CONE], lit)
+        return Sky(unknown, (0.0, 1.0, 0.0, 1.0), [max(served, lit), NO_CONE])
 
     extent = np.full(2, math.sin(max(served, lit)[3]) + _SLACK_PLACE)
     survey, _ = _map(victim, shell, -extent, extent, _SURVEY_CELLS)
@@ -260,5 +267,4 @@ def map_sky(victim: Victim, shell: Shell, cells: int) -> Sky:
         bounds,
         (north_scale, north_offset, east_scale, east_offset),
         [lit, NO_CONE] if outer is lit else [served, outer],
-        _enclosing(gain_cells, lit),
     )

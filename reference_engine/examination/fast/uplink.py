@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reference_engine.basics.arrays import Bools, Floats, Ints, times_of
+from reference_engine.basics.arrays import Floats, Ints, times_of
 from reference_engine.basics.constants import EARTH_RADIUS_KM
 from reference_engine.examination.fast import greedy
 from reference_engine.examination.fast.jit import inline, kernel, part
@@ -16,7 +16,6 @@ from reference_engine.examination.fast.passes import (
     elements_of,
     find_passes,
     most_at_once,
-    on_samples,
     place,
     within,
 )
@@ -29,13 +28,12 @@ from reference_engine.examination.fast.site import (
     zenith,
     zone_band,
 )
-from reference_engine.examination.fast.stepping import BATCH_ENTRIES, TILE, dual_steps, scratch
+from reference_engine.examination.fast.stepping import BATCH_ENTRIES, TILE, scratch
 from reference_engine.examination.fast.tables import Lines, line_at, pack_curves
-from reference_engine.examination.planning.stations import CRITICAL_GAIN_DB, Transmitter
-from reference_engine.examination.planning.timing import COARSE_DEG
+from reference_engine.examination.planning.stations import Transmitter, eirp_towards_gso_db
 from reference_engine.examination.simulation import BASE_BANDWIDTH_KHZ, Chunk, Simulation, Tally
-from reference_engine.filed.masks import EirpMask, PointingMask
-from reference_engine.filed.model import UplinkBand
+from reference_engine.filed.masks import EirpMask
+from reference_engine.filed.model import Geometry, UplinkBand
 from reference_engine.filed.operating import Curve, nearest_latitude
 from reference_engine.physics import geometry as geo
 
@@ -100,15 +98,7 @@ def _keep_nearest(scene: _Scene, tile: Floats, nearest: Floats) -> None:
 
 
 @kernel
-def _add_nearest(
-    nearest: Floats,
-    eirp: Lines,
-    path_db: float,
-    near_peak_db: float,
-    work: Floats,
-    power: Floats,
-    critical: Bools,
-) -> None:
+def _add_nearest(nearest: Floats, eirp: Lines, path_db: float, work: Floats, power: Floats) -> None:
     """Steps 18 to 23."""
     for slot in range(len(nearest)):
         chord2 = nearest[slot]
@@ -116,36 +106,27 @@ def _add_nearest(
             work[i] = 2 * DEG * atan2(math.sqrt(chord2[i]), math.sqrt(max(4 - chord2[i], 0.0)))
         for i in range(len(power)):
             work[i] = line_at(eirp, 0, work[i]) if chord2[i] < _NOTHING else -math.inf
-            critical[i] |= work[i] > near_peak_db
         for i in range(len(power)):
             power[i] += from_db(work[i] + path_db)
 
 
 @kernel
-def _list_links(scene: _Scene, widen_deg: float, tile: Floats, ends: Ints, lines: Floats) -> int:
-    """Every eligible (sample, satellite) and its line of sight or, if the zone is widened, every
-    visible one inside that zone."""
+def _list_links(scene: _Scene, tile: Floats, ends: Ints, lines: Floats) -> int:
+    """Every eligible (sample, satellite) and its line of sight."""
     count = 0
     for row in range(len(scene.passes)):
         satellite, end = scene.passes[row, 0], scene.passes[row, 2]
-        zone_deg = scene.exclusion_deg[scene.group[satellite]] + widen_deg
+        zone_deg = scene.exclusion_deg[scene.group[satellite]]
         band = zone_band(scene.site, zone_deg)
         for start in range(scene.passes[row, 1], end, TILE):
             size = min(TILE, end - start)
             _sight(scene, row, start, size, tile)
             for i in range(size):
-                line, where = (
-                    (tile[3, i], tile[4, i], tile[5, i]),
-                    (tile[0, i], tile[1, i], tile[2, i]),
-                )
-                if tile[6, i] < _NOTHING and (
-                    widen_deg > 0 or clears_elevation(scene.site, scene.elevation, line)
-                ):
+                if tile[6, i] < _NOTHING and _eligible(scene, zone_deg, band, tile, i):
                     ends[count, 0], ends[count, 1] = start + i, satellite
-                    lines[count, 0], lines[count, 1], lines[count, 2] = line
-                    count += outside_zone(scene.site, zone_deg, band, line, where) != (
-                        widen_deg > 0
-                    )
+                    lines[count, 0], lines[count, 1] = tile[3, i], tile[4, i]
+                    lines[count, 2] = tile[5, i]
+                    count += 1
     return count
 
 
@@ -161,17 +142,9 @@ class _Station:
         self.slots = int(parameters.max_co_freq.nearest(at.lat_deg))
         self.exclusion_deg = np.array([zone.linear(at.lat_deg) for _, zone in groups])
         self.path_db = at.path_db + mask.scale_db(BASE_BANDWIDTH_KHZ)
-        self.near_peak_db = at.peak_eirp_db + CRITICAL_GAIN_DB
         radii_km = np.array([radius_km for radius_km, _ in groups])
-        self.served, self.visible = (
-            np.array(
-                [
-                    [cone(zenith(self.site), math.radians(a))]
-                    for a in geo.coverage_angle_deg(radii_km, above_deg)
-                ]
-            )
-            for above_deg in (float(self.elevation.y.min()), 0.0)
-        )
+        reach_deg = geo.coverage_angle_deg(radii_km, float(self.elevation.y.min()))
+        self.cones = np.array([[cone(zenith(self.site), math.radians(a))] for a in reach_deg])
         self.eirp: Lines | None = None
         if isinstance(mask, EirpMask):
             angles, levels = mask.rows.row(int(nearest_latitude(mask.latitudes_deg, at.lat_deg)))
@@ -179,14 +152,9 @@ class _Station:
 
     def eirp_db(self, lines: Floats) -> Floats:
         """Towards the GSO satellite, while pointing along each line."""
-        site, mask = self.site, self.at.mask
-        if isinstance(mask, PointingMask):
-            place_km = EARTH_RADIUS_KM * zenith(site)
-            delta_long_deg = geo.wrap_deg(self.gso_lon_deg - self.at.lon_deg)
-            pointing = geo.station_angles_deg(place_km, place_km + EARTH_RADIUS_KM * lines)
-            return mask.eirp_db(self.at.lat_deg, *pointing, delta_long_deg)
-        to_gso = np.array([site.gso_x, site.gso_y, site.gso_z])
-        return mask.eirp_db(self.at.lat_deg, geo.angle_between_deg(lines, to_gso))
+        site = Geometry(self.at.lat_deg, 0.0, self.gso_lon_deg - self.at.lon_deg)
+        satellites_km = EARTH_RADIUS_KM * (zenith(self.site) + lines)
+        return eirp_towards_gso_db(self.at.mask, site, satellites_km)
 
 
 class Uplink:
@@ -206,7 +174,7 @@ class Uplink:
             self.group[index] = groups.setdefault(key, len(groups))
         deployed = simulation.stations
         self.stations = [_Station(simulation, at, list(groups)) for at in deployed if groups]
-        self.coupled = bool(parameters.max_co_freq_sat or parameters.min_angle_at_sat_deg)
+        self.coupled = parameters.satellite_cap < math.inf or parameters.min_angle_at_sat_deg > 0
         # Without constraints, and under a mask that never rises, the highest are the nearest.
         self.nearest_first = all(station.eirp for station in self.stations) and not (
             simulation.edition.greedy_uplink
@@ -218,30 +186,20 @@ class Uplink:
         )
 
     def __call__(self, chunk: Chunk) -> Tally:
-        timing = self.simulation.timing
         elements = elements_of(self.simulation.motion_from(chunk.first))
-        steps = np.arange(chunk.simulated)
-        times_s = times_of(steps, timing.step_s)
-        power, critical = np.zeros(len(steps)), np.full(len(steps), False)
+        times_s = times_of(np.arange(chunk.simulated), self.simulation.timing.step_s)
+        power = np.zeros(chunk.simulated)
         if self.nearest_first:
             for station in self.stations:
-                self._add_nearest(
-                    station,
-                    self._scene(station, station.served, elements, times_s),
-                    power,
-                    critical,
-                )
+                self._add_nearest(station, self._scene(station, elements, times_s), power)
         else:
             for together in [self.stations] if self.coupled else [[s] for s in self.stations]:
-                self._add_greedy(together, elements, times_s, power, critical)
-        if timing.coarse_ratio > 1:
-            self._mark_near_zone(elements, times_s, critical)
-            steps = dual_steps(critical, timing.coarse_ratio)
-        return Tally.of(power[steps], steps, chunk.first, self.simulation.offsets_db)
+                self._add_greedy(together, elements, times_s, power)
+        return Tally.of(power, chunk.first, self.simulation.offsets_db)
 
-    def _scene(self, station: _Station, cones: Floats, elements: Floats, times_s: Floats) -> _Scene:
-        step_s = float(self.simulation.timing.step_s)
-        passes = find_passes(elements, self.group, cones, station.site.lon, step_s, len(times_s))
+    def _scene(self, station: _Station, elements: Floats, times_s: Floats) -> _Scene:
+        step_s, lon = float(self.simulation.timing.step_s), station.site.lon
+        passes = find_passes(elements, self.group, station.cones, lon, step_s, len(times_s))
         return _Scene(
             station.site,
             station.elevation,
@@ -253,16 +211,14 @@ class Uplink:
         )
 
     @staticmethod
-    def _add_nearest(station: _Station, scene: _Scene, power: Floats, critical: Bools) -> None:
+    def _add_nearest(station: _Station, scene: _Scene, power: Floats) -> None:
         if station.eirp:
             slots = min(station.slots, most_at_once(scene.passes, len(power)))
             nearest = scratch("nearest", (slots, len(power)))
             nearest.fill(_NOTHING)
             _keep_nearest(scene, scratch("tile", (8, TILE)), nearest)
             work = scratch("work", (len(power),))
-            _add_nearest(
-                nearest, station.eirp, station.path_db, station.near_peak_db, work, power, critical
-            )
+            _add_nearest(nearest, station.eirp, station.path_db, work, power)
 
     def _add_greedy(
         self,
@@ -270,14 +226,13 @@ class Uplink:
         elements: Floats,
         times_s: Floats,
         power: Floats,
-        critical: Bools,
     ) -> None:
-        scenes = [self._scene(station, station.served, elements, times_s) for station in stations]
+        scenes = [self._scene(station, elements, times_s) for station in stations]
         caps = np.array([float(station.slots) for station in stations])
         for batch in _batches(scenes):
-            columns, near_peak = [], []
+            columns = []
             for number, (station, scene) in enumerate(zip(stations, scenes, strict=True)):
-                ends, lines = _links(scene, batch, 0.0)
+                ends, lines = _links(scene, batch)
                 eirp_db = station.eirp_db(lines)
                 cos, sin = math.cos(station.site.lon), math.sin(station.site.lon)
                 x, y, z = lines.T
@@ -291,22 +246,9 @@ class Uplink:
                         eirp_db + station.path_db,
                     )
                 )
-                near_peak.append(eirp_db > station.near_peak_db)
             links = greedy.Links(*map(np.concatenate, zip(*columns, strict=True)))
             made = greedy.choose(links, caps, self.simulation.band.parameters)
             np.add.at(power, links.sample[made], 10 ** (links.level_db[made] / 10))
-            critical[links.sample[made & np.concatenate(near_peak)]] = True
-
-    def _mark_near_zone(self, elements: Floats, times_s: Floats, critical: Bools) -> None:
-        """Sub-step 7.3, for the steps that are not yet known to be critical."""
-        for station in self.stations:
-            calm = np.flatnonzero(~critical)
-            if not len(calm):
-                return
-            scene = self._scene(station, station.visible, elements, times_s)
-            scene = scene._replace(passes=on_samples(scene.passes, calm), times_s=times_s[calm])
-            for batch in _batches([scene]):
-                critical[calm[_links(scene, batch, COARSE_DEG)[0][:, 0]]] = True
 
 
 def _batches(scenes: list[_Scene]) -> Iterator[tuple[int, int]]:
@@ -316,11 +258,9 @@ def _batches(scenes: list[_Scene]) -> Iterator[tuple[int, int]]:
     return ((first, min(first + size, samples)) for first in range(0, samples, size))
 
 
-def _links(scene: _Scene, batch: tuple[int, int], widen_deg: float) -> tuple[Ints, Floats]:
+def _links(scene: _Scene, batch: tuple[int, int]) -> tuple[Ints, Floats]:
     passes = within(scene.passes, *batch)
     room = int((passes[:, 2] - passes[:, 1]).sum())
     ends, lines = np.empty((room, 2), np.int64), np.empty((room, 3))
-    count = _list_links(
-        scene._replace(passes=passes), widen_deg, scratch("tile", (8, TILE)), ends, lines
-    )
+    count = _list_links(scene._replace(passes=passes), scratch("tile", (8, TILE)), ends, lines)
     return ends[:count], lines[:count]

@@ -1,5 +1,6 @@
 """The two uplink searches that S.1503-4 adds to D3.2.3, skipping what cannot win."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from reference_engine.basics.arrays import Floats, Ints
 from reference_engine.basics.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
-from reference_engine.examination.fast.arc import nearest_on_circle_rad
+from reference_engine.examination.fast.arc import Vector, nearest_on_circle_rad
 from reference_engine.examination.fast.jit import inline, kernel, part
 from reference_engine.examination.fast.maths import DEG, angle_deg, sin_cos
 from reference_engine.examination.fast.site import (
@@ -26,11 +27,12 @@ from reference_engine.examination.search.uplink import (
     Tools,
     UplinkSearch,
 )
-from reference_engine.filed.masks import EirpMask, PointingMask, sky_direction
+from reference_engine.filed.masks import POINTING_TIE, EirpMask, PointingMask, sky_direction
 from reference_engine.filed.operating import Curve, nearest_latitude
 from reference_engine.physics import geometry as geo
 
 _BLOCK = 64  # consecutive positions of a satellite that share a bounding sphere
+_SLACK_CHORD = 1e-6  # covers POINTING_TIE, which is a chord of 4.5e-7 at most
 
 
 class _Stations(NamedTuple):
@@ -248,13 +250,118 @@ def _try_tracks(
                     )
 
 
+@part
+def _nearest_row(pointings: Floats, first: int, end: int, line: Vector) -> int:
+    """The compiled twin of ``PointingMask.nearest_rows``."""
+    most = -1.0
+    for row in range(first, end):
+        most = max(most, _cosine(pointings, row, line))
+    row = first
+    while _cosine(pointings, row, line) < most - POINTING_TIE:
+        row += 1
+    return row
+
+
+@inline
+def _cosine(pointings: Floats, row: int, line: Vector) -> float:
+    return float(
+        pointings[row, 0] * line[0] + pointings[row, 1] * line[1] + pointings[row, 2] * line[2]
+    )
+
+
+@inline
+def _seen_from(site: Site, sin_lon: float, cos_lon: float, point: Floats) -> tuple[Vector, float]:
+    """The unit line to an Earth-fixed point, in the frame of the site, and its length."""
+    x, y = point[0] * cos_lon + point[1] * sin_lon, point[1] * cos_lon - point[0] * sin_lon
+    return line_to(site.cos_lat, site.sin_lat, x, y, point[2])
+
+
+@inline
+def _east_north_up(site: Site, line: Vector) -> Vector:
+    north = line[2] * site.cos_lat - line[0] * site.sin_lat
+    return line[1], north, line[0] * site.cos_lat + line[2] * site.sin_lat
+
+
+@part
+def _outdone(pointings: Floats, winners: Ints, rival: int, line: Vector, radius: float) -> bool:
+    """Whether no line within ``radius`` of this one has a winner as its nearest pointing.
+
+    Chords obey the triangle inequality. So a winner that is more than two radii further than some
+    rival is from this line is further than that rival from each of them.
+    """
+    most = -1.0
+    for row in winners:
+        most = max(most, _cosine(pointings, row, line))
+    to_winner = math.sqrt(max(2 - 2 * most, 0.0))
+    to_rival = math.sqrt(max(2 - 2 * _cosine(pointings, rival, line), 0.0))
+    return to_winner > to_rival + 2 * radius + _SLACK_CHORD
+
+
+@kernel
+def _try_tracks_by_pointing(
+    stations: _Stations,
+    table_start: Ints,
+    pointings: Floats,
+    room: Ints,
+    blocks: Floats,
+    spheres: Floats,
+    zone: int,
+    best: Floats,
+) -> None:
+    """For a mask of format A. The winners are the pointings whose level would beat the best."""
+    for index in range(len(stations.lat_deg)):
+        table, delta_long_deg = stations.table[index], stations.delta_long_deg[index]
+        first, end, count = table_start[table], table_start[table + 1], 0
+        for row in range(first, end):
+            rank = _bin(stations, index, line_at(stations.mask, row, delta_long_deg))
+            room[count] = row
+            count += _beats(rank, index, best)
+        if not count:
+            continue
+        winners, rival = room[:count], first
+        site, row = _site(stations, index), stations.elevation_row[index]
+        elevation = Lines(
+            stations.elevations.start[row:], stations.elevations.x, stations.elevations.y
+        )
+        zone_deg = line_at(stations.zones, zone, stations.lat_deg[index])
+        (sin_lon, cos_lon), band = sin_cos(site.lon), zone_band(site, zone_deg)
+        for block in range(len(blocks)):
+            line, distance = _seen_from(site, sin_lon, cos_lon, spheres[block])
+            # The lines to a ball are within 2r/d of the line to its centre, as unit vectors.
+            centre, radius = _east_north_up(site, line), 2 * spheres[block, 3] / distance
+            if centre[2] + radius < site.sin_lowest or _outdone(
+                pointings, winners, rival, centre, radius
+            ):
+                continue
+            for i in range(_BLOCK):
+                line = _seen_from(site, sin_lon, cos_lon, blocks[block, i])[0]
+                local = _east_north_up(site, line)
+                if local[2] <= 0 or _outdone(pointings, winners, rival, local, 0.0):
+                    continue
+                if not clears_elevation(site, elevation, line):
+                    continue
+                if not outside_zone(site, zone_deg, band, line, line):
+                    continue
+                rival = _nearest_row(pointings, first, end, local)
+                rank = _bin(stations, index, line_at(stations.mask, rival, delta_long_deg))
+                if _beats(rank, index, best):
+                    best[0], best[1], best[2] = rank, index, rank / 10 - stations.added_db[index]
+
+
 def best_on_tracks(
-    search: UplinkSearch, mask: EirpMask, candidates: Candidates, added_db: Floats
+    search: UplinkSearch, mask: EirpMask | PointingMask, candidates: Candidates, added_db: Floats
 ) -> tuple[int, float]:
     zones = list(dict.fromkeys(search.zones))
     stations = _stations(search, mask, candidates, added_db, zones)
     zone_of = np.array([zones.index(zone) for zone in search.zones])
     best = np.array([-np.inf, -1, -np.inf])
+    try_tracks = functools.partial(_try_tracks, stations)
+    if isinstance(mask, PointingMask):
+        pointings = sky_direction(mask.azimuths_deg, mask.elevations_deg)
+        room, table_start = np.empty(len(pointings), np.int64), np.array(mask.table_start)
+        try_tracks = functools.partial(
+            _try_tracks_by_pointing, stations, table_start, pointings, room
+        )
     for positions, high in search.tracks():
         steps, satellites = np.nonzero(high.T)[::-1]
         points = positions[steps, satellites]
@@ -266,7 +373,7 @@ def best_on_tracks(
                 )
                 centres = blocks.mean(axis=1)
                 radii = geo.norm(blocks - centres[:, None]).max(axis=1) + 1e-3
-                _try_tracks(stations, blocks, np.column_stack([centres, radii]), zone, best)
+                try_tracks(blocks, np.column_stack([centres, radii]), zone, best)
     return int(best[1]), float(best[2])
 
 

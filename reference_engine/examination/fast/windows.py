@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from reference_engine.basics.arrays import Bools, Floats, Ints
 from reference_engine.examination.decision.histogram import BIN_GUARD, Histogram, bin_of, to_db
 from reference_engine.examination.fast.entries import IN_GAIN_SET, OPERATING, Entries, compete
-from reference_engine.examination.fast.jit import inline, kernel, part
+from reference_engine.examination.fast.jit import kernel, part
 from reference_engine.examination.fast.maths import from_db, log10
 from reference_engine.examination.fast.stepping import scratch
 from reference_engine.examination.planning.timing import Windows
@@ -29,8 +29,6 @@ SATELLITE, FIRST, END, STORED = range(4)
 
 
 class Timeline(NamedTuple):
-    steps: Ints  # of the samples. Each stands for the fine steps since the one before.
-    sample_of: Ints  # of each fine step
     gain_set: Floats  # the power that always counts, by sample
     spells: Ints  # by satellite
     level_db: Floats  # of the spells' entries
@@ -58,12 +56,10 @@ def _store(entries: Entries, line: Timeline, spells: int, stored: int) -> tuple[
     return spells, stored
 
 
-def timeline(batches: Iterable[Entries], passes: Ints, steps: Ints) -> Timeline:
+def timeline(batches: Iterable[Entries], passes: Ints, samples: int) -> Timeline:
     room = int((passes[:, 2] - passes[:, 1]).sum())
     line = Timeline(
-        steps,
-        np.repeat(np.arange(len(steps)), np.diff(steps, prepend=-1)),
-        np.zeros(len(steps)),
+        np.zeros(samples),
         scratch("spells", (room // 2 + len(passes) + 1, 4), np.int64),
         scratch("spell levels", (room,)),
         scratch("spell shares", (room,)),
@@ -76,18 +72,13 @@ def timeline(batches: Iterable[Entries], passes: Ints, steps: Ints) -> Timeline:
     )
 
 
-@inline
-def _first_step(line: Timeline, sample: int) -> int:
-    return int(line.steps[sample - 1] + 1) if sample > 0 else 0
-
-
 @kernel
 def _select(line: Timeline, layout: Layout, queue: Ints, ranks: Floats, chosen: Ints) -> None:
     """Steps 19 and 19bis: for each window, the spells that span it and peak highest in it."""
     length, slide, sets = layout
     for number in range(len(line.spells)):
         spell = line.spells[number]
-        begins, latest = _first_step(line, spell[FIRST]), line.steps[spell[END] - 1] + 1 - length
+        begins, latest = spell[FIRST], spell[END] - length
         levels_db, origin = line.level_db[spell[STORED] :], spell[FIRST]
         repeat = begins // length
         member = (begins - repeat * length + slide - 1) // slide
@@ -98,12 +89,12 @@ def _select(line: Timeline, layout: Layout, queue: Ints, ranks: Floats, chosen: 
             start, window = repeat * length + member * slide, repeat * sets + member
             if start > latest or window >= len(ranks):
                 break
-            while seen <= line.sample_of[start + length - 1] - origin:
+            while seen < start + length - origin:
                 while tail > head and levels_db[queue[tail - 1]] <= levels_db[seen]:
                     tail -= 1
                 queue[tail] = seen
                 tail, seen = tail + 1, seen + 1
-            while queue[head] < line.sample_of[start] - origin:
+            while queue[head] < start - origin:
                 head += 1
             compete(ranks, chosen, window, levels_db[queue[head]], number)
             member += 1
@@ -154,8 +145,8 @@ def _count(
             end_set += same
         origin = repeat * length
         kept = min(length, counted - origin)  # a set's last window may outlast the run
-        first = line.sample_of[origin + first_set * slide]
-        size = line.sample_of[origin + (end_set - 1) * slide + kept - 1] + 1 - first
+        first = origin + first_set * slide
+        size = (end_set - 1 - first_set) * slide + kept
         power, tenths, gain_set = work[0], work[1], line.gain_set[first:]
         for i in range(size):
             power[i] = gain_set[i]
@@ -169,7 +160,7 @@ def _count(
         for i in range(size):
             tenths[i] = 100 * log10(max(power[i], 1e-305))
         for i in range(size):
-            begins, ends = _first_step(line, first + i) - origin, line.steps[first + i] + 1 - origin
+            begins, ends = first + i - origin, first + i + 1 - origin
             for width in range(len(shift)):
                 level = math.floor(tenths[i] + shift[width]) if power[i] > 0 else 0
                 row, occupied[width, level] = differences[width, level], True
@@ -189,7 +180,7 @@ def tally(line: Timeline, windows: Windows, chunk: Chunk, slots: int, offsets_db
     overlap = np.arange(1, len(begins) + 1) - np.searchsorted(ends, begins, side="right")
     shape = (-(-chunk.counted // windows.length) * windows.sets, min(slots, overlap.max(initial=0)))
     chosen = np.full(shape, -1, np.int64)
-    _select(line, layout, np.empty(len(line.steps), np.int64), np.full(shape, -np.inf), chosen)
+    _select(line, layout, np.empty(len(line.gain_set), np.int64), np.full(shape, -np.inf), chosen)
     chosen.sort(axis=1)
 
     least = min(part.min(where=part > 0, initial=1.0) for part in (line.gain_set, line.share))
@@ -199,7 +190,7 @@ def tally(line: Timeline, windows: Windows, chunk: Chunk, slots: int, offsets_db
     differences = np.zeros((len(offsets_db), bins, windows.sets + 1), np.int32)
     occupied = np.full(differences.shape[:2], False)
     shift = 10 * offsets_db + BIN_GUARD - below
-    work = scratch("window sums", (2, len(line.steps)))
+    work = scratch("window sums", (2, len(line.gain_set)))
     top, sample, window = _count(
         line, layout, chunk.counted, chosen, shift, work, differences, occupied
     )
@@ -212,5 +203,5 @@ def tally(line: Timeline, windows: Windows, chunk: Chunk, slots: int, offsets_db
         silent = rows[0, :-1].cumsum(dtype=np.int64)
         histograms.append(Histogram(levels[real] + silence, counts[real].T, silent))
     tracked = tuple(int(line.spells[number, SATELLITE]) for number in chosen[window] if number >= 0)
-    peak = Peak(float(to_db(top)), chunk.first + int(line.steps[sample]), tracked) if top else None
-    return Tally(tuple(histograms), peak)
+    peak = Peak(float(to_db(top)), chunk.first + sample, tracked) if top else None
+    return Tally(tuple(histograms), peak, bool((chosen >= 0).any()))

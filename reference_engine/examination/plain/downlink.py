@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reference_engine.basics.arrays import Bools, Floats, Ints
+from reference_engine.basics.arrays import Bools, Floats
 from reference_engine.basics.constants import OVER_POLE_KM
 from reference_engine.examination.decision.histogram import Histogram, to_db
-from reference_engine.examination.plain.stepping import dual_steps, positions_by_block
+from reference_engine.examination.plain.stepping import positions_by_block
 from reference_engine.examination.planning.timing import Windows
 from reference_engine.examination.simulation import (
     BASE_BANDWIDTH_KHZ,
@@ -81,10 +81,12 @@ def single_entries(simulation: Simulation[DownlinkBand], positions: Floats) -> E
             geo.plane_angle_deg(station, gso, satellite),
         )
         entries.epfd_db[seen] = pfd_db(mask, station, satellite, alpha) + gain - pattern.peak_dbi
-        entries.operating[seen] = (
-            np.abs(zone_angle_deg(parameters, station, satellite, alpha)) >= alpha_0
-        ) & (elevation >= parameters.min_elevation_deg.at(victim.lat_deg, azimuth))
-        entries.in_gain_set[seen] = gain > pattern.gain_set_threshold_dbi(alpha_0)
+        outside = np.abs(zone_angle_deg(parameters, station, satellite, alpha)) >= alpha_0
+        high = elevation >= parameters.min_elevation_deg.at(victim.lat_deg, azimuth)
+        entries.operating[seen] = outside & high
+        entries.in_gain_set[seen] = (
+            ~outside if simulation.zone_counts else gain > pattern.gain_set_threshold_dbi(alpha_0)
+        )
     return entries
 
 
@@ -121,36 +123,34 @@ def total_power(entries: Entries, chosen: Bools) -> Floats:
 def simulate(simulation: Simulation[DownlinkBand], chunk: Chunk) -> Tally:
     if simulation.windows:
         return _simulate_windows(simulation, simulation.windows, chunk)
-    power, critical = [], []
+    power, selected = [], False
     for positions in positions_by_block(simulation, chunk):
         entries = single_entries(simulation, positions)
         chosen = select(simulation, entries.epfd_db, entries.operating, positions)
         power.append(total_power(entries, chosen))
-        critical.append(entries.in_gain_set.any(axis=1))  # D4.7.1
-    steps = dual_steps(np.concatenate(critical), simulation.timing.coarse_ratio)
-    return Tally.of(np.concatenate(power)[steps], steps, chunk.first, simulation.offsets_db)
+        selected |= bool(chosen.any())
+    return Tally.of(np.concatenate(power), chunk.first, simulation.offsets_db, selected)
 
 
 def _simulate_windows(
     simulation: Simulation[DownlinkBand], windows: Windows, chunk: Chunk
 ) -> Tally:
-    """Steps 19 to 22. A coarse sample stands for each of its fine steps."""
+    """Steps 19 to 22."""
     blocks = [single_entries(simulation, block) for block in positions_by_block(simulation, chunk)]
     entries = Entries(*map(np.concatenate, zip(*blocks, strict=True)))
-    steps = dual_steps(np.any(entries.in_gain_set, axis=1), simulation.timing.coarse_ratio)
-    sampled = np.repeat(steps, np.diff(steps, prepend=-1))
-    peak = Peak(-math.inf, 0)
+    peak, selected = Peak(-math.inf, 0), False
 
     def levels_of_set(start: int) -> Iterator[Floats]:
-        nonlocal peak
+        nonlocal peak, selected
         for done in range(0, chunk.counted, windows.length):
-            rows: Ints = sampled[start + done : start + done + windows.length]
+            rows = slice(start + done, start + done + windows.length)
             window = Entries._make(column[rows] for column in entries)
             highest, throughout = window.epfd_db.max(axis=0), np.all(window.operating, axis=0)
             chosen = select(simulation, highest[None], throughout[None], None)
+            selected |= bool(chosen.any())
             levels_db = to_db(total_power(window, chosen))[: chunk.counted - done]
             if levels_db.max() > peak.level_db:
-                step = chunk.first + int(rows[levels_db.argmax()])
+                step = chunk.first + rows.start + int(levels_db.argmax())
                 peak = Peak(float(levels_db.max()), step, tuple(np.flatnonzero(chosen).tolist()))
             yield levels_db
 
@@ -159,4 +159,5 @@ def _simulate_windows(
         levels_db = np.concatenate(list(levels_of_set(number * windows.slide)))
         for histograms, offset_db in zip(sets, simulation.offsets_db, strict=True):
             histograms.append(Histogram.of(levels_db + offset_db))
-    return Tally(tuple(map(Histogram.of_sets, sets)), peak if peak.level_db > -math.inf else None)
+    highest_peak = peak if peak.level_db > -math.inf else None
+    return Tally(tuple(map(Histogram.of_sets, sets)), highest_peak, selected)

@@ -46,16 +46,17 @@ def single_entries_db(
     arc_point = geo.gso_km(alpha.arc_lon_deg)
     azimuth, elevation = geo.station_angles_deg(stations, satellite)
     possible = (np.abs(lat) <= HIGHEST_STATION_DEG) & parameters.serves(lat)
-    operating = (np.abs(zone_angle_deg(parameters, stations, satellite, alpha)) >= alpha_0) & (
-        elevation >= parameters.min_elevation_deg.at(lat, azimuth)
-    )
+    outside = np.abs(zone_angle_deg(parameters, stations, satellite, alpha)) >= alpha_0
+    operating = outside & (elevation >= parameters.min_elevation_deg.at(lat, azimuth))
     pfd = pfd_db(view.source.mask, stations, satellite, alpha)
     plane_deg = geo.plane_angle_deg(stations, arc_point, satellite)
     arc_elevation = geo.station_angles_deg(stations, arc_point)[1]
     for victim in search.victims:
         gain = victim.pattern.gain_dbi(alpha.angle_deg, plane_deg)
         counts = (operating & (arc_elevation >= search.arc_elevation_deg(victim))) | (
-            gain > victim.pattern.gain_set_threshold_dbi(alpha_0)
+            ~outside
+            if search.zone_counts
+            else gain > victim.pattern.gain_set_threshold_dbi(alpha_0)
         )
         yield victim, np.where(possible & counts, pfd + gain - victim.pattern.peak_dbi, -np.inf)
 

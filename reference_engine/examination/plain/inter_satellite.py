@@ -1,4 +1,4 @@
-"""The inter-satellite epfd (D5.3.5). Every step is fine."""
+"""The inter-satellite epfd (D5.3.5)."""
 
 import numpy as np
 
@@ -34,5 +34,4 @@ def simulate(simulation: Simulation[InterSatelliteBand], chunk: Chunk) -> Tally:
         (10 ** (single_entries_db(simulation, positions) / 10)).sum(axis=1)
         for positions in positions_by_block(simulation, chunk)
     ]
-    steps = np.arange(chunk.simulated)
-    return Tally.of(np.concatenate(power), steps, chunk.first, simulation.offsets_db)
+    return Tally.of(np.concatenate(power), chunk.first, simulation.offsets_db)

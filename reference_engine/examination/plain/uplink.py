@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reference_engine.basics.arrays import Bools, Floats, Ints
+from reference_engine.basics.arrays import Floats, Ints
 from reference_engine.examination.plain.downlink import zone_angle_deg
-from reference_engine.examination.plain.stepping import dual_steps, positions_by_block
-from reference_engine.examination.planning.stations import CRITICAL_GAIN_DB, Transmitter
-from reference_engine.examination.planning.timing import COARSE_DEG
+from reference_engine.examination.plain.stepping import positions_by_block
+from reference_engine.examination.planning.stations import Transmitter, eirp_towards_gso_db
 from reference_engine.examination.simulation import (
     BASE_BANDWIDTH_KHZ,
     RANKS_PER_DB,
@@ -18,8 +17,7 @@ from reference_engine.examination.simulation import (
     Simulation,
     Tally,
 )
-from reference_engine.filed.masks import PointingMask
-from reference_engine.filed.model import UplinkBand
+from reference_engine.filed.model import Geometry, UplinkBand
 from reference_engine.physics import geometry as geo
 
 
@@ -32,17 +30,16 @@ class Links(NamedTuple):
     line_km: Floats  # from the station to the satellite
     off_axis_deg: Floats  # of the GSO satellite, at the station
     epfd_db: Floats
-    near_peak: Bools  # the station's gain towards the GSO satellite calls for fine steps
 
 
 def possible_links(
     simulation: Simulation[UplinkBand], stations: Sequence[Transmitter], positions: Floats
-) -> tuple[Links, Bools]:
-    """Steps 12 to 22 for every eligible satellite, and the steps with one near the zone."""
+) -> Links:
+    """Steps 12 to 22 for every eligible satellite."""
     parameters, gso_lon_deg = simulation.band.parameters, simulation.geometry.gso_lon_deg
     listening = simulation.motion.high_enough(positions) & np.array(simulation.band.receivers)
     planes, plane_of = np.unique([s.orb_id for s in simulation.satellites], return_inverse=True)
-    near_zone, found = np.full(len(positions), False), []
+    found = []
     for number, station in enumerate(stations):
         site = geo.position_km(station.lat_deg, station.lon_deg)
         step, satellite = np.nonzero(listening & geo.above_horizon(site, positions))
@@ -50,14 +47,12 @@ def possible_links(
         alpha_0 = np.array([parameters.exclusion(p).linear(station.lat_deg) for p in planes])
         zone_deg = zone_angle_deg(parameters, site, seen, geo.alpha(site, seen))
         clearance_deg = np.abs(zone_deg) - alpha_0[plane_of[satellite]]
-        near_zone[step[clearance_deg < COARSE_DEG]] = True
         azimuth, elevation = geo.station_angles_deg(site, seen)
         off_axis_deg = geo.angle_between_deg(seen - site, geo.gso_km(gso_lon_deg) - site)
-        if isinstance(mask := station.mask, PointingMask):
-            delta_long_deg = geo.wrap_deg(gso_lon_deg - station.lon_deg)
-            eirp_db = mask.eirp_db(station.lat_deg, azimuth, elevation, delta_long_deg)
-        else:
-            eirp_db = mask.eirp_db(station.lat_deg, off_axis_deg)
+        mask = station.mask
+        eirp_db = eirp_towards_gso_db(
+            mask, Geometry(station.lat_deg, station.lon_deg, gso_lon_deg), seen
+        )
         links = Links(
             step,
             np.full(len(step), number),
@@ -65,12 +60,11 @@ def possible_links(
             seen - site,
             off_axis_deg,
             eirp_db + mask.scale_db(BASE_BANDWIDTH_KHZ) + station.path_db,
-            eirp_db > station.peak_eirp_db + CRITICAL_GAIN_DB,
         )
         min_elevation_deg = parameters.min_elevation_deg.at(station.lat_deg, azimuth)
         eligible = (clearance_deg >= 0) & (elevation >= min_elevation_deg)
         found.append([column[eligible] for column in links])
-    return Links(*map(np.concatenate, zip(*found, strict=True))), near_zone
+    return Links(*map(np.concatenate, zip(*found, strict=True)))
 
 
 def choose(
@@ -92,7 +86,7 @@ def choose(
             station, satellite = links.station[link], links.satellite[link]
             if (
                 at_station[station] < caps[station]
-                and at_satellite[satellite] < (parameters.max_co_freq_sat or np.inf)
+                and at_satellite[satellite] < parameters.satellite_cap
                 and _apart(links, link, made, links.station, parameters.min_angle_at_es_deg)
                 and _apart(links, link, made, links.satellite, parameters.min_angle_at_sat_deg)
             ):
@@ -113,14 +107,10 @@ def _apart(links: Links, link: int, made: list[int], end: Ints, least_deg: float
 
 def simulate(simulation: Simulation[UplinkBand], chunk: Chunk) -> Tally:
     stations = simulation.stations
-    power, critical = np.zeros(chunk.simulated), np.full(chunk.simulated, False)
-    first = 0
+    power, first = np.zeros(chunk.simulated), 0
     for positions in positions_by_block(simulation, chunk) if stations else ():
-        links, near_zone = possible_links(simulation, stations, positions)
+        links = possible_links(simulation, stations, positions)
         made = choose(simulation, stations, links)
         np.add.at(power, first + links.step[made], 10 ** (links.epfd_db[made] / 10))
-        near_zone[links.step[made][links.near_peak[made]]] = True  # D4.7.2 and sub-step 7.3
-        critical[first : first + len(positions)] = near_zone
         first += len(positions)
-    steps = dual_steps(critical, simulation.timing.coarse_ratio)
-    return Tally.of(power[steps], steps, chunk.first, simulation.offsets_db)
+    return Tally.of(power, chunk.first, simulation.offsets_db)

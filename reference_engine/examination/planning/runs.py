@@ -41,7 +41,7 @@ class Run:
         else:
             beamwidth_deg = self.limit.beamwidth_deg or self.pattern.beamwidth_deg
         satellites = self.filing.satellites
-        return plan_timing(
+        timing = plan_timing(
             (satellite.orbit for satellite in satellites),
             len(satellites),
             self.limit.direction,
@@ -49,6 +49,7 @@ class Run:
             self.limit.highest_percent,
             readings,
         )
+        return dataclasses.replace(timing, coarse_ratio=1)  # every step will be fine
 
 
 @dataclass(frozen=True)

@@ -3,20 +3,20 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from reference_engine.basics.arrays import Floats
 from reference_engine.basics.constants import EARTH_RADIUS_KM
 from reference_engine.basics.errors import InputError
-from reference_engine.filed.masks import EirpMask, StationMask
+from reference_engine.filed.masks import EirpMask, PointingMask, StationMask
 from reference_engine.filed.model import Geometry, Orbit, Satellite, Station, UplinkBand
-from reference_engine.filed.operating import OperatingParameters, nearest_latitude
+from reference_engine.filed.operating import OperatingParameters
 from reference_engine.physics import geometry as geo
 from reference_engine.physics.antennas import Pattern
 
 SERVICE_AREA_DB = -15.0  # D5.2.5 step 3
-CRITICAL_GAIN_DB = -30.0  # D4.7.2
 MOST_GRID_POINTS = 20_000_000
 
 
@@ -29,38 +29,47 @@ class Transmitter:
     mask: StationMask
     path_db: float  # turns its e.i.r.p. into epfd: NUM_ES, spreading and relative gain
 
-    @property
-    def peak_eirp_db(self) -> float:
-        """The highest level of its mask at this latitude, from which its gain is reckoned."""
-        table = int(nearest_latitude(self.mask.latitudes_deg, self.lat_deg))
-        first, end = (
-            (table, table + 1)
-            if isinstance(self.mask, EirpMask)
-            else self.mask.table_start[table : table + 2]
-        )
-        rows = self.mask.rows
-        return float(rows.levels_db[rows.start[first] : rows.start[end]].max())
+
+def eirp_towards_gso_db(mask: StationMask, site: Geometry, satellites_km: Floats) -> Floats:
+    """D5.2.6 step 18: the level of a station that points at each of these satellites."""
+    station = geo.position_km(site.lat_deg, site.lon_deg)
+    if isinstance(mask, PointingMask):
+        pointing = geo.station_angles_deg(station, satellites_km)
+        return mask.eirp_db(site.lat_deg, *pointing, geo.wrap_deg(site.gso_lon_deg - site.lon_deg))
+    to_gso = geo.gso_km(site.gso_lon_deg) - station
+    return mask.eirp_db(site.lat_deg, geo.angle_between_deg(satellites_km - station, to_gso))
 
 
 def narrowest_beam_deg(stations: Iterable[Station]) -> float:
-    """D4.3: the filed beamwidth or, failing that, where the mask is 3 dB down."""
-    return min(station.beamwidth_deg or _mask_beam_deg(station.mask) for station in stations)
+    """D4.3: the least of the filed beamwidths and of those that the masks show."""
+    widths_deg = []
+    for station in stations:
+        shown = mask_beam(station.mask)
+        if not (shown or station.beamwidth_deg):
+            raise InputError(
+                f"mask {station.mask.mask_id}: the time step (D4.3) needs the station's beamwidth, "
+                "and the mask shows no half-power angle. Give it in e_as_stn.bmwdth."
+            )
+        widths_deg += [station.beamwidth_deg or math.inf, shown.width_deg if shown else math.inf]
+    return min(widths_deg)
 
 
-def _mask_beam_deg(mask: StationMask) -> float:
-    widths = []
+class MaskBeam(NamedTuple):
+    width_deg: float  # twice the angle at which the mask, as it is interpolated, is 3 dB down
+    at_most_deg: float  # twice the first filed angle that is so far down
+
+
+def mask_beam(mask: StationMask) -> MaskBeam | None:
+    """The narrowest beam of any latitude. A flat mask, or one of format A, shows none."""
+    beams = []
     for row in range(len(mask.latitudes_deg)) if isinstance(mask, EirpMask) else ():
         angles, levels = mask.rows.row(row)
         below = np.flatnonzero(levels <= levels[0] - 3)
         if len(below):
             pair = [below[0], below[0] - 1]
-            widths.append(2 * float(np.interp(levels[0] - 3, levels[pair], angles[pair])))
-    if not widths:
-        raise InputError(
-            f"mask {mask.mask_id}: the time step (D4.3) needs the station's beamwidth, and the "
-            "mask shows no half-power angle. Give it in e_as_stn.bmwdth."
-        )
-    return min(widths)
+            half_deg = float(np.interp(levels[0] - 3, levels[pair], angles[pair]))
+            beams.append(MaskBeam(2 * half_deg, 2 * float(angles[below[0]])))
+    return min(beams, default=None)
 
 
 def latitude_range_deg(orbit: Orbit, elevation_deg: float) -> tuple[float, float]:
@@ -131,7 +140,8 @@ def deploy(
     if band.stations[0].site_deg:
         lats, lons = np.array([station.site_deg for station in band.stations], dtype=float).T
         masks = [station.mask for station in band.stations]
-        allowed = np.full(len(lats), True)
+        # ES_LAT_MIN and ES_LAT_MAX bound the grid of typical stations, not these.
+        allowed = parameters.max_co_freq.nearest(lats) > 0
     else:
         lats, lons = station_grid(geometry, pattern, spacing_km(parameters))
         masks = [band.stations[0].mask] * len(lats)
@@ -140,6 +150,7 @@ def deploy(
             for orbit in {satellite.orbit for satellite in satellites}
         ]
         allowed = (lats >= min(r[0] for r in ranges)) & (lats <= max(r[1] for r in ranges))
+        allowed &= parameters.serves(lats)
     sites = geo.position_km(lats, lons)
     path_db = (
         stations_per_site_db(band)
@@ -148,5 +159,5 @@ def deploy(
     )
     return tuple(
         Transmitter(float(lats[i]), float(lons[i]), masks[i], float(path_db[i]))
-        for i in np.flatnonzero(allowed & parameters.serves(lats) & (path_db > -np.inf))
+        for i in np.flatnonzero(allowed & (path_db > -np.inf))
     )

@@ -29,7 +29,7 @@ _GUARD = 1e-9  # keeps a quotient that is whole on paper from falling to the nex
 class Timing:
     step_s: float  # the fine step
     steps: int
-    coarse_ratio: int = 1  # N_coarse
+    coarse_ratio: int = 1  # N_coarse of D4.7. D4.1 needs it; no simulation takes a coarse step.
     precession_deg_s: float = 0.0  # the artificial precession
     hits: float = N_HIT  # fewer when D4.1 has thinned a long run
 

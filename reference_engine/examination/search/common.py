@@ -8,6 +8,7 @@ import numpy as np
 from reference_engine.basics.arrays import Floats, Numbers, times_of
 from reference_engine.basics.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
 from reference_engine.examination.planning.timing import Timing
+from reference_engine.examination.readings import DEFAULT_READINGS, Readings
 from reference_engine.filed.model import Geometry, Satellite
 from reference_engine.physics import geometry as geo
 from reference_engine.physics.orbits import Motion, nodal_period_s
@@ -24,8 +25,10 @@ VELOCITY_STEPS_PER_RAD_S = 1e11
 class WorstCase:
     geometry: Geometry
     single_entry_db: float | None  # in the base bandwidth; None if nothing was found to count
-    satellite: int | None = None  # if set, it is at longitude 0, and the geometry is to be shifted
+    satellite: int | None = None  # if set, the geometry is to be shifted so that it meets this one
     satellite_lat_deg: float = 0.0
+    satellite_lon_deg: float = 0.0
+    idle_stations: tuple[int, ...] = ()  # specific uplink stations found never to transmit
 
 
 def nearest_bin(level_db: Numbers) -> Floats:
@@ -42,6 +45,10 @@ def gso_min_elevation_deg(frequency_mhz: float) -> float:
     return 20.0 if frequency_mhz >= 17000 else 10.0
 
 
+def table_8_beamwidth_deg(frequency_mhz: float) -> float:
+    return 1.55 if frequency_mhz >= 17000 else 4.0 if frequency_mhz >= 10000 else 1.5
+
+
 @dataclass(frozen=True)
 class Coverage:
     """Table 9: how far from nadir a GSO satellite's beam may point."""
@@ -51,7 +58,12 @@ class Coverage:
     geocentric_deg: float  # χ of φ_BS
 
     @classmethod
-    def of(cls, beamwidth_deg: float, frequency_mhz: float) -> "Coverage":
+    def of(
+        cls, beamwidth_deg: float, frequency_mhz: float, readings: Readings = DEFAULT_READINGS
+    ) -> "Coverage":
+        """The beam of a limit is not always the one that Table 8 has for its band."""
+        if readings.boresight == "table9":
+            beamwidth_deg = table_8_beamwidth_deg(frequency_mhz)
         edge_deg = float(geo.nadir_angle_deg(GSO_RADIUS_KM, gso_min_elevation_deg(frequency_mhz)))
         boresight = math.radians(max(edge_deg - beamwidth_deg / 2, 0))
         chi = math.asin(GSO_RADIUS_KM / EARTH_RADIUS_KM * math.sin(boresight)) - boresight
@@ -78,9 +90,9 @@ def shifted(worst: WorstCase, satellites: tuple[Satellite, ...], timing: Timing)
                 miss_deg.min(),
                 float(geo.longitude_deg(track[miss_deg.argmin(), 0])),
             )
-    found = worst.geometry
+    found, shift_deg = worst.geometry, lon_deg - worst.satellite_lon_deg
     return Geometry(
         found.lat_deg,
-        float(geo.wrap_deg(found.lon_deg + lon_deg)),
-        float(geo.wrap_deg(found.gso_lon_deg + lon_deg)),
+        float(geo.wrap_deg(found.lon_deg + shift_deg)),
+        float(geo.wrap_deg(found.gso_lon_deg + shift_deg)),
     )

@@ -91,6 +91,7 @@ class DownlinkSearch:
     victims: tuple[Victim, ...]
     edition: Edition = EDITION_3
     step_deg: float = GRID_STEP_DEG
+    zone_counts: bool = False  # as in a Simulation
 
     @functools.cached_property
     def sources(self) -> tuple[Source, ...]:

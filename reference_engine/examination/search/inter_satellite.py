@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from reference_engine.basics.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
+from reference_engine.examination.readings import DEFAULT_READINGS, Readings
 from reference_engine.examination.search.common import (
     Coverage,
     WorstCase,
@@ -25,9 +26,10 @@ def search_inter_satellite(
     band: InterSatelliteBand,
     pattern: Pattern,
     frequency_mhz: float,
+    readings: Readings = DEFAULT_READINGS,
 ) -> WorstCase:
     """WCGA_IS: the highest bin, then the lowest angular velocity, then the first found."""
-    coverage = Coverage.of(pattern.beamwidth_deg, frequency_mhz)
+    coverage = Coverage.of(pattern.beamwidth_deg, frequency_mhz, readings)
     sources: dict[tuple[EirpMask, Orbit], int] = {}
     for index, (satellite, mask) in enumerate(zip(satellites, band.masks, strict=True)):
         if mask is not None:

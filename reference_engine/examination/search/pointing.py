@@ -1,12 +1,14 @@
 """How near the GSO satellite a station can point (D3.2.3.2, CalcMinOffaxisAngle)."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from reference_engine.basics.arrays import Bools, Floats
+from reference_engine.basics.arrays import Bools, Floats, Numbers
 from reference_engine.basics.constants import EARTH_RADIUS_KM
-from reference_engine.filed.model import Orbit
+from reference_engine.filed.masks import PointingMask, sky_direction
+from reference_engine.filed.model import Geometry, Orbit
 from reference_engine.filed.operating import Curve, ElevationTable
 from reference_engine.physics import geometry as geo
 from reference_engine.physics.orbits import lowest_operating_radius_km
@@ -32,25 +34,30 @@ def rims(orbit: Orbit) -> list[tuple[float, float]]:
     return edges
 
 
+def _on_sphere_km(stations: Floats, lines: Floats, radius_km: Numbers) -> Floats:
+    along = geo.dot(stations, lines)
+    reach = np.sqrt(along**2 + np.square(radius_km) - EARTH_RADIUS_KM**2) - along
+    return np.asarray(stations + reach[..., None] * lines)
+
+
 def shell_latitude_deg(stations: Floats, lines: Floats, radius_km: float) -> Floats:
     """The latitude at which each unit line of sight meets a sphere."""
-    along = geo.dot(stations, lines)
-    reach = np.sqrt(along**2 + radius_km**2 - EARTH_RADIUS_KM**2) - along
-    return geo.latitude_deg(stations + reach[..., None] * lines)
+    return geo.latitude_deg(_on_sphere_km(stations, lines, radius_km))
 
 
-def least_off_axis_deg(
+def nearest_pointing(
     stations: Floats,
     gso: Floats,
     orbit: Orbit,
     exclusion_deg: Curve,
     min_elevation: ElevationTable,
     solver: geo.Solver,
-) -> Floats:
-    """The least of the valid points a to e of Figs 24 to 27; infinite where none is valid."""
-    least = np.full(len(stations), np.inf)
+) -> tuple[Floats, Floats]:
+    """The nearest of the valid points a to e of Figs 24 to 27: its angle from the GSO satellite,
+    which is infinite where none is valid, and the unit line to it."""
+    least, pointing = np.full(len(stations), np.inf), np.zeros_like(stations)
     if not (edges := rims(orbit)):
-        return least
+        return least, pointing
     lat_deg, to_gso = geo.latitude_deg(stations), geo.unit(gso - stations)
     alpha_0 = exclusion_deg.linear(lat_deg)
 
@@ -64,25 +71,45 @@ def least_off_axis_deg(
         azimuth, elevation = geo.station_angles_deg(stations, stations + EARTH_RADIUS_KM * lines)
         return min_elevation.at(lat_deg, azimuth) - elevation
 
+    def turned(towards: Floats, angle_deg: Floats) -> Floats:
+        aside = towards - geo.dot(towards, to_gso)[:, None] * to_gso
+        aside /= np.maximum(geo.norm(aside), 1e-300)[:, None]
+        angle = np.radians(angle_deg)[:, None]
+        return np.asarray(np.cos(angle) * to_gso + np.sin(angle) * aside)
+
+    def consider(valid: Bools, angle_deg: Floats, lines: Floats) -> None:
+        nearer = valid & (angle_deg < least)
+        least[nearer], pointing[nearer] = angle_deg[nearer], lines[nearer]
+
     for rim_deg, radius_km in edges:
         across_km, _, z_km = geo.position_km(rim_deg, 0.0, radius_km)
         turn = solver(stations, to_gso, across_km, z_km, math.pi)
         rim = geo.position_km(rim_deg, geo.longitude_deg(stations) + np.degrees(turn), radius_km)
         to_rim = geo.unit(rim - stations)
         beta = geo.angle_between_deg(to_gso, to_rim)
-        valid = (beta >= alpha_0) & (elevation_lack_deg(to_rim) <= 0)  # a and b
-        least = np.minimum(least, np.where(valid, beta, np.inf))
-
-        aside = to_rim - geo.dot(to_rim, to_gso)[:, None] * to_gso
-        aside /= np.maximum(geo.norm(aside), 1e-300)[:, None]
-        turned = np.radians(alpha_0)[:, None]
-        on_zone = np.cos(turned) * to_gso + np.sin(turned) * aside
-        valid = in_shell(on_zone) & (elevation_lack_deg(on_zone) <= 0)  # c and d
-        least = np.minimum(least, np.where(valid, alpha_0, np.inf))
+        consider((beta >= alpha_0) & (elevation_lack_deg(to_rim) <= 0), beta, to_rim)  # a and b
+        on_zone = turned(to_rim, alpha_0)
+        consider(in_shell(on_zone) & (elevation_lack_deg(on_zone) <= 0), alpha_0, on_zone)  # c, d
 
     lack_deg = elevation_lack_deg(to_gso)
-    valid = in_shell(to_gso) & (lack_deg > 0)  # e
-    return np.where(valid, np.minimum(least, np.maximum(alpha_0, lack_deg)), least)
+    above_deg = np.maximum(alpha_0, lack_deg)
+    above = turned(geo.unit(stations), above_deg)
+    consider(in_shell(to_gso) & (lack_deg > 0), above_deg, above)  # e
+    return least, pointing
+
+
+def place_on_orbit_km(station: Floats, line: Floats, orbit: Orbit) -> Floats:
+    """Where a satellite of this orbit is when the station sees it along this unit line."""
+    radii_km = EARTH_RADIUS_KM + np.linspace(orbit.perigee_km, orbit.apogee_km, 1025)
+    places = _on_sphere_km(station, line, radii_km)
+    if not orbit.e:
+        return np.asarray(places[0])
+    # With the perigee at ±90° (B5.1), cos v = sin ω · sin(latitude) / sin i.
+    sin_top = max(math.sin(math.radians(orbit.top_latitude_deg)), 1e-9)
+    from_node = np.clip(places[:, 2] / radii_km / sin_top, -1, 1)
+    cos_anomaly = math.sin(math.radians(orbit.perigee_deg)) * from_node
+    on_orbit_km = orbit.a_km * (1 - orbit.e**2) / (1 + orbit.e * cos_anomaly)
+    return np.asarray(places[np.abs(on_orbit_km - radii_km).argmin()])
 
 
 def pointing_grid_deg(step_deg: float) -> tuple[Floats, Floats]:
@@ -92,3 +119,33 @@ def pointing_grid_deg(step_deg: float) -> tuple[Floats, Floats]:
         -180 + 360 * np.arange(around) / around, 90 * np.arange(up + 1) / up
     )
     return np.mod(azimuths.ravel(), 360), elevations.ravel()
+
+
+def loudest_pointing(
+    mask: PointingMask,
+    site: Geometry,
+    shells: Sequence[tuple[Orbit, Curve]],
+    min_elevation: ElevationTable,
+    step_deg: float,
+) -> tuple[float, Floats, int]:
+    """The pointing search of S.1503-4 at one station: the highest level where it may find a
+    satellite (minus infinity if nowhere), the unit line that gives it, and that shell's number."""
+    azimuths, elevations = pointing_grid_deg(step_deg)
+    station = geo.position_km(site.lat_deg, site.lon_deg)
+    lines = sky_direction(azimuths, elevations) @ np.array(geo.local_axes(station))
+    alpha_deg = np.abs(geo.alpha(station, station + EARTH_RADIUS_KM * lines).angle_deg)
+    served = np.tile(elevations >= min_elevation.at(site.lat_deg, azimuths), (len(shells), 1))
+    for shell, (orbit, zone) in enumerate(shells):
+        served[shell] &= alpha_deg >= zone.linear(site.lat_deg)
+        for height_km in (orbit.apogee_km, orbit.perigee_km):
+            lat_deg = shell_latitude_deg(station, lines, EARTH_RADIUS_KM + height_km)
+            served[shell] &= np.abs(lat_deg) <= orbit.top_latitude_deg
+    usable, levels_db = served.any(axis=0), np.full(len(lines), -np.inf)
+    levels_db[usable] = mask.eirp_db(
+        site.lat_deg,
+        azimuths[usable],
+        elevations[usable],
+        geo.wrap_deg(site.gso_lon_deg - site.lon_deg),
+    )
+    best = int(levels_db.argmax())
+    return float(levels_db[best]), lines[best], int(served[:, best].argmax())

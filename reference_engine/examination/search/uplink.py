@@ -1,4 +1,4 @@
-"""The uplink search (D3.2). The geometry is that of the beam's boresight, and is not shifted."""
+"""The uplink search (D3.2). The geometry is that of the beam's boresight."""
 
 import functools
 import math
@@ -22,9 +22,13 @@ from reference_engine.examination.search.common import (
     gso_min_elevation_deg,
 )
 from reference_engine.examination.search.f672 import f672_db
-from reference_engine.examination.search.pointing import least_off_axis_deg
+from reference_engine.examination.search.pointing import (
+    loudest_pointing,
+    nearest_pointing,
+    place_on_orbit_km,
+)
 from reference_engine.examination.simulation import BASE_BANDWIDTH_KHZ
-from reference_engine.filed.masks import EirpMask, PointingMask, StationMask
+from reference_engine.filed.masks import PointingMask, StationMask
 from reference_engine.filed.model import Geometry, Orbit, Satellite, Station, UplinkBand
 from reference_engine.filed.operating import Curve
 from reference_engine.physics import geometry as geo
@@ -68,7 +72,7 @@ class UplinkSearch:
 
     @property
     def coverage(self) -> Coverage:
-        return Coverage.of(self.pattern.beamwidth_deg, self.frequency_mhz)
+        return Coverage.of(self.pattern.beamwidth_deg, self.frequency_mhz, self.readings)
 
     @functools.cached_property
     def receivers(self) -> tuple[Satellite, ...]:
@@ -87,8 +91,14 @@ class UplinkSearch:
 
     @property
     def repeat_s(self) -> float:
-        """Zero unless the tracks repeat."""
-        return max((s.orbit.repeat_s or 0.0 for s in self.receivers), default=0.0)
+        """Zero unless every track repeats."""
+        periods_s = [s.orbit.repeat_s or 0.0 for s in self.receivers]
+        return max(periods_s) if periods_s and all(periods_s) else 0.0
+
+    @property
+    def on_tracks(self) -> bool:
+        """Whether typical stations are tried against the tracks, as S.1503-4 has it."""
+        return self.edition.search_follows_tracks and self.repeat_s > 0
 
     @functools.cached_property
     def motion(self) -> Motion:
@@ -110,7 +120,7 @@ class Tools(NamedTuple):
 
     solver: geo.Solver
     best_pointing: Callable[[UplinkSearch, PointingMask, Candidates, Floats], tuple[int, float]]
-    best_on_tracks: Callable[[UplinkSearch, EirpMask, Candidates, Floats], tuple[int, float]]
+    best_on_tracks: Callable[[UplinkSearch, StationMask, Candidates, Floats], tuple[int, float]]
 
 
 class _Found(NamedTuple):
@@ -122,30 +132,50 @@ class _Found(NamedTuple):
 def search_uplink(search: UplinkSearch, tools: Tools) -> WorstCase:
     """WCGA_UP."""
     stations = search.band.stations
-    found: list[_Found | None] = []
-    if search.receivers and stations[0].site_deg is None:
-        found = [_typical(search, tools, stations[0].mask)]
-    elif search.receivers:
-        # D3.2.3.4 keeps the GSO satellite above the edge of its coverage. Stations that never see
-        # it so high would go unexamined, so the search then runs to the horizon.
-        specific = _specific_repeating if search.repeat_s else _specific_drifting
-        for lowest_deg in (gso_min_elevation_deg(search.frequency_mhz), 0.0):
-            found = [specific(search, tools, station, lowest_deg) for station in stations]
-            if any(found):
-                break
+    typical = stations[0].site_deg is None
+    each = _typical if typical else _specific
+    found = [each(search, tools, station) if search.receivers else None for station in stations]
+    idle = () if typical else tuple(number for number, one in enumerate(found) if one is None)
     best = max(filter(None, found), key=lambda one: one.score, default=None)
     if best is None:
         lat_deg, lon_deg = stations[0].site_deg or (0.0, 0.0)
-        return WorstCase(Geometry(lat_deg, lon_deg, lon_deg), None)
+        return WorstCase(Geometry(lat_deg, lon_deg, lon_deg), None, idle_stations=idle)
     at = best.geometry
     distance_km = geo.norm(geo.position_km(at.lat_deg, at.lon_deg) - geo.gso_km(at.gso_lon_deg))
-    path_db = stations_per_site_db(search.band) - float(geo.spreading_db(distance_km))
-    return WorstCase(at, best.eirp_db + path_db)
+    epfd_db = best.eirp_db + stations_per_site_db(search.band) - geo.spreading_db(distance_km)
+    if typical and not search.on_tracks:  # otherwise the longitudes are already real ones
+        return WorstCase(
+            at, float(epfd_db), *_satellite_served(search, tools, stations[0].mask, at)
+        )
+    return WorstCase(at, float(epfd_db), idle_stations=idle)
 
 
-def _typical(search: UplinkSearch, tools: Tools, mask: StationMask) -> _Found | None:
+def _satellite_served(
+    search: UplinkSearch, tools: Tools, mask: StationMask, at: Geometry
+) -> tuple[int, float, float]:
+    """For the longitude shift of D3 and D3.3.3: the first satellite of the shell that gave the
+    worst case, and the latitude and longitude at which the station was pointing at it."""
+    shells, elevation = search.shells, search.band.parameters.min_elevation_deg
+    station, gso = geo.position_km(at.lat_deg, at.lon_deg), geo.gso_km(at.gso_lon_deg)
+    if isinstance(mask, PointingMask):
+        _, line, shell = loudest_pointing(mask, at, shells, elevation, search.pointing_step_deg)
+    else:
+        nearest = [
+            nearest_pointing(station[None], gso[None], orbit, zone, elevation, tools.solver)
+            for orbit, zone in shells
+        ]
+        shell = int(np.argmin([angle_deg[0] for angle_deg, _ in nearest]))
+        line = nearest[shell][1][0]
+    members = zip(search.receivers, search.zones, strict=True)
+    satellite = next(one for one, zone in members if (one.orbit, zone) == shells[shell])
+    place = place_on_orbit_km(station, line, satellite.orbit)
+    lat_deg, lon_deg = float(geo.latitude_deg(place)), float(geo.longitude_deg(place))
+    return search.satellites.index(satellite), lat_deg, lon_deg
+
+
+def _typical(search: UplinkSearch, tools: Tools, station: Station) -> _Found | None:
     """WCGA_UP_General: boresights over the field of view of the GSO satellite."""
-    widest_deg, step_deg = search.coverage.boresight_deg, search.step_deg
+    mask, widest_deg, step_deg = station.mask, search.coverage.boresight_deg, search.step_deg
     rings = int(widest_deg / step_deg)
     thetas: list[Floats] = [np.zeros(1)]
     phis = [np.zeros(1)]
@@ -153,8 +183,7 @@ def _typical(search: UplinkSearch, tools: Tools, mask: StationMask) -> _Found | 
         stride_deg = step_deg * rings / ring
         thetas.append(stride_deg * np.arange(max(16, int(360 / stride_deg + 1e-9)), dtype=float))
         phis.append(np.full(len(thetas[-1]), widest_deg * ring / rings))
-    on_tracks = search.edition.search_follows_tracks and search.repeat_s > 0
-    gso_lon_deg = _dwelling_longitude_deg(search) if on_tracks else 0.0
+    gso_lon_deg = _dwelling_longitude_deg(search) if search.on_tracks else 0.0
     points = geo.ground_point_km(
         geo.gso_km(gso_lon_deg), np.concatenate(thetas), np.concatenate(phis)
     )
@@ -162,7 +191,7 @@ def _typical(search: UplinkSearch, tools: Tools, mask: StationMask) -> _Found | 
         geo.latitude_deg(points), geo.longitude_deg(points), np.full(len(points), gso_lon_deg)
     )
     candidates = candidates.where(search.band.parameters.serves(candidates.lat_deg))
-    if not (on_tracks and isinstance(mask, EirpMask)):
+    if not search.on_tracks:
         return _over_shells(search, tools, mask, candidates)
     # The score of D3.2.3.4 has no term for the geometry. Among equal scores, the boresight with
     # the greatest aggregate is taken.
@@ -194,10 +223,14 @@ def _co_frequency_db(search: UplinkSearch, lat_deg: Numbers) -> Floats:
 
 
 def _aggregate_db(search: UplinkSearch, candidates: Candidates) -> Floats:
-    """The F672 term of D3.2.3.1. It ranks boresights and is no part of any epfd."""
+    """The F672 term of D3.2.3.1. It ranks boresights and is no part of any epfd.
+
+    F672 sums a grid, and favours the slant footprints that hold most of it. A station that stands
+    alone has only its spreading loss, which favours the opposite.
+    """
     stations, gso = candidates.stations_km, geo.gso_km(candidates.gso_lon_deg)
-    distance_km = 100.0 if search.band.stations[0].site_deg else spacing_km(search.band.parameters)
-    if distance_km == 0:  # one station
+    distance_km = 0.0 if search.band.stations[0].site_deg else spacing_km(search.band.parameters)
+    if distance_km == 0:
         return -geo.spreading_db(geo.norm(stations - gso))
     chi_deg = np.minimum(geo.angle_between_deg(stations, gso), search.coverage.geocentric_deg)
     fit_db = f672_db(search.pattern.beamwidth_deg, chi_deg)
@@ -220,7 +253,7 @@ def _over_shells(
     stations, gso = candidates.stations_km, geo.gso_km(candidates.gso_lon_deg)
     eirp_db = np.full(len(stations), -np.inf)
     for orbit, zone in search.shells:
-        angle_deg = least_off_axis_deg(
+        angle_deg, _ = nearest_pointing(
             stations, gso, orbit, zone, search.band.parameters.min_elevation_deg, tools.solver
         )
         level_db = np.where(
@@ -250,13 +283,22 @@ def _found(
     return _Found(round((eirp_db + added_db[index]) * SCORES_PER_DB), geometry, eirp_db)
 
 
-def _active_site_deg(search: UplinkSearch, station: Station) -> tuple[float, float] | None:
+def _specific(search: UplinkSearch, tools: Tools, station: Station) -> _Found | None:
+    """One specific station. ES_LAT_MIN and ES_LAT_MAX bound only the grid of typical ones."""
     site = station.site_deg
-    return (
-        site
-        if site and abs(site[0]) < HIGHEST_STATION_DEG and search.band.parameters.serves(site[0])
-        else None
-    )
+    assert site is not None
+    if (
+        abs(site[0]) >= HIGHEST_STATION_DEG
+        or search.band.parameters.max_co_freq.nearest(site[0]) < 1
+    ):
+        return None
+    if not search.repeat_s:
+        return _specific_drifting(search, tools, station.mask, site)
+    # D3.2.3.4 keeps the GSO satellite above the edge of its coverage. A station that never works
+    # with it so high would go unexamined, so its search then runs to the horizon.
+    edge_deg = gso_min_elevation_deg(search.frequency_mhz)
+    found = _specific_repeating(search, tools, station.mask, site, edge_deg)
+    return found or _specific_repeating(search, tools, station.mask, site, 0.0)
 
 
 def _arc_is_high(candidates: Candidates, lowest_deg: float) -> Bools:
@@ -266,11 +308,9 @@ def _arc_is_high(candidates: Candidates, lowest_deg: float) -> Bools:
 
 
 def _specific_drifting(
-    search: UplinkSearch, tools: Tools, station: Station, lowest_deg: float
+    search: UplinkSearch, tools: Tools, mask: StationMask, site: tuple[float, float]
 ) -> _Found | None:
     """WCGA_UP_SpecificES_NonRepeating: GSO satellites along the arc that the station sees."""
-    if not (site := _active_site_deg(search, station)):
-        return None
     reach_deg = math.degrees(
         math.acos(EARTH_RADIUS_KM / GSO_RADIUS_KM / math.cos(math.radians(site[0])))
     )
@@ -278,9 +318,7 @@ def _specific_drifting(
         -reach_deg, reach_deg, 2 * max(1, int(reach_deg / search.step_deg)) + 1
     )
     candidates = Candidates(*np.broadcast_arrays(*site, site[1] + offsets_deg))
-    return _over_shells(
-        search, tools, station.mask, candidates.where(_arc_is_high(candidates, lowest_deg))
-    )
+    return _over_shells(search, tools, mask, candidates.where(_arc_is_high(candidates, 0.0)))
 
 
 def eligible_on_tracks(
@@ -305,12 +343,14 @@ def eligible_on_tracks(
 
 
 def _specific_repeating(
-    search: UplinkSearch, tools: Tools, station: Station, lowest_deg: float
+    search: UplinkSearch,
+    tools: Tools,
+    mask: StationMask,
+    site: tuple[float, float],
+    lowest_deg: float,
 ) -> _Found | None:
     """WCGA_UP_SpecificES_Repeating: the GSO satellite is at the arc point that gives α."""
-    if not (site := _active_site_deg(search, station)):
-        return None
-    found, mask = [], station.mask
+    found = []
     for positions, high in search.tracks():
         seen, alpha = eligible_on_tracks(search, site, positions, high, tools.solver)
         candidates = Candidates(*np.broadcast_arrays(*site, alpha.arc_lon_deg))
@@ -320,7 +360,6 @@ def _specific_repeating(
         else:
             eirp_db = mask.eirp_db(site[0], np.abs(alpha.angle_deg))
         eirp_db[~_arc_is_high(candidates, lowest_deg)] = -np.inf
-        found.append(
-            _first_highest(mask, candidates, _co_frequency_db(search, candidates.lat_deg), eirp_db)
-        )
+        added_db = _co_frequency_db(search, candidates.lat_deg) + _aggregate_db(search, candidates)
+        found.append(_first_highest(mask, candidates, added_db, eirp_db))
     return max(filter(None, found), key=lambda one: one.score, default=None)
