@@ -378,7 +378,7 @@ CASES = [
     ("edition-zone", v9("non_geo", f_x_zone="N"), v9("non_geo", f_x_zone="N"), 4, 3),
     ("edition-ignored", CAPPED, CAPPED, 3, 4),
 ]
-TESTED_WITH_THEIR_FILES = {"limit-curve", "station-horizon"}
+TESTED_WITH_THEIR_FILES = {"file-skipped", "table-twins", "limit-curve", "station-horizon"}
 
 
 def changed(change):
