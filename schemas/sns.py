@@ -125,6 +125,8 @@ _table(
 )
 _table("e_ant", whole="ntc_id", real="bmwdth gain ant_diam", text="emi_rcp beam_name")
 
+FLAGS = ("f_stn_keep", "f_precess", "f_sunsynch", "f_x_zone", "f_constell")  # each Y or N
+
 # Names as the Recommendation misprints them, and as they are filed.
 TABLE_SPELLINGS = {f"mask_ink{n}": f"mask_lnk{n}" for n in (1, 2, 3)}
 COLUMN_SPELLINGS = {"bmwidth": "bmwdth"}

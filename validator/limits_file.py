@@ -1,4 +1,4 @@
-"""A user's own limits (B2), from CSV or from the Bureau's limits database."""
+"""A user's own limits (B2), from CSV, a workbook or the Bureau's limits database."""
 
 import itertools
 import re
@@ -18,8 +18,9 @@ from reference_engine.filed.limits import (
 from reference_engine.filed.model import Direction
 from reference_engine.physics.antennas import victim_pattern
 from validator.basics.findings import Findings, listing, refuse
+from validator.basics.text import read_bytes
 from validator.notice.records import POSITIVE, Range, Record, between
-from validator.readers import sql
+from validator.readers import sql, workbooks
 from validator.readers.access import is_access, open_access
 from validator.readers.csv_tables import read_csv
 from validator.readers.tables import Database, Table
@@ -29,6 +30,8 @@ T = TypeVar("T")
 
 COLUMNS = ("table", "direction", "band_start_mhz", "band_end_mhz", "ref_bw_khz", "epfd_db")
 _LEVEL = Range("from -400 to below 0 dB", lambda value: -400 <= value < 0)
+_NEVER_EXCEEDED = -99999  # the Bureau's library is reported to write this for 100%
+_PERCENT = Range("from 0 to 100", lambda value: 0 <= value <= 100 or value == _NEVER_EXCEEDED)
 _BANDWIDTH_KHZ = between(1, 100_000)
 _DIRECTIONS: dict[str, Direction] = {"down": "down", "up": "up", "is": "is", "inter": "is"}
 _PATTERNS: dict[str, PatternName] = {
@@ -55,6 +58,10 @@ def read_limits(path: Path) -> tuple[Limit, ...]:
     elif sql.is_sqlite(head):
         with sql.open_sqlite(path, str(path)) as database:
             curves = _from_database(database, path, findings)
+    elif path.suffix.lower() in workbooks.SUFFIXES:
+        with workbooks.quietly():
+            sheets = workbooks.read_sheets(read_bytes(path), str(path))
+            curves = [c for sheet in sheets for c in _from_csv(sheet.table(COLUMNS), findings)]
     else:
         curves = _from_csv(read_csv(path, COLUMNS), findings)
     attestation = f"Supplied by the user in {path.name}."
@@ -84,10 +91,10 @@ def _named(row: Record, column: str, names: dict[str, T]) -> T | None:
 
 def _point(row: Record, level: str, percent: str) -> list[LimitPoint]:
     level_db = row.number(level, _LEVEL, need=True)
-    share = row.number(percent, between(0, 100), need=True)
+    share = row.number(percent, _PERCENT, need=True)
     if level_db is None or share is None:
         return []
-    return [LimitPoint(level_db, Decimal(f"{share:.12g}"))]
+    return [LimitPoint(level_db, Decimal(100 if share == _NEVER_EXCEEDED else f"{share:.12g}"))]
 
 
 def _from_csv(table: Table, findings: Findings) -> list[Curve]:
@@ -127,7 +134,7 @@ def _from_database(database: Database, path: Path, findings: Findings) -> list[C
         name = table[0].upper() if table else reference or f"mask {row.text('mask_id')}"
         if row.integer("mask_argmt"):
             # The engine has the latitude curves of these two provisions as a formula.
-            if not re.search(r"22\.5C\.[48]\b|22-1[AD]", reference, re.IGNORECASE):
+            if not re.search(r"22\.5 ?C[. ]?[48](?!\d)|22-1[AD]", reference, re.IGNORECASE):
                 mend = "Remove the row, or give the limits as CSV."
                 row.report("limit-curve", "mask_argmt", "The limit is not a curve of time.", mend)
             continue

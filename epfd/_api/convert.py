@@ -16,11 +16,11 @@ def convert(
     blank: str | os.PathLike[str] | None = None,
     masks_blank: str | os.PathLike[str] | None = None,
 ) -> Conversion:
-    """Write one notice as a folder of CSV and XML, or as the database that ``out`` names.
+    """Write one notice as a folder of CSV and XML, or as the file that ``out`` names.
 
-    ``out`` may end in .sqlite, .db, .accdb or .mdb. For Access, ``masks`` names a second file for
-    the masks alone. An .mdb is a filled copy of the empty database ``blank``, or for the masks of
-    ``masks_blank`` if that is given. Nothing that exists is overwritten.
+    ``out`` may end in .sqlite, .db, .xlsx, .accdb or .mdb. For Access, ``masks`` names a second
+    file for the masks alone. An .mdb is a filled copy of the empty database ``blank``, or for the
+    masks of ``masks_blank`` if that is given. Nothing that exists is overwritten.
     """
     second, empty, second_empty = (
         None if path is None else Path(path) for path in (masks, blank, masks_blank)

@@ -19,7 +19,7 @@ def validate(
 ) -> ValidationResult:
     """Check a filing, or masks alone, and give every finding.
 
-    ``filing`` is any mix of folders, Access, SQLite, XML and zip files and database URLs.
+    ``filing`` is any mix of folders, Access, SQLite, .xlsx, XML and zip files and database URLs.
     A faulty or damaged filing gives findings. InputError means that nothing could be checked:
     a source is not there, or there are several notices and ``notice`` chooses none.
     """

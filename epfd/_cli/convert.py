@@ -10,10 +10,12 @@ def convert(
     filing: Annotated[
         list[str],
         typer.Argument(
-            metavar="FILING...", help="Folders, Access, SQLite, XML or zip files, or database URLs."
+            metavar="FILING...", help="Folders, databases, workbooks, XML or zip files, or URLs."
         ),
     ],
-    out: Annotated[Path, typer.Option(help="A new folder, or a new .sqlite, .accdb or .mdb file.")],
+    out: Annotated[
+        Path, typer.Option(help="A new folder, or a new .sqlite, .xlsx, .accdb or .mdb file.")
+    ],
     notice: Annotated[int | None, typer.Option(help="The ntc_id, if there are several.")] = None,
     masks: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A second Access file, for the masks alone.")
@@ -28,7 +30,7 @@ def convert(
         Path | None, typer.Option(metavar="FILE", help="Another empty database, for --masks.")
     ] = None,
 ) -> None:
-    """Write a filing as a folder of CSV and XML, as SQLite or as Access."""
+    """Write a filing as a folder of CSV and XML, as a workbook, as SQLite or as Access."""
     from epfd._api.convert import convert as write
     from validator.basics.findings import listing
 
@@ -40,6 +42,8 @@ def convert(
     )
     if done.tables_left_out:
         print(f"Left out, since S.1503 does not use them: {listing(done.tables_left_out, 200)}.")
+    for finding in done.findings:
+        print(f"{finding.severity}: {finding.where}: {finding.message} {finding.mend}")
 
 
 def register(app: typer.Typer) -> None:

@@ -15,7 +15,7 @@ def validate(
         list[str] | None,
         typer.Argument(
             metavar="FILING...",
-            help="Folders, Access, SQLite, XML or zip files, or database URLs.",
+            help="Folders, databases, workbooks, XML or zip files, or URLs.",
             show_default=False,
         ),
     ] = None,

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from decimal import Decimal
 
+import openpyxl
 import pytest
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -90,8 +91,19 @@ def test_limits_from_the_bureaus_database(tmp_path):
     ]
     steps = [{"mask_id": 1, "epfd": float(db), "time_percent": float(p)} for db, p in POINTS]
     steps.append({"mask_id": 2, "epfd": -163.0, "time_percent": 100.0})
+    steps[3]["time_percent"] = -99999.0  # "never exceeded"
+    for number, name in ((3, "Article 22, RR 22.5C4"), (4, "No. 22.5C.8")):
+        masks.append(masks[0] | {"mask_id": number, "mask_argmt": 1, "rr_reference": name})
     path = access_file(tmp_path / "limits.mdb", {"rf_epfd_mask": masks, "epfd_time": steps})
     assert figures(read_limits(path)) == figures(limits_of(tmp_path, LIMITS))
+
+
+def test_limits_from_a_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    for line in LIMITS.splitlines():
+        book.active.append(line.split(","))
+    book.save(tmp_path / "limits.xlsx")
+    assert figures(read_limits(tmp_path / "limits.xlsx")) == figures(limits_of(tmp_path, LIMITS))
 
 
 def test_the_reference_limits(reference_files):

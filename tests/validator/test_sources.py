@@ -45,7 +45,8 @@ def forms(tmp_path_factory):
     inner = zipped({"../../SRS.mdb": (folder / "a filing.MDB").read_bytes()})
     (folder / "nested.zip").write_bytes(zipped({"inner.zip": inner, "__MACOSX/._a.xml": "x"}))
     convert(folder / "a filing.MDB", folder / "filing.sqlite")
-    convert(folder / "filing.sqlite", folder / "again")
+    convert(folder / "filing.sqlite", folder / "filing.xlsx")
+    convert(folder / "filing.xlsx", folder / "again")
     return folder
 
 
@@ -56,7 +57,14 @@ def clean(forms):
 
 @pytest.mark.parametrize(
     "names",
-    ["a filing.MDB", "csv.zip", "nested.zip", "filing.sqlite", "again", "csv|a filing.MDB|csv"],
+    [
+        "a filing.MDB",
+        "csv.zip",
+        "nested.zip",
+        "filing.sqlite",
+        "again",
+        "csv|a filing.MDB|filing.xlsx|csv",
+    ],
 )
 def test_every_form_gives_the_same_filing(forms, clean, names):
     validation = read_filing([forms / name for name in names.split("|")])
@@ -155,6 +163,9 @@ def test_csv_that_cannot_be_trusted(text, cause):
         ("ZIP_DEPTH", 1, "nested.zip"),
         ("FILES", 5, "csv"),
         ("CSV_BYTES", 100, "csv"),
+        ("CSV_BYTES", 20_000, "filing.xlsx"),
+        ("SHEET_ROWS", 5, "filing.xlsx"),
+        ("SHEET_CELLS", 20, "filing.xlsx"),
         ("TABLE_ROWS", 5, "filing.sqlite"),
         ("TABLE_ROWS", 5, "a filing.MDB"),
         ("DATABASE_BYTES", 1000, "a filing.MDB"),
@@ -207,10 +218,7 @@ def test_a_mutated_file_gives_findings_and_never_a_traceback(forms, name, random
 
 @needs_mdbtools
 def test_mdbtools_reads_the_same_filing(forms, clean, monkeypatch):
-    def too_long(self):
-        raise ValueError("unknown long-value kind 0x01")
-
-    monkeypatch.setattr("pyopenvba.access.database.Table.rows", too_long)
+    monkeypatch.setattr(access, "_through_library", access._through_mdbtools)
     assert meaning(read_filing([forms / "a filing.MDB"]).checked()) == clean
 
 

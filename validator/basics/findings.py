@@ -147,7 +147,7 @@ class Findings:
     def add_unreadable(self, name: str, error: InputError) -> None:
         rule = "file-too-large" if isinstance(error, TooLargeError) else "file-unreadable"
         message = str(error).removeprefix(name).lstrip(":, ")
-        if line := re.match(r"(line [^:]*): ", message):
+        if line := re.match(r"((?:line|sheet) [^:]*): ", message):
             name, message = f"{name}, {line[1]}", message[line.end() :]
         fault, _, mend = message.rpartition(". ")  # a reader's last sentence is its mend
         fault, mend = (f"{fault}.", mend) if fault else (message, "")

@@ -1,5 +1,6 @@
 """The masks and parameter sets of a notice, from loose XML and from the masks table."""
 
+import re
 import unicodedata
 from dataclasses import fields
 
@@ -51,10 +52,7 @@ def same_name(first: str, second: str) -> bool:
 def _stored(bundle: Bundle, row: Record) -> list[Part] | None:
     blob, mask_id = row.cell("mask", need=True), row.integer("mask_id", need=True)
     if isinstance(blob, str):
-        try:
-            blob = bytes.fromhex(blob.removeprefix("\\x").removeprefix("0x"))
-        except ValueError:
-            blob = str(blob).encode()
+        blob = _from_text(blob)
     if not isinstance(blob, bytes):
         if blob is not None:
             row.report("value-type", "mask", "The cell holds neither a zip archive nor XML.")
@@ -71,6 +69,16 @@ def _stored(bundle: Bundle, row: Record) -> list[Part] | None:
             message = f"f_mask is {shown(kind)}, but the XML is of kind {part.kind}."
             row.report("header-mismatch", "f_mask", message)
     return parts if read and None not in read else None
+
+
+def _from_text(text: str) -> bytes:
+    """A binary cell as it is exported: in hexadecimal, in mdbtools' octal, or as the XML itself."""
+    try:
+        if re.match(r"\\[0-3]", text):
+            return bytes(int(digits, 8) for digits in text.split("\\")[1:])
+        return bytes.fromhex(re.sub(r"^(\\x|0x|x')|'$", "", text, flags=re.IGNORECASE))
+    except ValueError:
+        return text.encode()
 
 
 def _same(first: Part, second: Part) -> bool:

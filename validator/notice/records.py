@@ -1,12 +1,13 @@
 """The rows of one notice. A cell is judged when it is read, so unused columns never fail."""
 
 import itertools
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from reference_engine.basics.errors import InputError
-from schemas.sns import metadata
+from schemas.sns import FLAGS, metadata
 from validator.basics.findings import Findings, listing, shown
 from validator.readers.tables import Table
 
@@ -24,7 +25,14 @@ def between(low: float, high: float) -> Range:
 
 POSITIVE = Range("above 0", lambda value: value > 0)
 NOT_NEGATIVE = Range("at least 0", lambda value: value >= 0)
-_FLAGS = {"TRUE": "Y", "YES": "Y", "FALSE": "N", "NO": "N"}
+# A Yes/No column as Access, mdbtools and spreadsheets export it, in four languages.
+_YES = ("Y", "YES", "TRUE", "ON", "-1", "1", "SÍ", "SI", "VERDADERO", "OUI", "VRAI", "JA", "WAHR")
+_NO = ("N", "NO", "FALSE", "OFF", "0", "FALSO", "NON", "FAUX", "NEIN", "FALSCH")
+_YES_NO = dict.fromkeys(_YES, "Y") | dict.fromkeys(_NO, "N")
+
+
+def _flag(text: str) -> str:
+    return _YES_NO.get(re.sub(r"(?<=\d)[.,]0{1,2}$", "", text.upper()), text)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +55,8 @@ class Record:
             if column in self.table.columns:
                 self.findings.add("value-missing", self.where(column), f"{column} is empty.")
             else:
-                where = self.table.place.rpartition(",")[0]
-                self.findings.add("column-missing", where, f"There is no column {column}.")
+                message = f"There is no column {column}."
+                self.findings.add("column-missing", self.table.source, message)
         return cell
 
     def has(self, column: str) -> bool:
@@ -56,14 +64,14 @@ class Record:
 
     def text(self, column: str, *, need: bool = False) -> str | None:
         cell = self.cell(column, need=need)
-        return None if cell is None else str(cell)
+        return None if cell is None else _flag(str(cell)) if column in FLAGS else str(cell)
 
     def code(self, column: str, allowed: str, *, need: bool = False) -> str | None:
         """One of the letters of ``allowed``, in either case."""
         text = self.text(column, need=need)
         if text is None:
             return None
-        code = _FLAGS.get(text.upper(), text.upper()) if allowed == "YN" else text.upper()
+        code = _flag(text) if allowed == "YN" else text.upper()
         if code in set(allowed):
             return code
         self.report("value-code", column, f"{column} must be one of {listing(allowed, 20)}.")
@@ -114,7 +122,8 @@ class Record:
         """What the row says, in a form that is the same from every kind of source."""
         cells: list[object] = []
         for column in metadata.tables[self.table.name].c.keys():  # noqa: SIM118 (not a dict)
-            cell = None if column == "d_rcv" else self.cell(column)
+            cell = self.text(column) if column in FLAGS else self.cell(column)
+            cell = None if column == "d_rcv" else cell
             try:
                 cells.append(cell if cell is None else self.table.number(cell))
             except ValueError:
@@ -194,16 +203,31 @@ class Notice:
         if name == "masks" or not (columns or self.register.tables.get(name, [])[1:]):
             return rows  # masks are compared by their content, once parsed
         kept: dict[object, Record] = {}
+        by_source: dict[Table, dict[object, Record]] = {}
         for row in rows:
+            key = tuple(row.integer(column, need=True) for column in columns) or row.content()
+            by_source.setdefault(row.table, {})[key] = row
             if not columns:
-                kept.setdefault(row.content(), row)
+                kept.setdefault(key, row)
                 continue
-            key = tuple(row.integer(column, need=True) for column in columns)
             first = row if None in key else kept.setdefault(key, row)
             if first is not row and (first.table is row.table or first.content() != row.content()):
                 named = ", ".join(f"{c} {value}" for c, value in zip(columns, key, strict=True))
                 row.report("key-repeated", columns[-1], f"{named} is also at {first.where()}.")
+        self._compare_twins(by_source)
         return list(kept.values())
+
+    def _compare_twins(self, by_source: Mapping[Table, Mapping[object, Record]]) -> None:
+        """A row that was removed from one copy of a table is still examined, from the other."""
+        sources = list(by_source.items())
+        pairs = (
+            pair for other in sources[1:] for pair in ((sources[0], other), (other, sources[0]))
+        )
+        for (_, own), (twin, theirs) in pairs:
+            if only := [row for key, row in own.items() if key not in theirs]:
+                more = f", nor are {len(only) - 1} more" * (len(only) > 1)
+                message = f"The row is not in {twin.source}{more}. The rows of both are used."
+                self.findings.add("table-twins", only[0].where(), message)
 
 
 def choose_notice(tables: Tables, wanted: int | None, findings: Findings) -> Notice | None:

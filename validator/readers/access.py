@@ -1,17 +1,17 @@
-"""Access files: pyopenvba, and mdbtools for Access 97 and for values above 16 MiB."""
+"""Access files: pyopenvba, and mdbtools for Access 97."""
 
-import csv
-import io
+import contextlib
 import itertools
-import shutil
-import subprocess
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from reference_engine.basics.errors import InputError
 from validator.basics import caps
+from validator.basics.findings import shown
+from validator.readers.mdbtools import Mdbtools
 from validator.readers.tables import Database, Table, database_table
 
-MDBTOOLS_SECONDS = 10  # and one more for each MiB: a damaged file can send it round for ever
 _VERSION_BYTE = 0x14  # 0 in Access 97
 
 
@@ -21,8 +21,6 @@ def is_access(head: bytes) -> bool:
 
 def open_access(path: Path, source: str | None = None) -> Database:
     """Open an ``.mdb`` or ``.accdb`` file. ``source`` is its name in messages."""
-    from pyopenvba.access import AccessDatabase
-
     label = source or str(path)
     try:
         caps.within(path.stat().st_size, caps.DATABASE_BYTES, label, "bytes")
@@ -32,83 +30,58 @@ def open_access(path: Path, source: str | None = None) -> Database:
         raise InputError(f"{label}: cannot be read ({error.strerror}). Check the name.") from error
     if not is_access(head) or len(head) < 32:
         raise InputError(f"{label}: is not an Access database. Get a fresh copy.")
-    if head[_VERSION_BYTE] == 0:
-        listed = _mdbtools("mdb-tables", path, label, "is in the Access 97 format", ["-1"])
-        old = {name.lower(): name for name in listed.splitlines() if name}
-        return Database(tuple(old), lambda name: _exported(path, label, old[name.lower()]))
+    with _as_damage(label):
+        return (_through_mdbtools if head[_VERSION_BYTE] == 0 else _through_library)(path, label)
 
-    # A damaged page can make the library fail in any way at all.
-    try:
-        database = AccessDatabase(path)
-        names = {name.lower(): name for name in database.table_names()}
-    except Exception as error:
-        raise _damaged(label, str(error)) from error
+
+def _through_library(path: Path, source: str) -> Database:
+    from validator.readers.access_pages import BoundedDatabase
+
+    database = BoundedDatabase(path.read_bytes())
+    pages, linked = database.user_tables()
 
     def table(name: str) -> Table:
-        try:
-            stored = database.table(names[name.lower()])
-            columns, expected = stored.column_names, stored.row_count
-            rows = [
-                [row[column] for column in columns]
-                for row in itertools.islice(stored.rows(), caps.TABLE_ROWS + 1)
-            ]
-        except Exception as error:
-            if "unknown long-value kind" in str(error):  # the length has run into the kind's byte
-                return _exported(path, label, names[name.lower()])
-            raise _damaged(label, f"table {name}: {error}") from error
-        return _counted(database_table(label, name.lower(), columns, rows), expected, label)
+        with _as_damage(source, f"table {name}: "):
+            page = pages[name.lower()]
+            columns, calculated = database.columns(page)
+            expected = database.definition(page).row_count
+            rows = itertools.islice(database.rows(page, columns), caps.TABLE_ROWS + 1)
+            read = database_table(source, name.lower(), columns, (row.values() for row in rows))
+            _check_count(read, expected, source)
+        return replace(read, calculated=tuple(column.lower() for column in calculated))
+
+    return Database(tuple(pages), table, tuple(linked))
+
+
+def _through_mdbtools(path: Path, source: str) -> Database:
+    tools = Mdbtools(path, source)
+    names = {name.lower(): name for name in tools.names()}
+
+    def table(name: str) -> Table:
+        with _as_damage(source, f"table {name}: "):
+            read = database_table(source, name.lower(), *tools.export(names[name.lower()]))
+            _check_count(read, tools.row_count(names[name.lower()]), source)
+        return read
 
     return Database(tuple(names), table)
 
 
-def _damaged(source: str, reason: str) -> InputError:
-    return InputError(
-        f"{source}: is damaged, cut short or encrypted ({reason}). "
-        "Get a fresh copy, or run Compact and Repair in Access."
-    )
+@contextlib.contextmanager
+def _as_damage(source: str, place: str = "") -> Iterator[None]:
+    """A damaged page can make a reader fail in any way at all."""
+    try:
+        yield
+    except (InputError, ImportError):
+        raise
+    except Exception as error:
+        raise InputError(
+            f"{source}: is damaged, cut short or encrypted ({place}{shown(error)}). "
+            "Get a fresh copy, or run Compact and Repair in Access."
+        ) from error
 
 
-def _counted(table: Table, expected: int, source: str) -> Table:
+def _check_count(table: Table, expected: int, source: str) -> None:
     """Both readers pass over lost pages in silence, so rows are counted against the header."""
     caps.within(len(table.rows), caps.TABLE_ROWS, source, f"rows in table {table.name}")
     if len(table.rows) != expected:
-        raise _damaged(source, f"table {table.name} gives {len(table.rows)} of {expected} rows")
-    return table
-
-
-def _exported(path: Path, source: str, name: str) -> Table:
-    """A table through mdbtools. Every cell is text; a binary one is hexadecimal."""
-    why = "has a value above 16 MiB"
-    options = ["-b", "hex", "-D", "%Y-%m-%d", "-T", "%Y-%m-%d %H:%M:%S"]
-    text = _mdbtools("mdb-export", path, source, why, options, name)
-    count = _mdbtools("mdb-count", path, source, why, [], name)
-    previous = csv.field_size_limit(caps.DATABASE_BYTES - 1)
-    try:
-        header, *rows = csv.reader(io.StringIO(text))
-        table = database_table(source, name.lower(), header, (row or [""] for row in rows))
-        return _counted(table, int(count), source)
-    except (csv.Error, ValueError) as error:
-        raise _damaged(source, f"table {name}: {error}") from error
-    finally:
-        csv.field_size_limit(previous)
-
-
-def _mdbtools(tool: str, path: Path, source: str, why: str, options: list[str], *table: str) -> str:
-    program = shutil.which(tool)
-    if program is None:
-        raise InputError(
-            f"{source}: {why}, which only mdbtools can read. Install mdbtools, "
-            "or give the tables as CSV and the masks as XML."
-        )
-    try:
-        done = subprocess.run(
-            [program, *options, "--", str(path.resolve()), *table],
-            capture_output=True,
-            timeout=MDBTOOLS_SECONDS + path.stat().st_size / 2**20,
-            check=False,
-        )
-    except (OSError, ValueError, subprocess.TimeoutExpired) as error:
-        raise _damaged(source, f"{tool} did not finish") from error
-    if done.returncode:
-        raise _damaged(source, f"{tool}: {done.stderr.decode(errors='replace').strip()[:200]}")
-    return done.stdout.decode("utf-8", errors="replace")
+        raise ValueError(f"it gives {len(table.rows)} of {expected} rows")

@@ -5,7 +5,6 @@ import hashlib
 import io
 import lzma
 import os
-import re
 import shutil
 import tempfile
 import zipfile
@@ -13,27 +12,26 @@ import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO
 
 from reference_engine.basics.errors import InputError
-from schemas.sns import COLUMN_SPELLINGS, TABLE_SPELLINGS, metadata
+from schemas.sns import COLUMN_SPELLINGS, metadata
 from validator.basics import caps
 from validator.basics.findings import Findings
-from validator.readers import sql
+from validator.readers import recognising, sql, workbooks
 from validator.readers.access import is_access, open_access
 from validator.readers.csv_tables import parse_csv
+from validator.readers.marks import settle_decimal_marks
+from validator.readers.recognising import ZIP, file_name, is_clutter, is_read, table_named
 from validator.readers.tables import Database, Table
 from validator.readers.xml_stream import root_name
 
 Sources = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 Opener = Callable[[], IO[bytes]]
 
-_DATABASES = (".mdb", ".accdb", ".sqlite", ".sqlite3", ".db")
-_TEXT_TABLES = (".csv", ".tsv", ".txt")
 _HEAD_BYTES = 2**16
-_MASK_WORDS = re.compile(rb"<[\w:]*(satellite_system|_mask|operating_parameters)", re.IGNORECASE)
-_ZIP = b"PK\x03\x04"
+_XML_TABLES = ("dataroot", "Workbook")  # the roots under which Access and Excel export a table
 # What reading a file or a damaged, encrypted or oddly compressed archive can raise.
 _READ_ERRORS = (
     OSError,
@@ -83,6 +81,7 @@ class Bundle:
 
     findings: Findings
     resources: contextlib.ExitStack
+    named: set[Path]  # the sources themselves, which are read whatever their suffix
     tables: dict[str, list[Table]] = field(default_factory=dict)
     documents: list[Document] = field(default_factory=list)
     inputs: list[Input] = field(default_factory=list)
@@ -115,7 +114,7 @@ class Bundle:
         """The XML in a cell of the masks table: zipped, perhaps after a header, or plain."""
         before, errors = len(self.documents), self.findings.fatal
         with self._reporting(name):
-            if _ZIP in blob[:_HEAD_BYTES]:
+            if ZIP in blob[:_HEAD_BYTES]:
                 self._archive(name, partial(io.BytesIO, blob), caps.ZIP_DEPTH, xml_only=True)
             else:
                 self.documents.append(Document(name, partial(io.BytesIO, blob)))
@@ -136,18 +135,47 @@ class Bundle:
         self._files += files
         caps.within(self._files, caps.FILES, name, "files")
 
+    def _skip(self, name: str, why: str, mend: str) -> None:
+        advice = f"If it belongs to the filing: {mend[0].lower()}{mend[1:]} If not, move it away."
+        self.findings.add("file-skipped", name, why, mend=advice)
+
     def _walk(self, folder: Path, depth: int) -> list[Path]:
         if folder.resolve() in self._visited:
             return []
         self._visited.add(folder.resolve())
-        caps.within(depth, caps.FOLDER_DEPTH, str(folder), "levels of folders")
-        entries = sorted(entry for entry in folder.iterdir() if not _hidden(entry.name))
+        entries = sorted(entry for entry in folder.iterdir() if not is_clutter(entry.name))
         self._count(str(folder), len(entries))
-        files = [entry for entry in entries if entry.is_file()]
-        return files + [f for each in entries if each.is_dir() for f in self._walk(each, depth + 1)]
+        files, inner = [], []
+        for entry in entries:
+            try:
+                if entry.is_file():
+                    files.append(entry)
+                elif entry.is_dir():
+                    inner += self._subfolder(entry, depth)
+                elif not entry.exists():
+                    self._skip(str(entry), "It is a link that leads nowhere.", "Mend the link.")
+            except OSError as error:
+                why = f"It cannot be opened ({error.strerror or error})."
+                self._skip(str(entry), why, "Get the right to read it.")
+        return files + inner
+
+    def _subfolder(self, folder: Path, parent_depth: int) -> list[Path]:
+        if parent_depth > 1 and folder.name == "filing" and folder.with_name("solve.json").exists():
+            mend = "To read that version of the filing, name this folder."
+            self.findings.add("file-ignored", str(folder), "epfd solve wrote it.", mend=mend)
+        elif parent_depth >= caps.FOLDER_DEPTH:
+            with self._reporting(str(folder)):
+                caps.within(parent_depth + 1, caps.FOLDER_DEPTH, str(folder), "levels of folders")
+        else:
+            return self._walk(folder, parent_depth + 1)
+        return []
 
     def _path(self, path: Path, *, named: bool) -> None:
-        if path.resolve() in self._visited or not (named or _may_hold_a_filing(path.name)):
+        if path.resolve() in self._visited:
+            return
+        if not (named or is_read(path.name)):
+            if path.absolute() not in self.named:
+                self._pass_over(str(path), _opener(path))
             return
         self._visited.add(path.resolve())
         with self._reporting(str(path)):
@@ -157,14 +185,23 @@ class Bundle:
                     digest = hashlib.file_digest(file, "sha256").hexdigest()
                 self.inputs.append(Input(str(path), digest))
 
+    def _pass_over(self, name: str, opener: Opener) -> bool:
+        """Report a file that is not read, if it may belong to the filing, and say if it may."""
+        head = b""
+        with contextlib.suppress(*_READ_ERRORS), opener() as stream:
+            head = stream.read(_HEAD_BYTES)
+        if doubt := recognising.doubt(name, head):
+            self._skip(name, *doubt)
+        return doubt is not None
+
     def _file(
         self, name: str, opener: Opener, size: int, depth: int, path: Path | None, *, named: bool
     ) -> bool:
         """Take in one file, known by its content, and say whether it is part of a filing."""
         with opener() as stream:
             head = stream.read(_HEAD_BYTES)
-        file = PurePosixPath(name.replace("\\", "/").lower())
-        table = TABLE_SPELLINGS.get(file.stem, file.stem)
+        file = file_name(name)
+        table = table_named(file.stem)
         if is_access(head) or sql.is_sqlite(head):
             caps.within(size, caps.DATABASE_BYTES, name, "bytes")
             stored = path or self._spooled(opener)
@@ -172,38 +209,82 @@ class Bundle:
                 return bool(self._database(open_access(stored, name), name))
             with sql.open_sqlite(stored, name) as database:
                 return bool(self._database(database, name))
-        if file.suffix == ".zip" or (head.startswith(_ZIP) and file.suffix != ".xlsx"):
+        if file.suffix in workbooks.SUFFIXES or (
+            head.startswith(ZIP) and table and file.suffix in recognising.TEXT_TABLES
+        ):
+            return self._workbook(name, opener, size, needed=named or table is not None)
+        if file.suffix == ".zip" or (head.startswith(ZIP) and not recognising.unread_format(name)):
             caps.within(depth + 1, caps.ZIP_DEPTH, name, "levels of archives")
             self._archive(name, opener if path else _opener(self._spooled(opener)), depth + 1)
-        elif file.suffix in _TEXT_TABLES and table in metadata.tables:
+        elif file.suffix in recognising.TEXT_TABLES and table:
             caps.within(size, caps.CSV_BYTES, name, "bytes")
             with opener() as stream:
                 self._keep(table, parse_csv(stream.read(), name, metadata.tables[table].c.keys()))
         elif (root := root_name(head)) or file.suffix == ".xml":
-            if root and not named and not _MASK_WORDS.search(head.replace(b"\0", b"")):
-                self.findings.add("file-ignored", name, "This XML is not a mask.", root)
+            if root and not named and (root in _XML_TABLES or not recognising.mentions_masks(head)):
+                self._other_xml(name, root)
                 return False
             caps.within(size, caps.XML_BYTES, name, "bytes")
             self.documents.append(Document(name, opener))
-        elif file.suffix in _DATABASES:
+        elif file.suffix in recognising.DATABASES:
             raise InputError(f"{name}: is not an Access or SQLite database. Get a fresh copy.")
         elif named:
             raise InputError(
-                f"{name}: is not an Access or SQLite database, a zip archive, XML, "
-                "or CSV named after an SNS table (orbit.csv)."
+                f"{name}: is not an Access or SQLite database, a zip archive, XML, .xlsx, or CSV "
+                f"named after an SNS table (orbit.csv). {recognising.unread_format(name)}".strip()
             )
         else:
-            self.findings.add("file-ignored", name, "No SNS table has the name of this file.")
+            if not self._pass_over(name, opener):
+                self.findings.add("file-ignored", name, "No SNS table has the name of this file.")
             return False
         return True
+
+    def _other_xml(self, name: str, root: str) -> None:
+        if root in _XML_TABLES:
+            self._skip(name, "Tables are not read from XML.", "Export it as .xlsx or CSV.")
+        elif root not in ("testsuites", "testsuite"):  # as --junit writes
+            self.findings.add("file-ignored", name, "This XML is not a mask.", root)
+
+    def _workbook(self, name: str, opener: Opener, size: int, *, needed: bool) -> bool:
+        """A sheet is the table that it is named after. Failing that, one may be the file's."""
+        with workbooks.quietly():
+            try:
+                caps.within(size, caps.CSV_BYTES, name, "bytes")
+                with opener() as stream:
+                    sheets = workbooks.read_sheets(stream.read(), name)
+            except InputError:
+                if needed:
+                    raise
+                self._skip(name, "The workbook cannot be read.", "Name it alone, to see why.")
+                return False
+            tables = [table_named(sheet.title) for sheet in sheets]
+            own = table_named(file_name(name).stem)
+            for index, sheet in enumerate(sheets):
+                if own and own not in tables and tables[index] is None:
+                    tables[index] = own if sheet.has_header(metadata.tables[own].c.keys()) else None
+            if own and not any(tables):
+                why = f"No sheet has the columns of {own}."
+                self._skip(name, why, "Put their names in the first row.")
+                return False
+            for sheet, table in zip(sheets, tables, strict=True):
+                if table:
+                    with self._reporting(name):
+                        self._keep(table, sheet.table(metadata.tables[table].c.keys()))
+                elif recognising.has_sns_header(" ".join(map(str, row)) for _, row in sheet.top):
+                    why = "It has the columns of an SNS table, but not the name of one."
+                    self._skip(sheet.source, why, "Name the sheet after its table, as in orbit.")
+                else:
+                    why = "No SNS table has the name of this sheet."
+                    mend = "If it is a table, name the sheet after that table, as in orbit."
+                    self.findings.add("file-ignored", sheet.source, why, mend=mend)
+        return any(tables)
 
     def _archive(self, name: str, opener: Opener, depth: int, *, xml_only: bool = False) -> None:
         archive = zipfile.ZipFile(self.resources.enter_context(opener()))
         members = [
             member
             for member in archive.infolist()
-            if not member.filename.endswith("/")
-            and not any(map(_hidden, member.filename.split("/")))
+            if not member.filename.endswith(("/", "\\")) and not is_clutter(member.filename)
         ]
         self._count(name, len(members))
         self._unzipped_bytes += sum(member.file_size for member in members)
@@ -213,7 +294,9 @@ class Bundle:
             if xml_only:
                 caps.within(member.file_size, caps.XML_BYTES, name, "bytes when unzipped")
                 self.documents.append(Document(inner if members[1:] else name, open_member))
-            elif _may_hold_a_filing(member.filename):
+            elif not is_read(member.filename):
+                self._pass_over(inner, open_member)
+            else:
                 with self._reporting(inner):
                     self._file(inner, open_member, member.file_size, depth, None, named=False)
 
@@ -225,15 +308,17 @@ class Bundle:
         return path
 
     def _database(self, database: Database, name: str) -> list[Table]:
-        known = {stored: TABLE_SPELLINGS.get(stored, stored) for stored in sorted(database.names)}
         read = []
-        for stored, table in known.items():
-            if table in metadata.tables:
+        for stored in sorted(database.names):
+            if table := table_named(stored):
                 with self._reporting(name):
                     read.append(self._keep(table, database.table(stored)))
             else:
                 self.other_tables.append(stored)
-        if metadata.tables.keys().isdisjoint(known.values()):
+        for stored in filter(table_named, database.indirect):
+            why = "It is a link or a view, and those are not followed."
+            self._skip(f"{name}, table {stored}", why, "Name the database that holds its rows.")
+        if not any(map(table_named, database.names)):
             self.findings.add("file-ignored", name, "This database has no SNS table.")
         return read
 
@@ -252,10 +337,14 @@ class Bundle:
             for row in table.rows:
                 row[new] = row.pop(old)
         table = replace(table, name=name, columns=tuple(renamed.get(c, c) for c in table.columns))
+        for column in table.calculated:
+            message = f"{column} is a calculated column, whose values cannot be read."
+            rule = "file-unreadable" if column in metadata.tables[name].c else "file-ignored"
+            mend = "If it is needed, export the table from Access as .xlsx or CSV."
+            self.findings.add(rule, table.source, message, mend=mend)
         if table.guessed_encoding:
             message = "The file is not Unicode, so accented letters in names may be misread."
-            where = table.place.removesuffix(", line")
-            self.findings.add("file-encoding", where, message, table.guessed_encoding)
+            self.findings.add("file-encoding", table.source, message, table.guessed_encoding)
         self.tables.setdefault(name, []).append(table)
         return table
 
@@ -265,7 +354,7 @@ def gather(sources: Sources, findings: Findings) -> Iterator[Bundle]:
     """Open the sources. One that is not there is an InputError; a damaged one is a finding."""
     names = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
     with contextlib.ExitStack() as resources:
-        bundle = Bundle(findings, resources)
+        bundle = Bundle(findings, resources, {Path(name).absolute() for name in names})
         for source in names:
             bundle.add(os.fspath(source))
         if not (bundle.tables or bundle.documents or findings.fatal):
@@ -273,21 +362,13 @@ def gather(sources: Sources, findings: Findings) -> Iterator[Bundle]:
             raise InputError(
                 f"{shown or 'the list of sources'}: holds no SNS table and no mask. Name the "
                 "filing's Access files, or a folder of CSV tables (orbit.csv, ...) and XML masks."
+                + "".join(
+                    f"\n  {each.where}: {each.message} {each.mend}" for each in findings.all()[:8]
+                )
             )
+        settle_decimal_marks(bundle.tables)
         yield bundle
 
 
 def _opener(path: Path) -> Opener:
     return lambda: path.open("rb")
-
-
-def _hidden(name: str) -> bool:
-    system = name in ("__MACOSX", "Thumbs.db")
-    return system or (name.startswith((".", "~$")) and name not in (".", ".."))
-
-
-def _may_hold_a_filing(name: str) -> bool:
-    file = PurePosixPath(name.lower())
-    if file.suffix == ".txt":
-        return file.stem in metadata.tables
-    return file.suffix in (*_DATABASES, *_TEXT_TABLES, ".xml", ".zip")

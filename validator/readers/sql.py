@@ -105,8 +105,9 @@ def _open(engine: sa.Engine, source: str, mend: str, *, views: bool) -> Iterator
     try:
         with connected() as connection:
             inspector = sa.inspect(connection)
-            listed = inspector.get_table_names() + (inspector.get_view_names() if views else [])
-        names = {str(name).lower(): name for name in listed}
-        yield Database(tuple(names), table)
+            listed = inspector.get_table_names()
+            queries = inspector.get_view_names()
+        names = {str(name).lower(): name for name in (listed + queries if views else listed)}
+        yield Database(tuple(names), table, () if views else tuple(map(str.lower, queries)))
     finally:
         engine.dispose()

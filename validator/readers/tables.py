@@ -4,10 +4,11 @@ import functools
 import math
 import re
 import struct
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
+_LARGEST = 1e30
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _SPACED = re.compile(r"[-+]?\d{1,3}([ '\u2019\u00a0\u202f\u2009]\d{3})+([.,]\d+)?")
 # Dashes, and the full-width forms of East Asian keyboards.
@@ -29,6 +30,12 @@ class Table:
     numbers: list[int]  # the line or row number of each row, from 1
     decimal_mark: str | None = "."  # None where the table does not show which it uses
     guessed_encoding: str | None = None
+    separator: str | None = None  # empty for a sheet, and None for a database
+    calculated: tuple[str, ...] = ()  # Access's calculated columns, which are not read
+
+    @property
+    def source(self) -> str:
+        return self.place.rpartition(",")[0]
 
     def where(self, index: int, column: str = "") -> str:
         return f"{self.place} {self.numbers[index]}" + (f", column {column}" if column else "")
@@ -39,6 +46,8 @@ class Table:
             return _parse(cell, self.decimal_mark)
         if isinstance(cell, bool) or not isinstance(cell, int | float | Decimal):
             raise ValueError("is not a number")
+        if isinstance(cell, int) and abs(cell) >= _LARGEST:  # float() could overflow
+            raise ValueError("is too large")
         return _finite(float(cell))
 
 
@@ -48,6 +57,7 @@ class Database:
 
     names: tuple[str, ...]  # in lower case
     table: Callable[[str], Table]
+    indirect: tuple[str, ...] = ()  # links and views, which are not followed
 
 
 def database_table(
@@ -65,15 +75,16 @@ def clean(cell: object) -> object:
     return bytes(cell) if isinstance(cell, memoryview | bytearray) else cell
 
 
-def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
-    """The mark that a file's numbers show beyond doubt. ``1,234`` and ``1.234`` show nothing."""
-    marks, grouped = set(), False
-    for cell in cells:
-        if "," in cell or "." in cell:
-            readings = _readings(cell)
-            marks |= set(readings) if len(readings) == 1 else set()
-            grouped |= len(readings) == 2 and "," in cell
-    if separator == "," and not marks and not grouped:
+def marks_shown(cells: Iterable[str]) -> set[str]:
+    """The decimal marks that numbers show beyond doubt. ``1,234`` and ``1.234`` show nothing."""
+    readings = (_readings(cell) for cell in cells if "," in cell or "." in cell)
+    return {mark for each in readings if len(each) == 1 for mark in each}
+
+
+def decimal_mark(cells: Collection[str], separator: str) -> str | None:
+    """The mark of one file. Where commas part the cells, a point is taken for decimal."""
+    marks = marks_shown(cells)
+    if separator == "," and not marks and not any("," in c and _readings(c) for c in cells):
         return "."
     return marks.pop() if len(marks) == 1 else None
 
@@ -105,7 +116,7 @@ def _parse(text: str, mark: str | None) -> float:
 
 
 def _finite(value: float) -> float:
-    if not abs(value) < 1e30:
+    if not abs(value) < _LARGEST:
         raise ValueError("is not a finite number" if not math.isfinite(value) else "is too large")
     return _without_single_noise(value)
 

@@ -7,7 +7,6 @@ whose own tables, if it has any, keep their columns, types and indexes.
 import contextlib
 import datetime
 import math
-import tempfile
 from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
@@ -29,6 +28,7 @@ _SIGNATURES = {".accdb": b"Standard ACE DB", ".mdb": b"Standard Jet DB"}
 _TEXT_CHARACTERS = 255  # the most in a Text column; a Memo holds more
 _BLOB_BYTES = 2**24 - 1  # the most that the library stores in a cell
 _SINGLE_PRECISION = 2**-23  # the Bureau's own databases round this much
+_STEP_READS = 2**17  # pages; the largest mask takes a tenth of this, and a damaged blank has no end
 _CREATED = datetime.datetime(2000, 1, 1)  # fixed, so that the same filing gives the same bytes
 
 
@@ -39,11 +39,12 @@ def access_bytes(path: Path, tables: Mapping[str, Rows], blank: Path | None = No
     than single precision does, is an InputError.
     """
     database = _empty(path, blank)
-    present = {name.lower() for name in database.table_names()}
+    present, _ = database.user_tables()
     for name, (columns, rows) in tables.items():
         where = f"{path}, table {name}"
         try:
             specs = [_spec(name, c, [row[i] for row in rows]) for i, c in enumerate(columns)]
+            database.allow_one_step(_STEP_READS)
             if name not in present:
                 database.create_table(name, specs, created=_CREATED)
             for spec in specs:
@@ -61,7 +62,7 @@ def access_bytes(path: Path, tables: Mapping[str, Rows], blank: Path | None = No
 
 
 def _empty(path: Path, blank: Path | None) -> Any:
-    from pyopenvba.access import AccessDatabase
+    from validator.readers.access_pages import BoundedDatabase
 
     suffix = path.suffix.lower()
     if blank is None and suffix == ".mdb":
@@ -70,8 +71,7 @@ def _empty(path: Path, blank: Path | None) -> Any:
             "--blank EMPTY.mdb, or name an .accdb file."
         )
     if blank is None:
-        with tempfile.TemporaryDirectory() as folder:
-            return AccessDatabase.create_new(Path(folder) / "empty.accdb")
+        return BoundedDatabase.new_accdb()
     data = read_bytes(blank, caps.DATABASE_BYTES)
     if data[4:19] != _SIGNATURES[suffix] or data[0x14:0x15] == b"\0":
         raise InputError(
@@ -82,7 +82,7 @@ def _empty(path: Path, blank: Path | None) -> Any:
     for name in stored.names:
         if name in metadata.tables and stored.table(name).rows:
             raise InputError(f"{blank}: has rows in table {name}. Give an empty database.")
-    return AccessDatabase(data)
+    return BoundedDatabase(data)
 
 
 def _spec(table: str, column: str, cells: list[object]) -> Any:
@@ -117,8 +117,10 @@ def _fill(table: Any, columns: list[str], rows: list[list[object]], where: str) 
                 raise ValueError(f"the mask in row {number} is above 16 MiB even when zipped")
             if cell is not None:
                 cells[stored[name].name] = _as_type(cell, stored[name].type_name.lower())
+        table.database.allow_one_step(_STEP_READS)
         written[table.insert_row(cells)] = number, cells
     for place, found in table.rows_with_ids():
+        table.database.allow_one_step(_STEP_READS)
         number, cells = written[place]
         for name, cell in cells.items():
             if not _kept(cell, found[name]):

@@ -1,4 +1,4 @@
-"""One notice written again, as a folder of CSV and XML, as SQLite or as Access."""
+"""One notice written again, as a folder of CSV and XML, as a workbook or as a database."""
 
 import contextlib
 import csv
@@ -12,7 +12,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from reference_engine.basics.errors import InputError, OutputError
-from validator.basics.findings import Findings, refuse
+from validator.basics.findings import Finding, Findings, refuse
 from validator.notice.parts import read_parts
 from validator.notice.records import Notice, Record, choose_notice
 from validator.readers.csv_tables import guarded
@@ -21,8 +21,10 @@ from validator.readers.sources import Sources, gather
 from validator.writers import access
 from validator.writers.atomic import replacing, write_atomically
 from validator.writers.tables import MASK_COLUMNS, Rows, column_type, zipped_mask
+from validator.writers.workbook import workbook_bytes
 
 SQLITE_SUFFIXES = (".sqlite", ".sqlite3", ".db")
+_OF_FILES = ("file-ignored", "file-skipped", "table-twins")
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Conversion:
     rows: tuple[tuple[str, int], ...]  # each table, and how many rows it has
     xml_files: int
     tables_left_out: tuple[str, ...]  # those that are not SNS tables of S.1503
+    findings: tuple[Finding, ...] = ()  # of the reading, such as files that were skipped
 
 
 def convert_filing(
@@ -66,18 +69,19 @@ def convert_filing(
         refuse(findings.all(), "the filing, which is not converted,")
         files = list({part.document: part for part in reversed(parts)}.values())[::-1]
         try:
-            if masks:
-                index = {"masks": _mask_rows(chosen, files)}
-                pair = {
-                    out: access.access_bytes(out, tables, blank),
-                    masks: access.access_bytes(masks, index, masks_blank or blank),
-                }
-                _write_new(pair)
+            if suffix in SQLITE_SUFFIXES:
+                _write_sqlite(out, tables | _masks_table(chosen, files))
+            elif suffix == ".xlsx":
+                write_atomically(out, workbook_bytes(out, tables | _masks_table(chosen, files)))
+            elif masks:
+                srs = access.access_bytes(out, tables, blank)
+                stored = _masks_table(chosen, files)
+                _write_new(
+                    {out: srs, masks: access.access_bytes(masks, stored, masks_blank or blank)}
+                )
             elif suffix in access.SUFFIXES:
-                whole = tables | {"masks": _mask_rows(chosen, files)}
+                whole = tables | _masks_table(chosen, files)
                 write_atomically(out, access.access_bytes(out, whole, blank))
-            elif suffix in SQLITE_SUFFIXES:
-                _write_sqlite(out, tables | {"masks": _mask_rows(chosen, files)})
             else:
                 _write_folder(out, tables, files)
         except (OSError, sa.exc.SQLAlchemyError) as error:
@@ -86,17 +90,19 @@ def convert_filing(
                 f"{out}: cannot be written ({reason}). Choose another place."
             ) from error
     counts = tuple((name, len(rows)) for name, (_, rows) in tables.items())
-    return Conversion(out, chosen.id, counts, len(files), tuple(sorted(set(bundle.other_tables))))
+    left_out = tuple(sorted(set(bundle.other_tables)))
+    of_files = tuple(each for each in findings.all() if each.rule in _OF_FILES)
+    return Conversion(out, chosen.id, counts, len(files), left_out, of_files)
 
 
 def _check_targets(
     out: Path, masks: Path | None, blank: Path | None, masks_blank: Path | None
 ) -> None:
     suffix = out.suffix.lower()
-    if suffix in (".zip", ".csv", ".xml", ".xlsx"):
+    if suffix in (".zip", ".csv", ".xml", ".xls", ".xlsm", ".ods"):
         raise InputError(
             f"{out}: {out.suffix} cannot be written. Name a folder, or a file ending in .sqlite, "
-            ".accdb or .mdb."
+            ".xlsx, .accdb or .mdb."
         )
     if masks_blank and not masks:
         raise InputError("--masks-blank is the blank for --masks. Give that too, or neither.")
@@ -107,7 +113,7 @@ def _check_targets(
             )
     if masks and os.path.normcase(masks.resolve()) == os.path.normcase(out.resolve()):
         raise InputError(f"{masks}: is also --out. For one file with everything, omit --masks.")
-    as_folder = suffix not in (*SQLITE_SUFFIXES, *access.SUFFIXES)
+    as_folder = suffix not in (*SQLITE_SUFFIXES, *access.SUFFIXES, ".xlsx")
     for path in filter(None, (out, masks)):
         if os.path.lexists(path) and not (as_folder and path.is_dir() and not any(path.iterdir())):
             raise OutputError(f"{path}: already exists, and is left as it is. Choose a new name.")
@@ -163,14 +169,14 @@ def _write_folder(out: Path, tables: dict[str, Rows], files: list[Part]) -> None
         shutil.rmtree(draft, ignore_errors=True)
 
 
-def _mask_rows(notice: Notice, files: list[Part]) -> Rows:
+def _masks_table(notice: Notice, files: list[Part]) -> dict[str, Rows]:
     forms = {row.integer("mask_id"): row.text("f_mask_type") for row in notice.rows("mask_info")}
     rows: list[list[object]] = []
     for part in files:
         blob = zipped_mask(notice.id, part.id, part.document.chunks())
         name = part.header.get("sat_name")
         rows.append([notice.id, part.id, name, part.kind, forms.get(part.id), blob])
-    return MASK_COLUMNS, rows
+    return {"masks": (MASK_COLUMNS, rows)}
 
 
 def _write_sqlite(out: Path, tables: dict[str, Rows]) -> None:
