@@ -95,6 +95,7 @@ def encode(state: State[Any]) -> bytes:
         header |= {
             "widths": len(value.histograms),
             "peak": value.peak and dataclasses.astuple(value.peak),
+            "selected": bool(value.selected),
         }
         for width, histogram in enumerate(value.histograms):
             arrays[f"bins{width}"], arrays[f"silent{width}"] = histogram.bins, histogram.silent
@@ -119,10 +120,11 @@ def decode(stored: bytes) -> State[Any]:
             Histogram(arrays[f"bins{w}"], arrays[f"steps{w}"].cumsum(axis=0), arrays[f"silent{w}"])
             for w in range(header["widths"])
         )
-        value = Tally(histograms, header["peak"] and Peak(*_tuples(header["peak"])))
+        peak = header["peak"] and Peak(*_tuples(header["peak"]))
+        value = Tally(histograms, peak, header.get("selected", True))
     elif "worst_case" in header:
         geometry, *others = header["worst_case"]
-        value = WorstCase(Geometry(*geometry), *others)
+        value = WorstCase(Geometry(*geometry), *_tuples(others))
     else:
         value = tuple(one and Candidate(*_tuples(one)) for one in header["candidates"])
     return State(arrays["done"], value, header["wall_s"], header["busy_s"])

@@ -9,11 +9,15 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import epfd
 from epfd._running import checkpoints
-from reference_engine.running.execution import Workshop
+from reference_engine.examination.search.common import WorstCase
+from reference_engine.examination.simulation import Tally
+from reference_engine.filed.model import Geometry
+from reference_engine.running.execution import State, Workshop
 from tests.conftest import ROOT
 from tests.examination.outcome import computed, edit
 
@@ -133,6 +137,16 @@ def test_a_damaged_row_is_computed_again_and_a_damaged_file_is_named(
     path.write_bytes(b"rubbish" * 999)
     with pytest.raises(epfd.OutputError, match=r"checkpoints\.sqlite: is damaged"):
         epfd.examine(examples("failing"), **options)
+
+
+def test_a_checkpoint_keeps_what_makes_a_result_not_standard():
+    def again(value):
+        return checkpoints.decode(checkpoints.encode(State(np.full(1, True), value))).value
+
+    for selected in (np.False_, True):
+        assert again(Tally.of(np.array([1e-17]), 0, np.zeros(1), selected)).selected == selected
+    worst = WorstCase(Geometry(1, 2, 3), -160.0, idle_stations=(4, 7))
+    assert again(worst) == worst
 
 
 def test_checkpoints_of_format_1_still_open(examples, tmp_path):
