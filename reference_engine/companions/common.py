@@ -1,5 +1,6 @@
 """What the studies and results of the four methods share."""
 
+import math
 import unicodedata
 from dataclasses import dataclass
 from itertools import pairwise
@@ -39,6 +40,11 @@ def within(low: float, high: float, unit: str, why: str = "") -> AfterValidator:
         return value
 
     return AfterValidator(check)
+
+
+def rounded_inwards(low: float, high: float) -> tuple[float, float]:
+    """A range to one decimal for a message, so that the ends that it names are accepted."""
+    return math.ceil(10 * low) / 10, math.floor(10 * high) / 10
 
 
 def _one_line(text: str) -> str:

@@ -25,13 +25,13 @@ def document(result: Result) -> Document:
             "Table 1 gives this band to the passive services alone.",
         ),
     }[result.ground]
-    tables = [_pfd(result), _link(result), _levels(result), _time(result), _couplings(result)]
+    tables = [_pfd(result), _link(result), _levels(result), _calibration(result), _time(result)]
     return Document(
         "Rec. ITU-R RS.1416: passive sensors and inter-satellite links",
         result.study.name,
         headline,
         reason,
-        [table for table in (*tables, _table_9(result)) if table.rows],
+        [table for table in (*tables, _couplings(result), _table_9(result)) if table.rows],
     )
 
 
@@ -88,12 +88,32 @@ def _levels(result: Result) -> Table:
             if any(found.limited_by == "atmosphere" for found in result.exposures)
             else ""
         )
-        + (
-            " The worst place for a GSO sensor may be one that no sensor occupies."
-            if result.pfd_checks
-            else ""
-        ),
+        + _on_the_gso(result),
     )
+
+
+def _on_the_gso(result: Result) -> str:
+    if not result.pfd_checks:
+        return ""
+    note = " The worst place for a GSO sensor may be one that no sensor occupies."
+    arcs = [each.harmful_deg for each in result.exposures if each.sensor == "gso"]
+    if ends := [end for arc in arcs for end in arc or ()]:
+        note += (
+            f" It is above the threshold only between {min(ends):.1f}° and {max(ends):.1f}°, and "
+            f"the link's receiver is at {result.link.span_deg:.1f}°. § 4.2.4 sets aside a sensor "
+            "that is co-located with the receiver."
+        )
+    return note
+
+
+def _calibration(result: Result) -> Table:
+    rows: list[list[str | Mark]] = []
+    if found := result.calibration:
+        least = "none up to 180°" if found.least_deg is None else f"{found.least_deg:.1f}°"
+        own = f"{result.study.leo_sensor.calibration_deg:g}°"
+        rows.append([least, own, Mark("yes" if found.protected else "no", found.protected)])
+    headings = [">Least angle from nadir", ">This sensor's", "Beyond the least"]
+    return Table("Calibration that the link cannot harm (§ 4.1.4, Table 8)", headings, rows)
 
 
 def _time(result: Result) -> Table:

@@ -87,6 +87,8 @@ def test_a_fixed_satellite_receiver():
         (8.45, "space-research", 25, -18),
         (12, "fixed-satellite", 55, 42),
         (20, "fixed-satellite", None, 40),
+        (18.2, "meteorological-satellite", None, 40),
+        (40, "mobile-satellite", None, 40),
     ],
 )
 def test_table_2_powers_give_its_printed_eirp(ghz, service, analogue_eirp, digital_eirp):

@@ -1,3 +1,4 @@
+import dataclasses
 import math
 
 import numpy as np
@@ -23,6 +24,20 @@ TABLE_10 = {  # span, height, side lobes at 118 and 183 GHz, main lobe at 118 an
     "G": (60, 800, -213.9, -208.3, -156.8, -155.0),
     "H": (72, 500, -213.3, -207.7, -156.2, -154.4),
     "I": (60, 1000, -213.7, -208.1, -156.7, -154.9),
+}
+TABLE_5 = [  # gain and span
+    *((58.5, 162.6), (59, 162.6), (58, 78.6), (46, 10.1), (55.5, 67.3)),
+    *((60.3, 162.6), (53, 53.9), (50.3, 111.1), (49.1, 77.4), (55.7, 136.4)),
+]
+CALIBRATION_GAINS = (45, 40, 35, 30)  # the columns of Tables 7 and 8
+TABLE_7 = {400: (2, 4.4, 8, 21), 700: (0.5, 1, 2, 3.8)}  # two of its rows
+TABLE_8 = {  # None stands for ">180°"
+    300: (145, 115, 97, 86),
+    400: (170, 130, 105, 91),
+    500: (175, 135, 110, 93),
+    600: (None, 145, 115, 96),
+    700: (None, 145, 120, 100),
+    800: (None, 145, 120, 100),
 }
 
 
@@ -129,6 +144,95 @@ def test_longest_harmless_link_is_at_the_threshold_and_follows_table_7(height, g
     assert harms
     assert -163.001 < peak_dbw(case, view, span) <= -163
     assert span == pytest.approx(printed, rel=0.2)  # the table gives no more than a trend
+
+
+def gso_link(gain_dbi, span_deg, **changes):
+    return study("rs1416", link__gain_dbi=gain_dbi, link__span_deg=span_deg, **changes)
+
+
+@pytest.mark.parametrize(("gain", "printed"), [(45, 134), (40, 143), (35, 149), (30, 153)])
+def test_the_gso_row_of_table_7_is_for_links_of_58_dbi_and_is_rounded_down(gain, printed):
+    case = gso_link(58, 10, leo_sensor={"calibration_deg": 90, "calibration_gain_dbi": gain})
+    assert math.floor(sensors.longest_harmless_deg(case, sensors.views(case)[1])[0]) == printed
+
+
+class Unwidened(budget.Beam):
+    """A pattern that is only lowered when the gain is."""
+
+    half_width_deg = 1.15 / 2
+
+
+def as_in_tables_7_and_8(height_km, gain_dbi):
+    link = {"height_km": height_km, "mid_height_km": 200, "gain_dbi": 45}
+    case = study("rs1416", frequency_ghz=183, link=link, leo_sensor={"calibration_deg": 90})
+    return case, dataclasses.replace(sensors.views(case)[1], beam=Unwidened(gain_dbi, -math.inf))
+
+
+@pytest.mark.parametrize("height", TABLE_8)
+def test_table_8_follows_from_a_beam_that_does_not_widen_and_has_no_back_lobe(height):
+    for gain, printed in zip(CALIBRATION_GAINS, TABLE_8[height], strict=True):
+        least = sensors.least_calibration_deg(*as_in_tables_7_and_8(height, gain))
+        assert least == pytest.approx(printed, abs=5)  # most cells are multiples of 5°
+
+
+@pytest.mark.parametrize("height", TABLE_7)
+def test_table_7_follows_from_the_same_beam(height):
+    for gain, printed in zip(CALIBRATION_GAINS, TABLE_7[height], strict=True):
+        span, _ = sensors.longest_harmless_deg(*as_in_tables_7_and_8(height, gain))
+        assert span == pytest.approx(printed, rel=0.2)  # some cells have one figure
+
+
+@pytest.mark.parametrize(("height", "span", "gain"), [(300, 18, 45), (700, 30, 55), (500, 2, 60)])
+def test_the_least_calibration_angle_is_the_last_at_the_threshold(height, span, gain):
+    def peak_at(angle_deg):
+        view = dataclasses.replace(sensors.views(case)[1], pointing_deg=(angle_deg, angle_deg))
+        return peak_dbw(case, view, span)
+
+    case = non_gso(height, span, gain, leo_sensor={"calibration_gain_dbi": 40})
+    least = rs1416._calibration(case).least_deg
+    assert peak_at(least - 0.05) > -163 >= max(map(peak_at, np.linspace(least + 0.05, 180, 20)))
+
+
+def test_no_calibration_angle_escapes_a_link_that_harms_the_back_lobe():
+    assert rs1416._calibration(non_gso(800, 45)) == rs1416.Calibration(None, protected=False)
+    assert rs1416._calibration(non_gso(900, 45)) is None
+
+
+def harm_from_the_receiver_deg(case):
+    """The farthest from the link's receiver that a GSO sensor is above the threshold."""
+    span, farthest = case.link.span_deg, 0.0
+    for view in sensors.views(case)[2:]:
+        angles = sensors.geocentric_grid_deg(case, view, span)
+        harmful = angles[sensors.interference_dbw(case, view, span, angles) > -163]
+        farthest = np.abs(harmful - span).max(initial=farthest)
+    return farthest
+
+
+@pytest.mark.parametrize("ghz", [118, 183])
+def test_4_2_4_and_4_2_5_hold_if_co_located_means_within_2_1_degrees_of_the_receiver(ghz):
+    def harms(gain, span):
+        return harm_from_the_receiver_deg(gso_link(gain, span, frequency_ghz=ghz)) > 2.1
+
+    assert not any(harms(*system) for system in TABLE_5)
+    assert not any(harms(60, span) for span in np.linspace(3, 162.2, 30))
+    for gain in (45, 50, 55):
+        assert harms(gain, 162.2) and not any(harms(gain, span) for span in range(3, 91, 6))
+
+
+def test_system_1_of_table_5_is_computed_and_its_harm_is_placed():
+    result = rs1416.assess(gso_link(*TABLE_5[0]))
+    first, last = result.exposures[2].harmful_deg
+    assert 162.6 - 2.1 < first < last <= 162.6 and result.exposures[3].harmful_deg is None
+
+
+def test_the_ends_of_a_range_that_a_message_names_are_accepted():
+    sensor = {"vicinity_deg": 0.2, "offsets_deg": [0.3]}
+    assert study("rs1416", gso_sensor=sensor).gso_sensor.offsets_deg == (0.3,)
+    for height in (500, 780, 1414, 8062):
+        with pytest.raises(ValidationError) as refusal:
+            non_gso(height, 170)
+        named = float(str(refusal.value).split("0.01 to ")[1].split()[0])
+        assert non_gso(height, named).link.angle_deg == named
 
 
 @pytest.mark.parametrize("mode", [0, 1])

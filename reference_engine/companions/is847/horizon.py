@@ -10,7 +10,7 @@ import numpy as np
 from reference_engine.basics.arrays import Floats, Numbers
 from reference_engine.basics.constants import LIGHT_KM_S
 from reference_engine.basics.errors import InputError
-from reference_engine.companions.common import tabulated_gain_dbi
+from reference_engine.companions.common import rounded_inwards, tabulated_gain_dbi
 from reference_engine.companions.is847.study import Antenna, Satellites, Site
 from reference_engine.physics.geometry import (
     angle_between_deg,
@@ -40,7 +40,7 @@ def arc_deg(site: Site, satellites: Satellites) -> tuple[float, float]:
         )
     seen = math.degrees(math.acos(cosine))
     if west < -seen or east > seen:
-        first, last = wrap_deg(np.array([site.lon_deg - seen, site.lon_deg + seen]))
+        first, last = wrap_deg(np.array(rounded_inwards(site.lon_deg - seen, site.lon_deg + seen)))
         raise InputError(
             f"{where}: the GSO is visible only from longitude {first:.1f} eastwards to {last:.1f}. "
             "Keep satellites.lon_deg in that range, with the western end first."
@@ -110,8 +110,8 @@ def gain_dbi(antenna: Antenna, frequency_ghz: float, phi_deg: Floats) -> Floats:
         size = antenna.diameter_m * frequency_ghz * 1e6 / LIGHT_KM_S
     if size < 35:
         raise InputError(
-            f"antenna: it is {size:.3g} wavelengths across, and eq. (33) holds from 35 upwards. "
-            "Give its pattern instead."
+            f"antenna: it is {math.floor(10 * size) / 10:g} wavelengths across, and eq. (33) "
+            "holds from 35 upwards. Give its pattern instead."
         )
     if size >= 100:
         g1, phi_r = -1 + 15 * math.log10(size), 15.85 * size**-0.6
@@ -119,8 +119,9 @@ def gain_dbi(antenna: Antenna, frequency_ghz: float, phi_deg: Floats) -> Floats:
         g1, phi_r = -21 + 25 * math.log10(size), 100 / size
     ideal = 20 * math.log10(math.pi * size)
     if not g1 < peak <= ideal:
+        low, high = rounded_inwards(g1, ideal)
         raise InputError(
-            f"antenna: peak_gain_dbi = {peak:g} is outside the range {g1:.1f} to {ideal:.1f} dBi "
+            f"antenna: peak_gain_dbi = {peak:g} is outside the range {low:.1f} to {high:.1f} dBi "
             "that is possible for this diameter_m. Check both."
         )
     phi_m = 20 / size * math.sqrt(peak - g1)

@@ -138,5 +138,12 @@ TABLE_2 = (
     *_by_level(((8.4, 8.5),), "space-research", _both(-17, -60, 0), 0.05, 1, -220),
     *_by_level(((8.4, 8.5),), "deep-space", _both(-17, -60, 0), 0.001, 1, -220),
     *_by_noise((10.7, 12.75), _both(10, -3, 3), {"analogue": (0.015, 7), "digital": (0.002, 4)}),
-    *_by_noise((17.7, 47), {"digital": (-7, 5)}, {"digital": (0.002, 6)}),
+    # Three services are named after the heading of 10.7-12.75 GHz, and only this column follows.
+    *_by_noise(
+        (17.7, 47),
+        {"digital": (-7, 5)},
+        {"digital": (0.002, 6)},
+        "meteorological-satellite",
+        "mobile-satellite",
+    ),
 )

@@ -38,6 +38,16 @@ class Exposure:
     percent_of_time: float | None  # for one satellite; None for a GSO link, which stands still
     most_satellites: int | None  # for 0.01 % of the time; None if there is no such bound
     curve: tuple[tuple[float, float], ...]  # geocentric angle and dB(W/200 MHz)
+    # The first and the last geocentric angle above the threshold, to within the search's grid.
+    harmful_deg: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """§ 4.1.4 and Table 8: where the LEO sensor can calibrate, with the link in a lower orbit."""
+
+    least_deg: float | None  # from nadir; None if even the zenith is harmed
+    protected: bool  # at the study's own angle and beyond
 
 
 @dataclass(frozen=True)
@@ -60,6 +70,7 @@ class Result(Outcome):
     couplings: tuple[Coupling, ...]  # of a non-GSO link only
     limit: pfd.Limit
     pfd_checks: tuple[pfd.Pfd, ...]  # of a GSO link only
+    calibration: Calibration | None = None  # of a link below the LEO sensor only
 
 
 def assess(study: Study) -> Result:
@@ -98,14 +109,24 @@ def assess(study: Study) -> Result:
         couplings=() if link.geostationary else _couplings(study, link_budget.power_dbw),
         limit=pfd.limit(study),
         pfd_checks=checks,
+        calibration=_calibration(study),
     )
+
+
+def _calibration(study: Study) -> Calibration | None:
+    if study.link.height_km > study.leo_sensor.height_km:
+        return None
+    (view,) = (v for v in sensors.views(study) if (v.sensor, v.mode) == ("leo", "calibration"))
+    least = sensors.least_calibration_deg(study, view)
+    return Calibration(least, least is not None and least <= study.leo_sensor.calibration_deg)
 
 
 def _exposure(study: Study, view: sensors.View) -> Exposure:
     span = study.link.angle_deg
     angles = sensors.geocentric_grid_deg(study, view, span)
     levels = sensors.interference_dbw(study, view, span, angles)
-    above = bool(levels.max() > budget.THRESHOLD_DBW)
+    harmful = angles[levels > budget.THRESHOLD_DBW].tolist()
+    above = bool(harmful)
     harmless, harms = sensors.longest_harmless_deg(study, view)
 
     percent: float | None
@@ -133,6 +154,7 @@ def _exposure(study: Study, view: sensors.View) -> Exposure:
         percent_of_time=percent,
         most_satellites=math.floor(sensors.ALLOWED_PERCENT / percent) if percent else None,
         curve=tuple(zip(angles[shown].tolist(), levels[shown].tolist(), strict=True)),
+        harmful_deg=(harmful[0], harmful[-1]) if above else None,
     )
 
 

@@ -50,13 +50,17 @@ def interference_dbw(study: Study, view: View, span_deg: float, geocentric_deg: 
 
     A scanning beam is taken at the point of its sweep that is nearest the transmitter.
     """
-    distance, at_sensor = budget.look(view.radius_km, study.link.radius_km, geocentric_deg)
-    _, at_link = budget.look(study.link.radius_km, view.radius_km, geocentric_deg)
+    _, at_sensor = budget.look(view.radius_km, study.link.radius_km, geocentric_deg)
     off_axis = at_sensor - np.clip(at_sensor, *view.pointing_deg) if view.pointing_deg else 90.0
+    return _isotropic_dbw(study, view, span_deg, geocentric_deg) + view.beam.gain_dbi(off_axis)
+
+
+def _isotropic_dbw(study: Study, view: View, span_deg: float, geocentric_deg: Numbers) -> Floats:
+    """Eq. (3) without the sensor's gain."""
+    distance, at_link = budget.look(study.link.radius_km, view.radius_km, geocentric_deg)
     return (
         budget.power_dbw(study, span_deg)
         + budget.link_beam(study).gain_dbi(at_link - budget.link_nadir_deg(span_deg))
-        + view.beam.gain_dbi(off_axis)
         - budget.path_loss_db(study.frequency_ghz, distance)
     )
 
@@ -100,6 +104,21 @@ def longest_harmless_deg(study: Study, view: View) -> tuple[float, bool]:
             return safe, True
         safe = span
     return longest, False
+
+
+def least_calibration_deg(study: Study, view: View) -> float | None:
+    """§ 4.1.4 and Table 8: the angle from nadir beyond which the link harms no calibration.
+
+    None if it does even at the zenith. From each place of the transmitter, the sensor's beam must
+    be turned away by as much as its gain takes to fall to a harmless one.
+    """
+    span = study.link.angle_deg
+    angles = geocentric_grid_deg(study, view, span)
+    _, arrival = budget.look(view.radius_km, study.link.radius_km, angles)
+    harmful_gain = THRESHOLD_DBW - _isotropic_dbw(study, view, span, angles)
+    reach = view.beam.reach_deg(harmful_gain)
+    least = float(np.max(arrival + reach, where=reach > 0, initial=0.0))
+    return least if least < 180 else None
 
 
 def percent_of_time(study: Study, view: View) -> float:

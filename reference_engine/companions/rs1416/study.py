@@ -52,10 +52,12 @@ class Link(Input):
             raise ValueError("give c_n_db or power_dbw, and not both")
         if self.mid_height_km is not None and self.mid_height_km > self.height_km - 0.001:
             raise ValueError("mid_height_km must be below height_km")
-        if self.span_deg is not None and self.span_deg > self.span_with_middle_at(0):
+        grazing = self.span_with_middle_at(0)
+        longest = max(grazing, round(grazing, 2))  # Table 5 gives the GSO's 162.598° as 162.6°
+        if self.span_deg is not None and self.span_deg > longest:
             raise ValueError(
                 f"span_deg = {self.span_deg:g} is outside the range 0.01 to "
-                f"{self.span_with_middle_at(0):.2f} degrees in which this link clears the Earth"
+                f"{longest:.2f} degrees in which this link clears the Earth"
             )
         return self
 
@@ -77,7 +79,7 @@ class GsoSensor(Input):
 
     @model_validator(mode="after")
     def _clear_of_the_transmitter(self) -> Self:
-        least = self.vicinity_deg + CLOSEST_GSO_SENSOR_DEG
+        least = round(self.vicinity_deg + CLOSEST_GSO_SENSOR_DEG, 9)
         if any(abs(offset) < least for offset in self.offsets_deg or ()):
             raise ValueError(
                 f"offsets_deg must be in the range {least:g} to 180 degrees on either side: the "
