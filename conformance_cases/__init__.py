@@ -3,7 +3,7 @@
 - ``authoring``   writes the stored cases of ``data``
 - ``comparison``  E4: results or records side by side
 - ``running``     puts cases to a candidate
-- ``judging``     judges its answers and names its faults
+- ``judging``     judges its answers and finds what the wrong ones show
 - ``reference``   the engine as a candidate
 - ``faults``      deliberately wrong implementations
 - ``suite``       the cases, stored or drawn at random

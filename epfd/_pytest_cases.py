@@ -7,7 +7,8 @@ from typing import Any
 
 import pytest
 
-from conformance_cases.judging.diagnosis import Answer, diagnose
+from conformance_cases.judging.judge import Answer
+from conformance_cases.running.explaining import explain
 from conformance_cases.running.process import Process
 from conformance_cases.running.runner import put
 from conformance_cases.running.selection import Selection, questions, read_known_failures
@@ -47,8 +48,11 @@ class Conformance:
         return (yield)
 
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
-        for one in diagnose(self.answers):
+        diagnoses, clues, _ = explain(self.candidate, self.answers)
+        for one in diagnoses:
             terminalreporter.write_line(f"likely cause: {one.text} ({one.clause})")
+        for clue in clues:
+            terminalreporter.write_line(f"clue: {clue.op}: {clue.text}")
 
 
 class _Suite(pytest.Collector):

@@ -3,7 +3,9 @@
 import math
 from typing import Any
 
+from conformance_cases.authoring import meridian, mixtures
 from conformance_cases.authoring.runs import (
+    bandwidths,
     budget,
     molniya,
     tolerances,
@@ -25,7 +27,13 @@ from conformance_cases.suite.scenes import (
 
 def run_down() -> Sheet:
     assumes = ["j2", "patterns", "alpha-sign", "absolute-alpha", "union", "no-duration", "frames"]
-    sheet = Sheet("run_down", "D5.1.4", tolerances(RUN_STEPS), assumes=[*assumes, "sparse-rows"])
+    sheet = Sheet(
+        "run_down",
+        "D5.1.4",
+        tolerances(RUN_STEPS),
+        assumes=[*assumes, "sparse-rows"],
+        readings=["gain_set"],
+    )
     scenes, small = Scenes("downlink"), victim(dish("S.1428", 0.6, 10700.02))
     flat = mask("alpha_deltaLongitude", [[0, [[0, [[0, -150.25]]]]]])
     one = {"masks": [flat], "victim": small, "parameters": parameters(5, 10, 1)}
@@ -140,6 +148,18 @@ def run_down() -> Sheet:
     )
 
     _windows(sheet)
+    bandwidths(sheet, one | {"planes": [plane(1200, 50)]}, -150.25)
+    meridian.add_sums(sheet)
+    assumed = ["own-table", "window-sets", "below-height", "held-ends"]
+    mixtures.mix(sheet, "mixed", mixtures.DOWNLINK, assumes=assumed)
+    mixtures.mix(sheet, "apart", mixtures.DOWNLINK_4, editions=(4,), assumes=["window-sets"])
+    mixtures.mix(
+        sheet, "zone-mixed", mixtures.ZONE_ADDED, readings={"gain_set": "zone"}, assumes=assumed
+    )
+    for name, zone_deg in (("narrow", 2), ("usual", 14), ("wide", 27)):
+        purpose = f"The satellites inside a zone of {zone_deg}° are added, not those of high gain."
+        zone = {"min_exclude_deg": [[0, zone_deg]], "max_co_freq": [[0, 1]]}
+        vary(sheet, f"zone-added.{name}", purpose, zone, readings={"gain_set": "zone"})
     sheet.draw(2)
     return sheet
 
@@ -218,7 +238,13 @@ def coordination() -> Sheet:
         frequency_mhz=("absolute", 1e-6),
         threshold_db=("absolute", 1e-6),
     )
-    sheet = Sheet("coordination", "D2.2, D2.3", {"exact": close}, assumes=["any-exceedance"])
+    sheet = Sheet(
+        "coordination",
+        "D2.2, D2.3",
+        {"exact": close},
+        assumes=["any-exceedance"],
+        readings=["gain_set"],
+    )
     criteria = ("low_mhz", "high_mhz", "gain_dbi", "g_over_t_db", "emission_bandwidth_mhz")
     levels = ("bandwidth_khz", "height_km", "low_orbit_db", "high_orbit_db")
     ku = dict(
@@ -331,4 +357,17 @@ def coordination() -> Sheet:
             station=station,
             **in_ka,
         )
+    for name, pfd in (("over", -159.9), ("under", -161.1)):
+        wide = mask("alpha_deltaLongitude", [[0, [[0, [[0, pfd]]]]]], 1000)
+        purpose = "A mask in 1 MHz is scaled down to the trigger's 40 kHz."
+        add(f"wide-mask.{name}", purpose, pfd, (True, name == "over", *low), masks=[wide])
+    for name, pfd in (("over", -198.4), ("under", -199.6)):
+        outcome = (True, name == "over", 17800.5, -185)
+        high_ka = in_ka | {"planes": [plane(8062, 50)], "station": station}
+        add(f"ka.high-{name}", "The threshold for high orbits, in 1 MHz.", pfd, outcome, **high_ka)
+    pair = [plane(1200, 50), plane(2000, 50, orb_id=2)]
+    purpose = "Two satellites in line add up, though each is under the threshold."
+    add("level.sum", purpose, -176.9, (True, True, *low), planes=pair)
+    purpose = "Bands that only touch do not overlap."
+    add("band.touching", purpose, -150, unexamined, band={"low_mhz": 11450, "high_mhz": 11700})
     return sheet

@@ -5,9 +5,10 @@ grid of 0.1° costs less than a bin.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
-from conformance_cases.authoring.sheet import Sheet, tolerance
+from conformance_cases.authoring.sheet import Sheet, slug, tolerance
 from conformance_cases.derivation.base import Json
 from conformance_cases.suite.scenes import beam, dish, mask, parameters, plane, victim
 
@@ -202,8 +203,20 @@ def worst_case_up() -> Sheet:
         "stations": [{"lat_deg": lat, "lon_deg": lon, "mask": n} for lat, lon, n in sites],
         "masks": [mask("off_axis", [[0, points]]) for points in (falling, lower)],
     }
-    purpose = "Of specific stations, the one with the highest mask, at the edge of coverage."
-    add("specific.drifting", purpose, specific, {}, clause="D3.2.3.5")
+    drifting: Json = {"clause": "D3.2.3.5", "assumes": ["specific-stations"]}
+    purpose = "Of specific stations, the one with the highest mask, from where it is nearest."
+    add("specific.drifting", purpose, specific, {}, **drifting)
+    for name, purpose, width, sites in (
+        ("lone", "A lone station is loudest with the GSO satellite overhead.", 4, [(0, 20, 0)]),
+        ("lone-north", "A lone station in the north, in a narrow beam.", 1.5, [(48, -75, 0)]),
+        ("nearer", "Of like stations, the nearer to the arc.", 4, [(52, 10, 0), (-8, 130, 0)]),
+        ("far-north", "A station beyond the edge of coverage.", 1.55, [(0, -100, 1), (64, 20, 0)]),
+        ("far-south", "A station that sees the arc 7° up.", 4, [(20, 60, 1), (-74, 165, 0)]),
+    ):
+        stations = [{"lat_deg": lat, "lon_deg": lon, "mask": n} for lat, lon, n in sites]
+        change = specific | {"stations": stations, "victim": _satellite(width)}
+        add(f"specific.{name}", purpose, change, {}, **drifting)
+    _on_tracks(add)
     planes = [plane(8041, 8, phases_deg=[0, 130], repeat_s=86164, precession_deg_s=0)]
     purpose = "Along a repeating track, where it passes the edge of a station's zone."
     add(
@@ -229,6 +242,31 @@ def worst_case_up() -> Sheet:
         assumes=["nearest-pointing"],
     )
     return sheet
+
+
+def _on_tracks(add: Callable[..., None]) -> None:
+    """A satellite that works only around its apogee, so that no station points away from there."""
+    for name, sign in (("north", 1), ("south", -1)):
+        towards, away = (0, 180)[::sign]
+        levels = {-40 * sign: {towards: -25, away: -5}, 20 * sign: {towards: -12, away: -12}}
+        tables = [
+            [
+                lat,
+                [
+                    [[azimuth, 45], [[-80, level], [80, level]]]
+                    for azimuth, level in sorted(own.items())
+                ],
+            ]
+            for lat, own in sorted(levels.items())
+        ]
+        shape = {"perigee_km": 24400, "perigee_deg": 180 + 90 * sign, "min_height_km": 42000}
+        change = {
+            "planes": [plane(47170, 63.4, node_deg=70, repeat_s=86164, **shape)],
+            "masks": [mask("pointing", tables)],
+        }
+        purpose = f"The highest pointing of a mask is never used by a track in the {name}."
+        assumes = ["on-tracks", "nearest-pointing", "below-height"]
+        add(f"pointing.track-{name}", purpose, change, {}, editions=(4,), assumes=assumes)
 
 
 def worst_case_is() -> Sheet:
@@ -280,4 +318,22 @@ def worst_case_is() -> Sheet:
         [[[0, lower]], [[0, steep]]],
         *shells,
     )
+    for orbit, filed in (
+        ("low", plane(550, 53)),
+        ("retrograde", plane(780, 98.5)),
+        ("far-retrograde", plane(1400, 148)),
+        ("high", plane(20182, 55)),
+    ):
+        for width in (1.5, 4, 1.55):
+            for name, points in (("flat", flat), ("steep", steep)):
+                purpose = f"A {name} mask and a beam of {width}°; the orbit is {orbit}."
+                add(f"{orbit}.{slug(name, width)}", purpose, [[[0, points]]], filed, width=width)
+    for reading, whose in (("limit", "the limit's own beam"), ("table9", "the beam of Table 8")):
+        given = {
+            "planes": [plane(1200, 88)],
+            "masks": [mask("off_axis", [[0, steep]])],
+            "victim": _satellite(4) | {"frequency_mhz": 17800.02},
+        }
+        purpose = f"A 4° beam at 17.8 GHz, with φ_BS from {whose}."
+        sheet.add(f"boresight.{reading}", purpose, given, readings={"boresight": reading})
     return sheet

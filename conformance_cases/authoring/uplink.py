@@ -3,15 +3,17 @@
 import math
 from typing import Any
 
+from conformance_cases.authoring import meridian, mixtures
 from conformance_cases.authoring.runs import (
     GSO_HEIGHT_KM,
+    bandwidths,
     budget,
     molniya,
     spreading_db,
     tolerances,
     vary,
 )
-from conformance_cases.authoring.sheet import Sheet, tolerance
+from conformance_cases.authoring.sheet import Sheet, slug, tolerance
 from conformance_cases.derivation.base import Base, Json
 from conformance_cases.suite.scenes import (
     RUN_STEPS,
@@ -76,6 +78,21 @@ def station_grid() -> Sheet:
     add(
         "latitudes", "ES_LAT_MIN and ES_LAT_MAX cut the grid.", 4, geometry(30, 5, 0), 900, **limits
     )
+    for width, km in ((1.5, 520), (4, 1150), (1.55, 2100)):
+        for name, purpose, where, bounds in (
+            ("limb", "The limb cuts the service area in the east.", (3, 66, 0), {}),
+            ("pole", "Rows near the pole are wide apart in longitude.", (68, 8, 0), {}),
+            ("aside", "The boresight is off the GSO satellite's meridian.", (-27, -150, 178), {}),
+            ("one-row", "Only the boresight's row is allowed.", (22, 9, 0), {"min": 21, "max": 23}),
+            (
+                "no-centre",
+                "The boresight is out of the stations' latitudes.",
+                (-8, 0, 6),
+                {"min": -6},
+            ),
+        ):
+            limits = {f"es_lat_{end}_deg": lat for end, lat in bounds.items()}
+            add(slug(name, width), purpose, width, geometry(*where), km, **limits)
     sheet.draw(3)
     return sheet
 
@@ -217,6 +234,13 @@ def run_up() -> Sheet:
         clause="D5.2.6, D5.2.7",
         **fourth,
     )
+    bandwidths(sheet, one, level)
+    meridian.add_links(sheet)
+    meridian.add_pointings(sheet)
+    assumed = ["own-table", "below-height", "specific-stations"]
+    mixtures.mix(sheet, "mixed", mixtures.UPLINK, assumes=assumed)
+    assumed = ["greedy-links", "nearest-pointing", "cap-of-zero"]
+    mixtures.mix(sheet, "competing", mixtures.UPLINK_4, editions=(4,), assumes=assumed)
     sheet.draw(2)
     return sheet
 
@@ -260,5 +284,8 @@ def run_is() -> Sheet:
         "Two shells, each with its own mask.",
         {"planes": planes, "masks": masks},
     )
+    bandwidths(sheet, one | {"planes": [plane(1200, 50)]}, level)
+    meridian.add_lobes(sheet)
+    mixtures.mix(sheet, "mixed", mixtures.BETWEEN_SATELLITES, assumes=["below-height", "held-ends"])
     sheet.draw(2)
     return sheet

@@ -50,6 +50,15 @@ ASSUMPTIONS = {
     "nearest-first": "Step 16 of D5.2.6 (S.1503-3) takes the satellite nearest the GSO first.",
     "greedy-links": "In S.1503-4, MIN_ANGLE_AT_ES parts the links of one station and "
     "MIN_ANGLE_AT_SAT those of one satellite. A representative station counts as one.",
+    "cap-of-zero": "A MAX_CO_FREQ_SAT of 0 is no cap, since D5.2.6 tests it after a link is made.",
+    "specific-stations": "ES_LAT_MIN and ES_LAT_MAX bound the grid of D5.2.5, not specific "
+    "stations. F672 is kept out of their ranking (D3.2.3.1), which leaves the spreading loss.",
+    "on-tracks": "S.1503-4 hands each boresight of a repeating system to D3.2.3.4 as its only "
+    "station, whatever the format of the mask.",
+    "fine-result": "A3 lets no dual step alter a result. The rule of D4.7 does alter it where a "
+    "coarse step can cross the whole region of fine ones, so it is not enough there.",
+    "nearest-sample": "Of the two crossings of a latitude in the first nodal period, the shift "
+    "takes the one with the nearer sample. An equatorial orbit is taken at the start.",
     "nearest-pointing": "The nearest pointing of a four-dimensional mask is by great-circle angle.",
     "non-increasing": "An e.i.r.p. mask may be flat, as the examples of C4.3 and C4.4 are.",
     "s1591-pattern": "S.672 with -25 dB side lobes has the form of its Annex 1, as recalled.",

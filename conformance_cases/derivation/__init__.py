@@ -5,8 +5,10 @@ bisection for closed forms, exact fractions for floating point. It is written fo
 speed. Each rule that can be misread is a method of its own, which a faulty implementation replaces.
 """
 
-from conformance_cases.derivation.search import Search
+from conformance_cases.derivation.shift import Shift
+from conformance_cases.derivation.trace import Trace
+from conformance_cases.derivation.uplink_search import UplinkSearch
 
 
-class Derivation(Search):
-    """Answers every required operation of the protocol: ``Derivation(4).answer(op, input)``."""
+class Derivation(UplinkSearch, Shift, Trace):
+    """Answers every operation of S.1503 in the protocol: ``Derivation(4).answer(op, input)``."""

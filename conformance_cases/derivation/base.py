@@ -16,6 +16,8 @@ DEFAULT_READINGS = {
     "artificial_precession": "printed",
     "f672": "printed",
     "limit": "points",
+    "gain_set": "printed",
+    "boresight": "limit",
 }
 
 

@@ -21,6 +21,8 @@ class Sky(NamedTuple):
     operating: Array
     in_gain_set: Array
     line_km: Array
+    seen: Array
+    noted: dict[str, Array]  # the values on the way to an entry, by their names in a trace
 
 
 class Downlink(Angles, Antennas, Lookup, Planning, Statistics, Timing):
@@ -43,18 +45,27 @@ class Downlink(Angles, Antennas, Lookup, Planning, Statistics, Timing):
         """Step 18: G(φ) > min(G_max - 30, G(α0))."""
         return relative_gain > np.minimum(-self.GAIN_SET_DB, self.relative_gain(victim, exclusion))
 
+    def always_counted(self, victim: Json, gain: Array, exclusion: Any, outside: Array) -> Any:
+        """The satellites that a run adds to those selected."""
+        if self.readings["gain_set"] == "zone":
+            return ~outside
+        return self.gain_set(victim, gain, exclusion)
+
     def mask_latitude(self, station: Array, satellite: Array) -> Any:
         return latitude(satellite)
 
     def victim_off_axis(self, station: Array, gso: Array, satellite: Array) -> Any:
         return between(gso - station, satellite - station)
 
-    def pfd_towards(self, mask: Json, station: Array, satellite: Array, alpha: Any) -> Any:
-        """Steps 13 and 14, given α and its Δlongitude."""
+    def mask_angles(self, mask: Json, station: Array, satellite: Array, alpha: Any) -> Any:
+        """Step 13, given α and its Δlongitude."""
         if mask["kind"] == "azimuth_elevation":
-            b, c = self.view(satellite, station)
-        else:
-            b, c = self.x_angle(station, satellite) if mask["kind"] == "X_deltaLongitude" else alpha
+            return self.view(satellite, station)
+        return self.x_angle(station, satellite) if mask["kind"] == "X_deltaLongitude" else alpha
+
+    def pfd_towards(self, mask: Json, station: Array, satellite: Array, alpha: Any) -> Any:
+        """Step 14."""
+        b, c = self.mask_angles(mask, station, satellite, alpha)
         return self.pfd(mask, self.mask_latitude(station, satellite), b, c)
 
     def observe(self, given: Json, steps: int) -> Sky:
@@ -62,30 +73,40 @@ class Downlink(Angles, Antennas, Lookup, Planning, Statistics, Timing):
         where, victim, parameters = given["geometry"], given["victim"], given["parameters"]
         station = point(where["lat_deg"], where["lon_deg"], self.EARTH_KM)
         gso = point(0, where["gso_lon_deg"], self.GSO_KM)
-        times = np.arange(steps) * given["step_s"]
-        fleet = self.fleet(given["planes"], times, given["steps"] * given["step_s"])
+        fleet = self.flown(given, steps)
         tracks = np.array([track for _, track in fleet])
         azimuth, elevation = self.sky(station, tracks)
         seen = (elevation > 0) & [self.high_enough(plane, track) for plane, track in fleet]
-        sky = Sky(np.zeros(seen.shape), np.zeros_like(seen), np.zeros_like(seen), tracks - station)
+        noted = {"earth_fixed_km": tracks, "azimuth_deg": azimuth, "elevation_deg": elevation}
         for plane in given["planes"]:
             here = seen & np.array([own is plane for own, _ in fleet])[:, None]
             satellite, mask = tracks[here], given["masks"][plane.get("mask", 0)]
             lat = np.full(len(satellite), where["lat_deg"])
             alpha = self.alpha(station, satellite)
-            gain = self.relative_gain(
-                victim,
-                self.victim_off_axis(station, gso, satellite),
-                self.plane_angle(station, gso, satellite),
-            )
+            off_axis = self.victim_off_axis(station, gso, satellite)
+            gain = self.relative_gain(victim, off_axis, self.plane_angle(station, gso, satellite))
             exclusion = self.exclusion(parameters, plane["orb_id"], lat)
+            lowest = self.min_elevation(parameters, lat, azimuth[here])
             pfd = self.pfd_towards(mask, station, satellite, alpha)
-            sky.entry_db[here] = pfd + self.scale_db(mask, victim["bandwidth_khz"]) + gain
-            sky.operating[here] = self.outside_zone(alpha[0], exclusion) & (
-                elevation[here] >= self.min_elevation(parameters, lat, azimuth[here])
-            )
-            sky.in_gain_set[here] = self.gain_set(victim, gain, exclusion)
-        return sky
+            pfd += self.scale_db(mask, victim["bandwidth_khz"])
+            outside = self.outside_zone(alpha[0], exclusion)
+            for name, values in {
+                "alpha_deg": alpha[0],
+                "delta_long_deg": alpha[1],
+                "off_axis_deg": off_axis,
+                "mask_angles_deg": np.stack(self.mask_angles(mask, station, satellite, alpha), -1),
+                "mask_db": pfd,
+                "gain_db": gain,
+                "entry_db": pfd + gain,
+                "min_exclude_deg": exclusion,
+                "min_elevation_deg": lowest,
+                "eligible": outside & (elevation[here] >= lowest),
+                "in_gain_set": self.always_counted(victim, gain, exclusion, outside),
+            }.items():
+                shape = seen.shape + values.shape[1:]
+                noted.setdefault(name, np.zeros(shape, values.dtype))[here] = values
+        entry, eligible, added = (noted[name] for name in ("entry_db", "eligible", "in_gain_set"))
+        return Sky(entry, eligible, added, tracks - station, seen, noted)
 
     def eligible(self, operating: Array) -> Any:
         """Step 19: the satellites that operate throughout a window."""
@@ -126,24 +147,35 @@ class Downlink(Angles, Antennas, Lookup, Planning, Statistics, Timing):
         """Step 22: the end of the last window serves only to choose its satellites."""
         return samples[:steps]
 
+    def sampled(self, samples: Samples, critical: Array, coarse_ratio: int) -> Samples:
+        """The level that each fine step is counted at. By A3, coarse steps must not alter it."""
+        return samples
+
+    def choices(self, given: Json, sky: Sky, layout: Json, number: int) -> list[list[int]]:
+        """The satellites that are tracked at each step of one set of windows."""
+        parameters, size = given["parameters"], layout["window_steps"]
+        most = int(self.co_freq(parameters, np.array([given["geometry"]["lat_deg"]]))[0])
+        chosen = []
+        for repeat in range(layout["repeats"]):
+            start = number * layout["slide_steps"] + repeat * size
+            window = slice(start, start + size)
+            chosen += [self.tracked(sky, window, most, self.separation_deg(parameters))] * size
+        return chosen
+
+    def summed(self, sky: Sky, step: int, tracked: list[int]) -> float | None:
+        counted = self.contributors(tracked, sky.in_gain_set[:, step].nonzero()[0].tolist())
+        return self.power_sum(sky.entry_db[counted, step].tolist())
+
     def downlink_samples(self, given: Json) -> list[Samples]:
         """The epfd at each step, for each set of windows."""
-        layout, parameters = self.window_layout(given), given["parameters"]
-        sky, size = self.observe(given, layout["total_steps"]), layout["window_steps"]
-        most = int(self.co_freq(parameters, np.array([given["geometry"]["lat_deg"]]))[0])
-        entries = sky.entry_db.T.tolist()
-        gain_sets = [np.flatnonzero(column).tolist() for column in sky.in_gain_set.T]
-        sets = []
+        layout = self.window_layout(given)
+        sky, sets = self.observe(given, layout["total_steps"]), []
+        critical = sky.in_gain_set.max(axis=0)  # D4.7.1
         for number in range(layout["sets"]):
-            samples = []
-            for repeat in range(layout["repeats"]):
-                start = number * layout["slide_steps"] + repeat * size
-                window = slice(start, start + size)
-                tracked = self.tracked(sky, window, most, self.separation_deg(parameters))
-                for step in range(start, start + size):
-                    summed = self.contributors(tracked, gain_sets[step])
-                    samples.append(self.power_sum(entries[step][one] for one in summed))
-            sets.append(self.counted(samples, given["steps"]))
+            first = number * layout["slide_steps"]
+            chosen = enumerate(self.choices(given, sky, layout, number), first)
+            samples = self.counted([self.summed(sky, *one) for one in chosen], given["steps"])
+            sets.append(self.sampled(samples, critical[first:], given.get("coarse_ratio", 1)))
         return sets
 
     def op_coordination(self, given: Json) -> Json:

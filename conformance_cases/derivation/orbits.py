@@ -93,15 +93,22 @@ class Orbits(Base):
     def true_anomaly_deg(self, plane: Json, phase_deg: float) -> float:
         return phase_deg - float(plane.get("perigee_deg", 0.0))
 
-    def fleet(self, planes: list[Json], t: Array, run_s: float) -> list[tuple[Json, Array]]:
-        """The plane and the track of each satellite, with no artificial precession."""
+    def flown(self, given: Json, steps: int) -> list[tuple[Json, Array]]:
+        """The fleet of a run over its first steps."""
+        times, run_s = np.arange(steps) * given["step_s"], given["steps"] * given["step_s"]
+        return self.fleet(given["planes"], times, run_s, given.get("precession_deg_s", 0.0))
+
+    def fleet(
+        self, planes: list[Json], t: Array, run_s: float, artificial_deg_s: float = 0.0
+    ) -> list[tuple[Json, Array]]:
+        """The plane and the track of each satellite."""
         tracks = []
         for plane in planes:
             a, e = self.shape(plane)
             case = self.orbit_case(plane)
             orbit = {"perigee_deg": 0.0} | plane | {"a_km": a, "e": e, "case": case, "run_s": run_s}
             if case != 3:
-                orbit.pop("precession_deg_s", None)
+                orbit["precession_deg_s"] = artificial_deg_s if plane["inclination_deg"] else 0.0
             for phase in plane["phases_deg"]:
                 start = {"true_anomaly_deg": self.true_anomaly_deg(plane, phase)}
                 tracks.append((plane, self.track(orbit | start, t)))

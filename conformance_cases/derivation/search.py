@@ -6,7 +6,7 @@ same score then rates whatever geometry a candidate returns, so near-ties need n
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,9 @@ import numpy as np
 from conformance_cases.derivation.base import (
     Array,
     Json,
-    between,
     cosd,
     latitude,
+    length,
     longitude,
     meet_sphere,
     point,
@@ -27,33 +27,39 @@ from conformance_cases.derivation.base import (
 from conformance_cases.derivation.uplink import Uplink
 
 NOTHING_DB = -9999.0
-_SLACK_DEG = 0.01  # a candidate's geometry may lie on a boundary, to its own precision
+SLACK_DEG = 0.01  # a candidate's geometry may lie on a boundary, to its own precision
 
-# Table 10: a, b, c, d, e, f, g, h. The key is the beamwidth, and whether χ is above 35°.
-_TABLE_10 = {
-    (4.0, False): "-133.536851 1.384021e-3 6.37798e-4 6.9531e-7 -1.94494e-7 1.41944e-9 "
-    "-0.033027982 4.34998e-4",
-    (1.5, False): "-142.1952459 -1.235207e-3 1.21213e-3 -4.77102e-5 6.5926e-7 -2.83069e-9 "
-    "-0.033787173 3.06156e-4",
-    (1.55, False): "-133.323814 0.017909858 -0.011981864 2.350044e-3 -4.61428e-5 -3.3e-7 "
-    "-0.408584467 0.054553642",
-    (1.55, True): "-133.323814 0.02314611 -1.336397e-3 2.26511e-5 -6.95017e-8 -7.75011e-10 "
-    "-0.036720978 3.70144e-4",
-}
+_TABLE_8 = ((0, 10, 1.5), (10_000, 10, 4.0), (17_000, 20, 1.55))  # from MHz: ε and beamwidth
+NUDGES_DEG = np.array([0, -SLACK_DEG, SLACK_DEG])
 
+# Each plane, with the score and the position of its satellites by geometry and by direction tried.
+Sources = Iterator[tuple[Json, Array, Array]]
 Score = Callable[[Json, Array, Array], Array]
+
+
+def around(geometry: Json) -> tuple[Array, Array]:
+    """A geometry and its near neighbours, as latitudes and longitudes of the GSO satellite."""
+    apart = wrap(geometry["gso_lon_deg"] - geometry["lon_deg"])
+    lat, lon = np.meshgrid(geometry["lat_deg"] + NUDGES_DEG, apart + NUDGES_DEG)
+    return lat.ravel(), lon.ravel()
+
+
+def _best(sources: Sources) -> Array:
+    best: Array = np.max([scores.max(axis=1) for _, scores, _ in sources], axis=0)
+    return best
 
 
 class Search(Uplink):
     def reached_db(self, op: str, given: Json, geometry: Json) -> float:
         """The score of a geometry that was given as the answer to a search."""
         score: Score = getattr(self, op.replace("worst_case", "score"))
-        nudges = np.array([0, -_SLACK_DEG, _SLACK_DEG])
-        if op == "worst_case_up" and given.get("stations"):
-            return self._at_specific_station(given, geometry, nudges)
-        apart = wrap(geometry["gso_lon_deg"] - geometry["lon_deg"])
-        lat, lon = np.meshgrid(geometry["lat_deg"] + nudges, apart + nudges)
-        return float(score(given, lat.ravel(), lon.ravel()).max())
+        return float(score(given, *around(geometry)).max())
+
+    def critical_satellite(self, direction: str, given: Json, geometry: Json) -> tuple[Json, Array]:
+        """The plane and the position that give a geometry its score, with the victim at 0° E."""
+        sources = getattr(self, f"sources_{direction}")(given, *around(geometry))
+        plane, scores, satellites = max(sources, key=lambda source: source[1].max())
+        return plane, satellites.reshape(-1, 3)[scores.argmax()]
 
     def climb(self, score: Score, given: Json, reach_deg: float) -> tuple[float, Json]:
         """The best point of a grid, then of ever finer grids around it."""
@@ -82,7 +88,9 @@ class Search(Uplink):
             )
             low, high = np.where(inside, middle, low), np.where(inside, high, middle)
         satellite = meet_sphere(station, direction, (low + high) / 2)
-        return satellite, (np.abs(latitude(satellite)) <= top) & self.high_enough(plane, satellite)
+        return satellite, (np.abs(latitude(satellite)) <= top + 1e-7) & self.high_enough(
+            plane, satellite
+        )
 
     def op_worst_case_down(self, given: Json) -> Json:
         margin, geometry = self.climb(self.score_down, given, 81.0)
@@ -112,27 +120,47 @@ class Search(Uplink):
             fixed += [*np.arange(-0.995, 1, 0.01), *np.arange(-59.95, 60, 0.1)]
         return np.hstack([edges, np.tile(fixed, (len(exclusion), 1))])
 
+    def off_arc(self, lat: Array, apart: Array, offset_deg: Array) -> Array:
+        """Directions square to the arc, southward from the GSO satellite."""
+        aim = unit(point(0, apart, self.GSO_KM) - point(lat, 0, self.EARTH_KM))
+        southward = unit(np.cross(point(0, apart + 90, 1.0), aim))
+        direction: Array = cosd(offset_deg)[:, None] * aim + sind(offset_deg)[:, None] * southward
+        return direction
+
+    def equator_offset_deg(self, plane: Json, lat: Array, apart: Array) -> Array:
+        """The one value of α at which each geometry has an equatorial orbit, by bisection."""
+        station = point(lat, 0, self.EARTH_KM)
+        low, high = np.full(len(lat), -70.0), np.full(len(lat), 70.0)
+        for _ in range(36):
+            middle = (low + high) / 2
+            line = self.off_arc(lat, apart, middle)
+            north = meet_sphere(station, line, self.shape(plane)[0])[:, 2] > 0
+            low, high = np.where(north, middle, low), np.where(north, high, middle)
+        return low[:, None]
+
     def score_down(self, given: Json, lat: Array, apart: Array) -> Array:
         """The best margin of D3.1.2, over directions square to the arc from the GSO satellite."""
+        return _best(self.sources_down(given, lat, apart))
+
+    def sources_down(self, given: Json, lat: Array, apart: Array) -> Sources:
         parameters, victim = given["parameters"], given["victim"]
-        best = np.full(len(lat), NOTHING_DB)
         for plane in self.searched_planes(given):
             zone = self.exclusion(parameters, plane["orb_id"], lat)
             mask = given["masks"][plane.get("mask", 0)]
-            offsets = self.offsets_deg(zone, mask)
+            if self.top_latitude(plane):
+                offsets = self.offsets_deg(zone, mask)
+            else:
+                offsets = self.equator_offset_deg(plane, lat, apart)
             each = np.repeat(np.arange(len(lat)), offsets.shape[1])
-            offset, here = offsets.ravel()[:, None], lat[each]
+            alpha, here = offsets.ravel(), lat[each]
             station, gso = point(here, 0, self.EARTH_KM), point(0, apart[each], self.GSO_KM)
-            aim = unit(gso - station)
-            southward = unit(np.cross(point(0, apart[each] + 90, 1.0), aim))
-            satellite, reached = self.on_shell(
-                plane, station, cosd(offset) * aim + sind(offset) * southward
-            )
-            alpha = offset[:, 0]
+            line = self.off_arc(here, apart[each], alpha)
+            satellite, reached = self.on_shell(plane, station, line)
             azimuth, elevation = self.sky(station, satellite)
             arc_elevation, gain = self.sky(station, gso)[1], self.relative_gain(victim, abs(alpha))
+            outside = self.outside_zone(alpha, zone[each])
             operating = (
-                self.outside_zone(alpha, zone[each])
+                outside
                 & (elevation >= self.min_elevation(parameters, here, azimuth))
                 & (arc_elevation >= self.lowest_arc_deg(victim))
             )
@@ -143,126 +171,24 @@ class Search(Uplink):
                 & (arc_elevation >= 0)
                 & (np.abs(here) <= 81.2)
                 & self.populated(parameters, here)
-                & (operating | self.gain_set(victim, gain, zone[each]))
+                & (operating | self.always_counted(victim, gain, zone[each], outside))
             )
             arc = alpha, self.delta_long(apart[each], station, satellite)
             entry = self.pfd_towards(mask, station, satellite, arc) + gain
             margin = entry + self.scale_db(mask, victim["bandwidth_khz"])
             margin = np.where(admitted, margin - self.threshold_db(given, here), NOTHING_DB)
-            best = np.maximum(best, margin.reshape(offsets.shape).max(axis=1))
-        return best
+            yield plane, margin.reshape(offsets.shape), satellite
 
     def populated(self, parameters: Json, lat: Array) -> Any:
         return self.served(parameters, lat) & (self.co_freq(parameters, lat) > 0)
 
     def widest_aim_deg(self, victim: Json) -> float:
         """φ_BS of Table 9."""
-        elevation = 20 if victim["beamwidth_deg"] == 1.55 else 10
+        _, elevation, width = max(row for row in _TABLE_8 if row[0] <= victim["frequency_mhz"])
+        if self.readings["boresight"] == "limit":
+            width = victim["beamwidth_deg"]
         edge = math.asin(self.EARTH_KM / self.GSO_KM * math.cos(math.radians(elevation)))
-        return math.degrees(edge) - float(victim["beamwidth_deg"]) / 2
-
-    def f672_db(self, victim: Json, chi: Array) -> Any:
-        """Table 10: the sum of D3.2.3.1 for stations 100 km apart."""
-        fits = []
-        for above in (False, victim["beamwidth_deg"] == 1.55):
-            a, b, c, d, e, f, g, h = map(float, _TABLE_10[victim["beamwidth_deg"], above].split())
-            fits.append(a + np.polyval([f, e, d, c, b, 0], chi) / np.polyval([h, g, 1], chi))
-        return np.where(chi > 35, fits[1], fits[0])
-
-    def least_off_axis(self, given: Json, plane: Json, station: Array, gso: Array) -> Any:
-        """D3.2.3.2 for a circular orbit and one minimum elevation; infinite if there is none."""
-        parameters, lat = given["parameters"], latitude(station)
-        zone = self.exclusion(parameters, plane["orb_id"], lat)
-        azimuth, elevation = self.sky(station, gso)
-        floor = self.min_elevation(parameters, lat, azimuth)
-        crossing, in_line = self.on_shell(plane, station, unit(gso - station))
-        rim_lat = np.sign(latitude(crossing)) * self.top_latitude(plane)
-        rim_lon = longitude(crossing) + np.linspace(-15, 15, 61)[:, None]
-        rim = point(rim_lat, rim_lon, self.shape(plane)[0])
-        angles = between(rim - station, gso - station)
-        nearest = rim[angles.argmin(axis=0), np.arange(len(lat))]
-        beta = np.where(self.sky(station, nearest)[1] >= floor, angles.min(axis=0), np.inf)
-        return np.maximum(zone, np.where(in_line, floor - elevation, beta))
-
-    def score_up(self, given: Json, lat: Array, apart: Array) -> Array:
-        """D3.2.3.3, without the terms that are the same at every boresight."""
-        parameters, victim, mask = given["parameters"], given["victim"], given["masks"][0]
-        station, gso = point(lat, 0, self.EARTH_KM), point(0, apart, self.GSO_KM)
-        chi = between(station, gso)
-        if mask["kind"] == "pointing":
-            eirp = self._best_pointing(mask, station, gso)
-        else:
-            angles = [self.least_off_axis(given, plane, station, gso) for plane in given["planes"]]
-            angle = np.min(angles, axis=0)
-            eirp = np.where(angle < 180, self.eirp(mask, lat, np.minimum(angle, 180)), NOTHING_DB)
-        widest = self.widest_aim_deg(victim)
-        edge = math.degrees(math.asin(self.GSO_KM / self.EARTH_KM * sind(widest))) - widest
-        # D3.2.3.5 does not say where its scan of the arc stops. Beyond χ_BS nothing is gained.
-        covered = chi <= (81 if given.get("stations") else edge)
-        geometry_db = self.f672_factor(given) * self.f672_db(victim, np.minimum(chi, edge))
-        score = eirp + self.links_db(self.co_freq(parameters, lat)) + geometry_db
-        return np.where(covered & self.populated(parameters, lat), score, NOTHING_DB)
-
-    def f672_factor(self, given: Json) -> float:
-        """As printed, (D_ES/100)² multiplies a value in dB. Physically it only adds a constant."""
-        if given.get("stations") or self.readings["f672"] == "physical":
-            return 1.0
-        return float(given["parameters"]["es_distance_km"] / 100) ** 2
-
-    def links_db(self, links: Array) -> Any:
-        return 10 * np.log10(np.maximum(links, 1))
-
-    def _best_pointing(self, mask: Json, station: Array, gso: Array) -> Any:
-        """D3.2.3 of S.1503-4, for masks in which a station can use every filed pointing."""
-        lat, apart = latitude(station), self.delta_long_es(station, gso)
-        each = [
-            np.max([self.along(points, apart) for _, points in entries], axis=0)
-            for _, entries in mask["tables"]
-        ]
-        return self.by_latitude(mask["tables"], lat, each)
-
-    def _score_station(self, given: Json, station: Json, apart: Array) -> Array:
-        own = given | {"masks": [given["masks"][station.get("mask", 0)]]}
-        lat, period = station["lat_deg"], given["planes"][0].get("repeat_s")
-        if period is None:  # D3.2.3.5
-            return self.score_up(own, np.full(len(apart), lat), apart)
-        # D3.2.3.4: the satellites are flown, and the GSO satellite is wherever α points.
-        site, parameters = point(lat, station["lon_deg"], self.EARTH_KM), given["parameters"]
-        least = np.full(len(apart), np.inf)
-        for plane, track in self.fleet(given["planes"], np.arange(0, period, 10.0), period):
-            azimuth, elevation = self.sky(site, track)
-            here = np.full(len(track), lat)
-            high = track[elevation >= self.min_elevation(parameters, here, azimuth)]
-            zone = self.exclusion(parameters, plane["orb_id"], here[:1])
-            usable = high[self.outside_zone(self.alpha(site, high)[0], zone)]
-            gso = point(0, station["lon_deg"] + apart[:, None], self.GSO_KM)
-            least = np.minimum(
-                least, between(gso - site, usable - site).min(axis=1, initial=np.inf)
-            )
-        here = np.full(len(apart), lat)
-        score = self.eirp(own["masks"][0], here, np.minimum(least, 180))
-        score += self.links_db(self.co_freq(parameters, here))
-        return np.where((least < 180) & self.populated(parameters, here), score, NOTHING_DB)
-
-    def _at_specific_station(self, given: Json, geometry: Json, nudges: Array) -> float:
-        aim = point(geometry["lat_deg"], geometry["lon_deg"], 1.0)
-        apart = wrap(geometry["gso_lon_deg"] - geometry["lon_deg"]) + nudges
-        scores = [
-            float(self._score_station(given, one, apart).max())
-            for one in given["stations"]
-            if between(aim, point(one["lat_deg"], one["lon_deg"], 1.0)) < _SLACK_DEG
-        ]
-        return max(scores, default=NOTHING_DB)
-
-    def op_worst_case_up(self, given: Json) -> Json:
-        if not given.get("stations"):
-            return {"geometry": self.climb(self.score_up, given, 57.0)[1]}
-        apart = np.linspace(-80, 80, 641)
-        scores = np.array([self._score_station(given, one, apart) for one in given["stations"]])
-        index, best = np.unravel_index(np.argmax(scores.round(6)), scores.shape)
-        lat, lon = (given["stations"][index][key] for key in ("lat_deg", "lon_deg"))
-        gso_lon = float(wrap(lon + apart[best]))
-        return {"geometry": {"lat_deg": lat, "lon_deg": lon, "gso_lon_deg": gso_lon}}
+        return math.degrees(edge) - width / 2
 
     def critical_lines(self, victim: Json) -> list[tuple[float, bool]]:
         """D3.3.3: along the boresight on the near side, and past the limb on the far side."""
@@ -271,18 +197,21 @@ class Search(Uplink):
 
     def score_is(self, given: Json, lat: Array, apart: Array) -> Array:
         """The better of the two geometries of D3.3.3, on each boresight's side of the Earth."""
-        gso, best = point(0, 0, self.GSO_KM), np.full(len(lat), NOTHING_DB)
-        for n, aim in enumerate(point(lat, -apart, self.EARTH_KM)):
-            geometry = {"lat_deg": lat[n], "lon_deg": -apart[n], "gso_lon_deg": 0.0}
-            side = np.array([0, aim[1], aim[2]]) / max(math.hypot(aim[1], aim[2]), 1e-9)
-            for plane in self.searched_planes(given):
-                for phi, far in self.critical_lines(given["victim"]):
-                    line = sind(phi) * side - cosd(phi) * unit(gso)
-                    satellite = meet_sphere(gso, line[None], self.shape(plane)[0], far)
-                    if abs(latitude(satellite)[0]) <= self.top_latitude(plane) + 1e-9:
-                        scene = given | {"geometry": geometry}
-                        best[n] = max(best[n], self.satellite_entry(scene, plane, satellite)[0])
-        return best
+        return _best(self.sources_is(given, lat, apart))
+
+    def sources_is(self, given: Json, lat: Array, apart: Array) -> Sources:
+        gso = point(0, apart, self.GSO_KM)
+        aim = point(lat, 0, self.EARTH_KM)
+        side = aim - unit(gso) * (aim * unit(gso)).sum(axis=-1)[:, None]
+        side /= np.maximum(length(side), 1e-9)[:, None]
+        scene = given | {"geometry": {"lat_deg": lat, "lon_deg": 0.0, "gso_lon_deg": apart}}
+        for plane in self.searched_planes(given):
+            for phi, far in self.critical_lines(given["victim"]):
+                line = sind(phi) * side - cosd(phi) * unit(gso)
+                satellite = meet_sphere(gso, line, self.shape(plane)[0], far)
+                reached = np.abs(latitude(satellite)) <= self.top_latitude(plane) + 1e-9
+                entry = self.satellite_entry(scene, plane, satellite)
+                yield plane, np.where(reached, entry, NOTHING_DB)[:, None], satellite
 
     def op_worst_case_is(self, given: Json) -> Json:
         gso, phi = point(0, 0, self.GSO_KM), self.widest_aim_deg(given["victim"])

@@ -18,6 +18,7 @@ from conformance_cases.derivation.base import (
     wrap,
 )
 from conformance_cases.derivation.downlink import Downlink
+from conformance_cases.derivation.statistics import Samples
 
 
 class Link(NamedTuple):
@@ -26,6 +27,15 @@ class Link(NamedTuple):
     entry_db: float
     off_axis_deg: float
     line_km: Array
+
+
+class Sightings(NamedTuple):
+    """A row for each satellite that a station sees at a step, whether or not it may be used."""
+
+    step: Array
+    station: Array
+    satellite: Array
+    noted: dict[str, Array]  # the values on the way to an entry, by their names in a trace
 
 
 class Uplink(Downlink):
@@ -84,14 +94,25 @@ class Uplink(Downlink):
     def station_off_axis(self, station: Array, gso: Array, satellite: Array) -> Any:
         return between(gso - station, satellite - station)
 
-    def links(self, given: Json, sites: Array, masks: list[int]) -> dict[int, list[Link]]:
-        """Every link that may be used, by step."""
-        parameters, gso = (
-            given["parameters"],
-            point(0, given["geometry"]["gso_lon_deg"], self.GSO_KM),
-        )
-        times = np.arange(given["steps"]) * given["step_s"]
-        fleet = self.fleet(given["planes"], times, given["steps"] * given["step_s"])
+    def station_mask_angles(
+        self, mask: Json, station: Array, gso: Array, satellite: Array
+    ) -> list[Array]:
+        if mask["kind"] == "pointing":
+            return [*self.sky(station, satellite), self.delta_long_es(station, gso)]
+        return [self.station_off_axis(station, gso, satellite)]
+
+    def deployed(self, given: Json) -> tuple[Array, list[int], float]:
+        """The stations, the mask of each, and 10 log NUM_ES. ES_LAT_MIN and MAX bound the grid."""
+        if specific := given.get("stations"):
+            lat, lon = ([one[key] for one in specific] for key in ("lat_deg", "lon_deg"))
+            return point(lat, lon, self.EARTH_KM), [one.get("mask", 0) for one in specific], 0.0
+        sites = self.grid(given)
+        return sites, [0] * len(sites), 10 * math.log10(self.represented(given["parameters"]))
+
+    def sightings(self, given: Json, sites: Array, masks: list[int], crowd_db: float) -> Sightings:
+        """Steps 12 to 22, for all steps at once."""
+        parameters, fleet = given["parameters"], self.flown(given, given["steps"])
+        gso = point(0, given["geometry"]["gso_lon_deg"], self.GSO_KM)
         tracks = np.array([track for _, track in fleet])
         risen = np.einsum("ek,stk->est", sites, tracks) > self.EARTH_KM**2
         risen &= self.sees_gso(sites, gso)[:, None, None]
@@ -101,33 +122,54 @@ class Uplink(Downlink):
         lat, (azimuth, elevation) = latitude(station), self.sky(station, position)
         zones = np.array(
             [self.exclusion(parameters, plane["orb_id"], latitude(sites)) for plane, _ in fleet]
-        )
-        usable = elevation >= self.min_elevation(parameters, lat, azimuth)
-        alpha = self.alpha(station[usable], position[usable])[0]
-        usable[usable] = self.outside_zone(alpha, zones[satellite, site][usable])
-        off_axis = self.station_off_axis(station, gso, position)
-        each = [
-            self.scale_db(mask, given["victim"]["bandwidth_khz"])
-            + (
-                self.pointed_eirp(mask, lat, azimuth, elevation, self.delta_long_es(station, gso))
-                if mask["kind"] == "pointing"
-                else self.eirp(mask, lat, off_axis)
-            )
-            for mask in given["masks"]
-        ]
-        entry = np.choose(np.array(masks, int)[site], each) + self.coupling_db(given, station)
-        by_step = defaultdict(list)
-        for n in np.flatnonzero(usable):
-            link = Link(site[n], satellite[n], entry[n], off_axis[n], position[n] - station[n])
-            by_step[int(step[n])].append(link)
-        return by_step
+        )[satellite, site]
+        lowest, alpha = self.min_elevation(parameters, lat, azimuth), self.alpha(station, position)
+        eirp = np.zeros(len(site))
+        for number, mask in enumerate(given["masks"]):
+            own = np.array(masks, int)[site] == number
+            angles = self.station_mask_angles(mask, station[own], gso, position[own])
+            look_up: Any = self.pointed_eirp if mask["kind"] == "pointing" else self.eirp
+            scale = self.scale_db(mask, given["victim"]["bandwidth_khz"])
+            eirp[own] = look_up(mask, lat[own], *angles) + scale
+        coupling, spreading = self.coupling_db(given, station), length(station - gso)
+        noted = {
+            "earth_fixed_km": position,
+            "azimuth_deg": azimuth,
+            "elevation_deg": elevation,
+            "alpha_deg": alpha[0],
+            "off_axis_deg": self.station_off_axis(station, gso, position),
+            "mask_db": eirp,
+            "gain_db": coupling + self.spreading_db(spreading),
+            "spreading_db": self.spreading_db(spreading),
+            "entry_db": eirp + coupling + crowd_db,
+            "min_exclude_deg": zones,
+            "min_elevation_deg": lowest,
+            "eligible": (elevation >= lowest) & self.outside_zone(alpha[0], zones),
+        }
+        return Sightings(step, site, satellite, noted)
+
+    def links_made(self, given: Json, sites: Array, seen: Sightings) -> list[list[Link]]:
+        """By step."""
+        parameters, usable = given["parameters"], seen.noted["eligible"]
+        numbers = (seen.station, seen.satellite, seen.noted["entry_db"], seen.noted["off_axis_deg"])
+        lines = seen.noted["earth_fixed_km"] - sites[seen.station]
+        possible = defaultdict(list)
+        for step, *link in zip(
+            *(column[usable].tolist() for column in (seen.step, *numbers)),
+            lines[usable],
+            strict=True,
+        ):
+            possible[step].append(Link(*link))
+        caps = self.co_freq(parameters, latitude(sites))
+        return [self.used(parameters, possible[step], caps) for step in range(given["steps"])]
 
     def rank(self, link: Link) -> float:
         """Nearest the GSO satellite first in S.1503-3, highest epfd first in S.1503-4."""
         return link.off_axis_deg if self.edition == 3 else -link.entry_db
 
     def satellite_cap(self, parameters: Json) -> float:
-        return float(parameters.get("max_co_freq_sat", math.inf)) if self.edition == 4 else math.inf
+        """The cap is tested for equality once a link is made, so one of 0 never acts."""
+        return (self.edition == 4 and parameters.get("max_co_freq_sat")) or math.inf
 
     def too_close(self, parameters: Json, link: Link, taken: Link) -> bool:
         if link.station == taken.station:
@@ -153,21 +195,28 @@ class Uplink(Downlink):
                 at_satellite[link.satellite] += 1
         return taken
 
-    def uplink_samples(self, given: Json) -> list[float | None]:
-        parameters, specific = given["parameters"], given.get("stations", [])
-        if specific:
-            lat, lon = ([one[key] for one in specific] for key in ("lat_deg", "lon_deg"))
-            sites, crowd_db = point(lat, lon, self.EARTH_KM), 0.0
-        else:
-            sites, crowd_db = self.grid(given), 10 * math.log10(self.represented(parameters))
-        masks = [one.get("mask", 0) for one in specific] or [0] * len(sites)
-        links, caps = self.links(given, sites, masks), self.co_freq(parameters, latitude(sites))
-        return [
-            self.power_sum(
-                one.entry_db + crowd_db for one in self.used(parameters, links[step], caps)
-            )
-            for step in range(given["steps"])
-        ]
+    def uplink_samples(self, given: Json) -> Samples:
+        sites, masks, crowd_db = self.deployed(given)
+        made = self.links_made(given, sites, self.sightings(given, sites, masks, crowd_db))
+        samples = [self.power_sum(one.entry_db for one in links) for links in made]
+        if given.get("coarse_ratio", 1) == 1:
+            return samples
+        return self.sampled(samples, self.near_axis(given, made), given["coarse_ratio"])
+
+    def near_axis(self, given: Json, made: list[list[Link]]) -> Array:
+        """D4.7.2: the steps at which a station's gain towards the GSO satellite is over -30 dB."""
+        points = given["masks"][0]["tables"][0][1]
+        angles = np.array([min((one.off_axis_deg for one in step), default=180) for step in made])
+        critical: Array = self.along(points, angles) > points[0][1] - 30
+        return critical
+
+    def op_dual_step(self, given: Json) -> Json:
+        cdf = self.answer(f"run_{given['direction']}", given)["cdf"]
+        percents = {round(10 * level): percent for level, percent in cdf}
+        return {
+            "max_epfd_db": cdf[-1][0] if cdf else None,
+            "percent_exceeded": [percents.get(self.bin(one), 0.0) for one in given["levels_db"]],
+        }
 
     def op_run_up(self, given: Json) -> Json:
         return {"cdf": self.cdf([self.uplink_samples(given)])}
@@ -191,8 +240,7 @@ class Uplink(Downlink):
 
     def inter_satellite_samples(self, given: Json) -> list[float | None]:
         gso = point(0, given["geometry"]["gso_lon_deg"], self.GSO_KM)
-        times = np.arange(given["steps"]) * given["step_s"]
-        fleet = self.fleet(given["planes"], times, given["steps"] * given["step_s"])
+        fleet = self.flown(given, given["steps"])
         entries = np.array([self.satellite_entry(given, plane, track) for plane, track in fleet])
         heard = np.array(
             [

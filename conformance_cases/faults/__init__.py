@@ -4,7 +4,7 @@ They prove that the suite bites, since it must fail every one, and they let it n
 fault by its wrong answers.
 """
 
-from conformance_cases.faults import geometry, inputs, runs, statistics, timing
+from conformance_cases.faults import geometry, inputs, runs, searches, statistics, timing
 from conformance_cases.faults.catalogue import FAULTS, Fault
 
-__all__ = ["FAULTS", "Fault", "geometry", "inputs", "runs", "statistics", "timing"]
+__all__ = ["FAULTS", "Fault", "geometry", "inputs", "runs", "searches", "statistics", "timing"]

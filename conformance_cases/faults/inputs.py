@@ -68,6 +68,12 @@ class BandwidthInverted(Derivation):
         return -super().scale_db(mask, bandwidth_khz)
 
 
+@fault("run_down run_up run_is", "C4.1", "A mask is scaled up to a bandwidth, but never down")
+class NeverScaledDown(Derivation):
+    def scale_db(self, mask: Json, bandwidth_khz: float) -> float:
+        return max(0.0, super().scale_db(mask, bandwidth_khz))
+
+
 @fault("mask", "D5.2.7", "The nearest pointing is judged as if azimuth and elevation were flat")
 class FlatPointingOffset(Derivation):
     def pointing_offset(self, filed: list[float], azimuth: Array, elevation: Array) -> Any:

@@ -1,4 +1,4 @@
-"""Faults in the simulations and in the searches."""
+"""Faults in the simulations."""
 
 import math
 from typing import Any
@@ -221,55 +221,51 @@ class EverySatelliteHigh(Derivation):
         return all(plane["perigee_km"] > height_km for plane in planes)
 
 
-@fault("worst_case_down", "D3.1.2", "The search ignores where the system has stations")
-class SearchEverywhere(Derivation):
-    def populated(self, parameters: Json, lat: Array) -> Any:
-        return np.ones(len(lat), bool)
+@fault("run_down", "D5.1.4", "The reading gain_set=zone is always used; say so with --reading")
+class AlwaysZoneGainSet(Derivation):
+    def always_counted(self, victim: Json, gain: Array, exclusion: Any, outside: Array) -> Any:
+        return ~outside
 
 
-@fault("worst_case_down", "D3.1.2", "The search tries only the in-line geometry")
-class InLineOnly(Derivation):
-    def offsets_deg(self, exclusion: Array, mask: Json) -> Array:
-        return np.full((len(exclusion), 1), 1e-9)
+@fault("run_up", "D5.2.5", "ES_LAT_MIN and ES_LAT_MAX silence specific stations, not just the grid")
+class SpecificStationsBounded(Derivation):
+    def deployed(self, given: Json) -> tuple[Array, list[int], float]:
+        sites, masks, crowd_db = super().deployed(given)
+        kept = self.served(given["parameters"], latitude(sites))
+        return sites[kept], np.array(masks, int)[kept].tolist(), crowd_db
 
 
-@fault("worst_case_down", "D3.1.2", "The search takes the highest epfd, not the highest margin")
-class LatitudeLimitIgnored(Derivation):
-    def threshold_db(self, given: Json, lat: Array) -> Any:
-        return super().threshold_db({}, lat)
+@fault("run_up", "D5.2.6", "A MAX_CO_FREQ_SAT of 0 forbids every link, though it can never act")
+class CapOfZeroSilences(Derivation):
+    def satellite_cap(self, parameters: Json) -> float:
+        silenced = self.edition == 4 and parameters.get("max_co_freq_sat") == 0
+        return 0 if silenced else super().satellite_cap(parameters)
 
 
-@fault("worst_case_down", "D3.1.2", "The search of S.1503-4 ignores the elevation of the arc")
-class ArcElevationIgnored(Derivation):
-    def lowest_arc_deg(self, victim: Json) -> float:
-        return 0.0
+@fault("run_up", "D5.2.6", "S.1503-4 serves the stations in turn, not the highest link first")
+class StationsInTurn(Derivation):
+    def rank(self, link: Link) -> float:
+        return 1000 * link.station + super().rank(link)
 
 
-@fault("worst_case_is worst_case_down", "D3.1.2", "The search tries only the first shell")
-class FirstShellOnly(Derivation):
-    def searched_planes(self, given: Json) -> list[Json]:
-        return list(given["planes"][:1])
+@fault("run_up", "D5.2.6", "MIN_ANGLE_AT_ES parts the links of different stations too")
+class SeparationAcrossStations(Derivation):
+    def too_close(self, parameters: Json, link: Link, taken: Link) -> bool:
+        as_own = taken._replace(station=link.station)
+        return any(Derivation.too_close(self, parameters, link, one) for one in (taken, as_own))
 
 
-@fault("worst_case_up", "D3.2.3.3", "The uplink search leaves out 10 log N_co")
-class LinksIgnored(Derivation):
-    def links_db(self, links: Array) -> Any:
-        return 0.0
+@fault("dual_step", "D4.7", "Coarse steps follow the printed rule, and jump over the main lobe")
+class PrintedDualStep(Derivation):
+    def sampled(self, samples: Samples, critical: Array, coarse_ratio: int) -> Samples:
+        counted = list(samples[:1])
+        while (left := len(samples) - len(counted)) > 0:
+            stride = 1 if critical[len(counted) - 1] or left < coarse_ratio else coarse_ratio
+            counted += [samples[len(counted) - 1 + stride]] * stride
+        return counted
 
 
-@fault("worst_case_up", "D3.2.3.1", "The uplink search leaves out F672")
-class NoF672(Derivation):
-    def f672_factor(self, given: Json) -> float:
-        return 0.0
-
-
-@fault("worst_case_up", "D3.2.2", "The boresight goes out to φ_EOC, not to φ_BS")
-class AimedAtEdge(Derivation):
-    def widest_aim_deg(self, victim: Json) -> float:
-        return super().widest_aim_deg(victim) + float(victim["beamwidth_deg"]) / 2
-
-
-@fault("worst_case_is", "D3.3.3", "The search between satellites leaves out the limb")
-class NoLimb(Derivation):
-    def critical_lines(self, victim: Json) -> list[tuple[float, bool]]:
-        return super().critical_lines(victim)[:1]
+@fault("dual_step", "D5.1.4", "A coarse step counts once, not once for each of its fine steps")
+class CoarseStepCountsOnce(Derivation):
+    def sampled(self, samples: Samples, critical: Array, coarse_ratio: int) -> Samples:
+        return [x for step, x in enumerate(samples) if critical[step] or step % coarse_ratio == 0]

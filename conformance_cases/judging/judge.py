@@ -4,10 +4,17 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from conformance_cases.judging import traces
 from conformance_cases.judging.record import Difference, brief
 from conformance_cases.suite.cases import Check, Json, Question
 
 _LARGEST = 1e100
+
+
+class Answer(NamedTuple):
+    question: Question
+    output: Json
+    passed: bool
 
 
 class _Gap(NamedTuple):
@@ -53,21 +60,21 @@ def _measure(question: Question, check: Check, expected: Any, got: Any) -> _Gap:
     return _RULES[check.rule](expected, got)
 
 
-def _is_number(value: Any) -> bool:
+def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < _LARGEST
 
 
 def is_geometry(value: Any) -> bool:
     return (
         isinstance(value, dict)
-        and all(_is_number(value.get(key)) for key in ("lat_deg", "lon_deg", "gso_lon_deg"))
+        and all(is_number(value.get(key)) for key in ("lat_deg", "lon_deg", "gso_lon_deg"))
         and abs(value["lat_deg"]) <= 90
     )
 
 
-def _are_rows(value: Any, width: int) -> bool:
+def are_rows(value: Any, width: int) -> bool:
     return isinstance(value, list) and all(
-        isinstance(row, list) and len(row) == width and all(map(_is_number, row)) for row in value
+        isinstance(row, list) and len(row) == width and all(map(is_number, row)) for row in value
     )
 
 
@@ -80,7 +87,7 @@ def _itemwise(deviation: Callable[[float, float], float]) -> Callable[[Any, Any]
         if isinstance(expected, list) and isinstance(got, list) and len(got) == len(expected):
             pairs = enumerate(zip(expected, got, strict=True))
             return _worst([measure(*pair, f"{where}[{n}]") for n, pair in pairs], expected)
-        if _is_number(expected) and _is_number(got):
+        if is_number(expected) and is_number(got):
             return _Gap(where, expected, got, deviation(expected, got))
         same = type(got) is type(expected) and got == expected
         return _Gap(where, expected, got, 0.0 if same else None)
@@ -89,7 +96,7 @@ def _itemwise(deviation: Callable[[float, float], float]) -> Callable[[Any, Any]
 
 
 def _distance(expected: Any, got: Any) -> _Gap:
-    if not _are_rows(got, 3) or len(got) != len(expected):
+    if not are_rows(got, 3) or len(got) != len(expected):
         return _Gap("", expected, got, None)
     pairs = enumerate(zip(expected, got, strict=True))
     return _worst([_Gap(f"[{n}]", *pair, math.dist(*pair)) for n, pair in pairs], expected)
@@ -97,7 +104,7 @@ def _distance(expected: Any, got: Any) -> _Gap:
 
 def _set(expected: Any, got: Any) -> _Gap:
     """Pairs in any order. A second member that is a longitude may differ by whole turns."""
-    if not _are_rows(got, 2):
+    if not are_rows(got, 2):
         return _Gap("", expected, got, None)
     if len(got) != len(expected):
         return _Gap(" (count)", len(expected), len(got), None)
@@ -116,7 +123,7 @@ def _set(expected: Any, got: Any) -> _Gap:
 
 def _cdf(expected: Any, got: Any, slack_bins: int = 0) -> _Gap:
     """The percentages level by level. Each end of the range may be out by ``slack_bins``."""
-    if not _are_rows(got, 2) or bool(got) != bool(expected):
+    if not are_rows(got, 2) or bool(got) != bool(expected):
         return _Gap("", expected, got, None)
     if not expected:
         return _Gap("", expected, got, 0.0)
@@ -151,6 +158,16 @@ def _reached(question: Question, expected: Any, got: Any) -> _Gap:
     return _Gap(" (dB reached)", round(best, 3), round(own, 3), min(own - best, 0.0))
 
 
+def _trace(expected: Any, got: Any) -> _Gap:
+    rows = traces.read_trace(got)
+    if rows is None or not traces.has_steps(expected, rows):
+        return _Gap("", expected, got, None)
+    if found := traces.first_divergence(expected, rows):
+        where = f" (step {found.step}{found.whose}: {found.quantity})"
+        return _Gap(where, found.expected, found.got, None)
+    return _Gap("", len(expected), len(rows), 0.0)
+
+
 def _turn(degrees: float) -> float:
     return math.remainder(degrees, 360)
 
@@ -164,5 +181,6 @@ _RULES: dict[str, Callable[[Any, Any], _Gap]] = {
     "distance": _distance,
     "set": _set,
     "cdf": _cdf,
+    "trace": _trace,
     "run": lambda expected, got: _cdf(expected, got, slack_bins=1),
 }

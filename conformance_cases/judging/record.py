@@ -1,8 +1,10 @@
 """The record of a conformance test, as it is stored in ``conformance.json``."""
 
 import json
+import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, model_validator
@@ -24,6 +26,11 @@ class Difference(_Part):
     deviation: float | None
     limit: float
     within: bool
+
+    @property
+    def name(self) -> str:
+        """The field of the output, without the place in it."""
+        return re.split(r"[ \[]", self.field)[0]
 
 
 class Outcome(_Part):
@@ -68,7 +75,7 @@ class Outcome(_Part):
             for one in self.differences
             if not one.within
         ]
-        return "; ".join(wrong) or self.message
+        return ". ".join(filter(None, ["; ".join(wrong), self.message]))
 
 
 class Summary(_Part):
@@ -93,6 +100,7 @@ class Identity(_Part):
     ops: tuple[str, ...]
     editions: tuple[int, ...]
     source: str
+    readings: tuple[str, ...] = ()
 
 
 class Scope(_Part):
@@ -105,6 +113,7 @@ class Scope(_Part):
     readings: dict[str, str]
     random: int
     seed: int | None
+    pack: bool = False  # whether these are the results of the acceptance pack, made from `seed`
 
 
 class Diagnosis(_Part):
@@ -114,6 +123,22 @@ class Diagnosis(_Part):
     clause: str
     text: str
     cases: tuple[str, ...]
+
+
+class Clue(_Part):
+    """What the wrong answers show by themselves, with no catalogue of faults.
+
+    `input` is that of the smallest run that still fails. `field` is the field or the quantity.
+    """
+
+    kind: Literal["divergence", "smallest", "pattern", "ingredients", "reading"]
+    op: str
+    text: str
+    cases: tuple[str, ...]
+    clause: str = ""
+    field: str = ""
+    step: int | None = None
+    input: dict[str, Any] | None = None
 
 
 class ConformanceRecord(_Part):
@@ -131,6 +156,21 @@ class ConformanceRecord(_Part):
     diagnoses: tuple[Diagnosis, ...]
     cases: tuple[Outcome, ...]
     stderr: str
+    clues: tuple[Clue, ...] = ()
+
+    @classmethod
+    def of(cls, outcomes: Sequence[Outcome], scope: Scope, **facts: Any) -> Self:
+        """The record of a test that has just ended."""
+        return cls(
+            format=1,
+            kind="conformance",
+            verdict=decide(outcomes, scope),
+            summary=Summary.of(outcomes),
+            scope=scope,
+            created=datetime.now(UTC).isoformat(timespec="seconds"),
+            cases=tuple(outcomes),
+            **facts,
+        )
 
     @property
     def passed(self) -> bool:

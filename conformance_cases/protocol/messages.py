@@ -142,6 +142,7 @@ class HelloOutput(Message):
     version: str
     ops: list[str]
     editions: list[int]
+    readings: list[str] = []  # the names of those that it can be asked about
 
 
 class OrbitInput(Message):
@@ -337,6 +338,85 @@ class System(Message):
 class RunInput(System, Steps):
     victim: Victim
     geometry: Geometry
+
+
+class TraceInput(RunInput):
+    """`count` steps of the run from `first_step`, counted from the start of the set of windows."""
+
+    direction: Direction
+    first_step: Count
+    count: Annotated[int, Field(gt=0, le=10_000)]
+    window_set: Count = 0
+
+
+class _Traced(Message):
+    model_config = ConfigDict(extra="ignore")
+
+
+class TraceEntry(_Traced):
+    """One satellite, by its index in the order of the input; in the uplink, from one station.
+
+    An entry that is not `visible` may be left out, and so may any quantity.
+    """
+
+    satellite: Count
+    station: tuple[float, float] | None = None
+    earth_fixed_km: tuple[float, float, float] | None = None
+    visible: bool = True
+    azimuth_deg: float | None = None
+    elevation_deg: float | None = None
+    alpha_deg: float | None = None
+    delta_long_deg: float | None = None
+    off_axis_deg: float | None = None
+    mask_angles_deg: list[float] | None = None
+    mask_db: float | None = None
+    gain_db: float | None = None
+    spreading_db: float | None = None
+    entry_db: float | None = None
+    min_exclude_deg: float | None = None
+    min_elevation_deg: float | None = None
+    eligible: bool | None = None
+    in_gain_set: bool | None = None
+    selected: bool | None = None
+
+
+class TraceStep(_Traced):
+    step: Count
+    entries: list[TraceEntry]
+    epfd_db: float | None
+
+
+class TraceOutput(Message):
+    trace: list[TraceStep]
+
+
+class DualStepInput(RunInput):
+    """A run that may take coarse steps of `coarse_ratio` fine ones, if that alters nothing (A3)."""
+
+    direction: Literal["down", "up"]
+    coarse_ratio: Annotated[int, Field(gt=0)]
+    levels_db: list[float]
+
+
+class DualStepOutput(Message):
+    """The highest bin, and the time in higher bins than that of each level."""
+
+    max_epfd_db: float | None
+    percent_exceeded: list[float]
+
+
+class LongitudeShiftInput(Steps):
+    """The search found `geometry` with the plane's first satellite over `satellite`."""
+
+    plane: Plane
+    satellite: Place
+    geometry: Geometry
+    precession_deg_s: float = 0.0
+
+
+class LongitudeShiftOutput(Message):
+    lon_deg: float
+    gso_lon_deg: float
 
 
 class WorstCaseInput(System):

@@ -6,6 +6,8 @@ from conformance_cases.protocol import messages as m
 
 PROTOCOL = 1
 START_LIMIT_S = 30.0
+# Any candidate knows these readings by name. A later one is sent only if its hello lists it.
+FIRST_READINGS = ("run_period", "long_run_tracks", "artificial_precession", "f672", "limit")
 _QUICK_S, _SLOW_S = 10.0, 120.0
 
 
@@ -52,6 +54,15 @@ OPERATIONS = {
         Operation("worst_case_down", "Downlink worst-case geometry", *_SEARCH),
         Operation("worst_case_up", "Uplink worst-case geometry", *_SEARCH),
         Operation("worst_case_is", "Inter-satellite worst-case geometry", *_SEARCH),
+        Operation(
+            "longitude_shift",
+            "Longitude shift",
+            m.LongitudeShiftInput,
+            m.LongitudeShiftOutput,
+            required=False,
+        ),
+        Operation("dual_step", "Dual time step", m.DualStepInput, m.DualStepOutput, _SLOW_S, False),
+        Operation("trace", "Trace of a run", m.TraceInput, m.TraceOutput, _SLOW_S, False),
         Operation("s1591", "S.1591: C/I", m.S1591Input, m.S1591Output, required=False),
         Operation("bo1597", "BO.1597: ΔT/T", m.Bo1597Input, m.Bo1597Output, required=False),
         Operation("rs1416", "RS.1416: pfd limit", m.Rs1416Input, m.Rs1416Output, required=False),

@@ -11,7 +11,7 @@ from conformance_cases.protocol.operations import HELLO, OPERATIONS, PROTOCOL
 from conformance_cases.suite.cases import EDITIONS, Json
 from reference_engine.basics.errors import EpfdError, InputError
 from reference_engine.examination import editions
-from reference_engine.examination.readings import DEFAULT_READINGS, Readings
+from reference_engine.examination.readings import CHOICES, DEFAULT_READINGS, Readings
 
 NAME = "epfd-harness reference engine"
 
@@ -23,14 +23,16 @@ class Context(NamedTuple):
 
 
 def answer(
-    op: str, given: Any, edition: int = 3, readings: Readings = DEFAULT_READINGS, fast: bool = False
+    op: str, given: Any, edition: int = 3, readings: Readings = DEFAULT_READINGS, fast: bool = True
 ) -> Json:
     """The output of one operation. Its module is loaded only when it is first asked for."""
     operation = OPERATIONS[op]
     if op == "validate":
         module = "validation"
-    elif operation.required:
-        module = "examinations" if operation.slow else "clauses"
+    elif operation.slow:
+        module = "examinations"
+    elif operation.required or op == "longitude_shift":
+        module = "clauses"
     else:
         module = "companions"
     function = getattr(importlib.import_module(f"{__name__}.{module}"), op)
@@ -39,7 +41,7 @@ def answer(
     return output
 
 
-def reply(request: Json, version: str, fast: bool = False) -> Json:
+def reply(request: Json, version: str, fast: bool = True) -> Json:
     """The reply to a request. A bad request gets an error, and the next is still served."""
     op, edition = request.get("op"), request.get("edition", EDITIONS[0])
     head = {"id": request.get("id")}
@@ -47,7 +49,8 @@ def reply(request: Json, version: str, fast: bool = False) -> Json:
         if op == HELLO.name:
             HELLO.input.model_validate(request.get("input"))
             identity = {"protocol": PROTOCOL, "name": NAME, "version": version}
-            return head | {"output": identity | {"ops": [*OPERATIONS], "editions": [*EDITIONS]}}
+            able = {"ops": [*OPERATIONS], "editions": [*EDITIONS], "readings": [*CHOICES]}
+            return head | {"output": identity | able}
         if not isinstance(op, str) or op not in OPERATIONS:
             return head | {"unsupported": f"There is no operation {json.dumps(op)}."}
         if edition not in EDITIONS:
@@ -67,7 +70,7 @@ def reply(request: Json, version: str, fast: bool = False) -> Json:
         return head | {"error": str(error) or type(error).__name__}
 
 
-def serve(lines: Iterable[str], version: str, fast: bool = False) -> Iterator[str]:
+def serve(lines: Iterable[str], version: str, fast: bool = True) -> Iterator[str]:
     """One line of reply for each line of request."""
     for line in lines:
         if line := line.strip().lstrip("\ufeff"):

@@ -14,6 +14,7 @@ from reference_engine.examination.decision.histogram import Histogram
 from reference_engine.examination.decision.verdict import decide
 from reference_engine.examination.planning import stations, timing
 from reference_engine.examination.planning.runs import plan_runs
+from reference_engine.examination.search.common import WorstCase, shifted
 from reference_engine.filed import model
 from reference_engine.filed.limits import Limit
 from reference_engine.filed.masks import EirpMask, PfdMask
@@ -72,6 +73,14 @@ def time_step(given: m.TimeStepInput, context: Context) -> Json:
         context.readings,
     )
     return {name: getattr(planned, name) for name in m.TimeStepOutput.model_fields}
+
+
+def longitude_shift(given: m.LongitudeShiftInput, _: Context) -> Json:
+    over = given.satellite
+    found = WorstCase(values.geometry(given.geometry), None, 0, over.lat_deg, over.lon_deg)
+    planned = timing.Timing(given.step_s, given.steps, precession_deg_s=given.precession_deg_s)
+    turned = shifted(found, values.satellites([given.plane]), planned)
+    return {"lon_deg": turned.lon_deg, "gso_lon_deg": turned.gso_lon_deg}
 
 
 def cdf_output(histogram: Histogram) -> Json:

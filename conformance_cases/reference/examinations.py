@@ -4,19 +4,31 @@ import functools
 import math
 from dataclasses import asdict
 from decimal import Decimal
+from typing import Any
+
+import numpy as np
 
 from conformance_cases.protocol import messages as m
 from conformance_cases.reference import Context, values
 from conformance_cases.reference.clauses import cdf_output
 from conformance_cases.suite.cases import Json
+from reference_engine.examination.decision.histogram import bin_of
 from reference_engine.examination.planning.coordination import Trigger, Triggers, coordination_runs
 from reference_engine.examination.planning.runs import Run
 from reference_engine.examination.planning.timing import Timing
-from reference_engine.examination.simulation import BASE_BANDWIDTH_KHZ
+from reference_engine.examination.simulation import BASE_BANDWIDTH_KHZ, Simulation
+from reference_engine.examination.trace import trace as traced
 from reference_engine.filed.limits import Limit, LimitPoint
 from reference_engine.filed.model import Direction, LargeStation
 from reference_engine.running.execution import Runner, Threads
-from reference_engine.running.stages import Method, Order, Outcome, examine, find_worst_cases
+from reference_engine.running.stages import (
+    Method,
+    Order,
+    Outcome,
+    examine,
+    find_worst_cases,
+    plan_simulations,
+)
 
 
 def _planned(direction: Direction, given: m.RunInput | m.WorstCaseInput, context: Context) -> Run:
@@ -47,6 +59,38 @@ def _simulated(run: Run, given: m.RunInput | m.CoordinationInput, context: Conte
 
 def _run(direction: Direction, given: m.RunInput, context: Context) -> Json:
     return cdf_output(_simulated(_planned(direction, given, context), given, context).histogram)
+
+
+def dual_step(given: m.DualStepInput, context: Context) -> Json:
+    """The engine takes no coarse step."""
+    histogram = _simulated(_planned(given.direction, given, context), given, context).histogram
+    above = histogram.steps_above(bin_of(np.array(given.levels_db, float)))
+    return {
+        "max_epfd_db": int(histogram.bins[-1]) / 10 if len(histogram.bins) else None,
+        "percent_exceeded": (100 * above / histogram.steps).tolist(),
+    }
+
+
+def simulation_of(
+    direction: Direction, given: m.RunInput, context: Context, precession_deg_s: float = 0.0
+) -> Simulation[Any]:
+    timing = Timing(given.step_s, given.steps, precession_deg_s=precession_deg_s)
+    order = Order(_planned(direction, given, context), timing, values.geometry(given.geometry))
+    return plan_simulations([order], {}, Method(context.edition, context.readings))[0]
+
+
+def trace(given: m.TraceInput, context: Context) -> Json:
+    simulation = simulation_of(given.direction, given, context)
+    steps = range(given.first_step, min(given.first_step + given.count, given.steps))
+    rows: dict[int, Json] = {}
+    for block in traced(simulation, steps, given.victim.bandwidth_khz, given.window_set):
+        for step, level_db in zip(block.steps, block.epfd_db.tolist(), strict=True):
+            heard = level_db > -math.inf
+            rows[step] = {"step": step, "entries": [], "epfd_db": level_db if heard else None}
+        for cells in zip(*(column.tolist() for column in block.entries.values()), strict=True):
+            entry = dict(zip(block.entries, cells, strict=True))
+            rows[entry.pop("step")]["entries"].append(entry)
+    return {"trace": list(rows.values())}
 
 
 def _worst_case(direction: Direction, given: m.WorstCaseInput, context: Context) -> Json:

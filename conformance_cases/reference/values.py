@@ -116,6 +116,12 @@ def _masks(
     return tuple(chosen)
 
 
+def _station(own: masks.StationMask, site_deg: tuple[float, float] | None) -> model.Station:
+    """A mask of format A shows no beamwidth, so a search flies its tracks at the step of 1°."""
+    beamwidth_deg = 1.0 if isinstance(own, masks.PointingMask) else None
+    return model.Station(own, beamwidth_deg=beamwidth_deg, site_deg=site_deg)
+
+
 def filing(
     system: m.System,
     direction: model.Direction,
@@ -140,9 +146,9 @@ def filing(
             system, range_mhz, indices, masks.EirpMask, masks.PointingMask
         )
         stations = tuple(
-            model.Station(own, site_deg=(one.lat_deg, one.lon_deg))
+            _station(own, (one.lat_deg, one.lon_deg))
             for own, one in zip(filed, system.stations, strict=False)
-        ) or (model.Station(filed[0]),)
+        ) or (_station(filed[0], None),)
         operating = parameters(system.parameters, edition)
         band = model.UplinkBand(*range_mhz, "", operating, stations, (True,) * len(by_satellite))
     return model.Filing(1, "", satellites(system.planes), (band,))

@@ -14,6 +14,7 @@ RANDOM_OPS = tuple(op for op in OPERATIONS if hasattr(Scenes, op))
 _READINGS = {
     "time_step": ("run_period", "long_run_tracks", "artificial_precession"),
     "verdict": ("limit",),
+    "run_down": ("gain_set",),
 }
 
 

@@ -91,6 +91,7 @@ def identify(reply: Reply, source: str) -> Identity:
         version=printable(hello.version, 100),
         ops=tuple(printable(op, 40) for op in hello.ops[:200]),
         editions=tuple(hello.editions[:20]),
+        readings=tuple(printable(name, 40) for name in hello.readings[:50]),
         source=printable(source, 1000),
     )
 

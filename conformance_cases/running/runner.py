@@ -2,17 +2,17 @@
 
 import time
 from collections.abc import Callable, Mapping
-from datetime import UTC, datetime
 
-from conformance_cases.judging.judge import judge
+from conformance_cases.judging.judge import Answer, judge
 from conformance_cases.judging.record import (
+    Clue,
     ConformanceRecord,
+    Diagnosis,
     Difference,
     Outcome,
     Status,
-    Summary,
-    decide,
 )
+from conformance_cases.protocol.operations import FIRST_READINGS
 from conformance_cases.running.replies import Candidate, Reply
 from conformance_cases.running.selection import Selection, questions
 from conformance_cases.suite.cases import Json, Question, suite_digest
@@ -25,10 +25,15 @@ def put(
 ) -> tuple[Outcome, Json | None]:
     """The outcome of one case, and the output if there was one."""
     case, started = question.case, time.perf_counter()
+    known = {*FIRST_READINGS, *candidate.identity.readings}
+    unknown = question.request.get("readings", {}).keys() - known
     if case.op not in candidate.identity.ops:
         reply = Reply("unsupported", message=f"The candidate's hello does not list {case.op}.")
     elif question.edition not in candidate.identity.editions:
         message = f"The candidate's hello does not list edition {question.edition}."
+        reply = Reply("unsupported", message=message)
+    elif unknown and not question.required:
+        message = f"The candidate's hello does not list the reading {min(unknown)}."
         reply = Reply("unsupported", message=message)
     else:
         reply = candidate.ask(question.request)
@@ -74,25 +79,25 @@ def run_suite(
         outcome, output = put(candidate, question, known_failures.get(question.case.id))
         outcomes.append(outcome)
         if output is not None:
-            answered.append((question, output, outcome.status == "passed"))
+            answered.append(Answer(question, output, outcome.status == "passed"))
         if on_progress:
             on_progress(len(outcomes), len(asked))
-    diagnoses = []
-    if not all(passed for _, _, passed in answered):
-        from conformance_cases.judging.diagnosis import Answer, diagnose
+    diagnoses: list[Diagnosis] = []
+    clues: list[Clue] = []
+    if not all(one.passed for one in answered):
+        from conformance_cases.running.explaining import explain
 
-        diagnoses = diagnose([Answer(*one) for one in answered])
-    return ConformanceRecord(
-        format=1,
-        kind="conformance",
-        verdict=decide(outcomes, scope),
-        summary=Summary.of(outcomes),
+        diagnoses, clues, notes = explain(candidate, answered)
+        outcomes = [
+            one.model_copy(update={"message": notes.get(one.id, one.message)}) for one in outcomes
+        ]
+    return ConformanceRecord.of(
+        outcomes,
+        scope,
         candidate=candidate.identity,
         suite_digest=suite_digest(),
-        scope=scope,
         harness_version=harness_version,
-        created=datetime.now(UTC).isoformat(timespec="seconds"),
-        diagnoses=tuple(diagnoses),
-        cases=tuple(outcomes),
+        diagnoses=diagnoses,
+        clues=clues,
         stderr=candidate.stderr(),
     )

@@ -14,7 +14,9 @@ from conformance_cases.protocol.operations import OPERATIONS
 from reference_engine.examination.readings import DEFAULT_READINGS
 
 Json = dict[str, Any]
-Rule = Literal["exact", "absolute", "relative", "angle", "distance", "set", "cdf", "run", "reached"]
+Rule = Literal[
+    "exact", "absolute", "relative", "angle", "distance", "set", "cdf", "run", "reached", "trace"
+]
 EDITIONS = (3, 4)
 
 

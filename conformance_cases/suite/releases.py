@@ -4,7 +4,7 @@ import hashlib
 import json
 from pathlib import Path
 
-from conformance_cases.suite.cases import Case, stored_cases, suite_digest
+from conformance_cases.suite.cases import Case, Question, stored_cases, suite_digest
 
 RELEASED = Path(__file__).with_name("released")  # one file for each suite, named by its digest
 
@@ -12,7 +12,8 @@ RELEASED = Path(__file__).with_name("released")  # one file for each suite, name
 def fingerprint(case: Case) -> str:
     """A digest of what is asked and of how the answer is judged, but not of the wording."""
     checks = {name: case.tolerance.checks[name].model_dump() for name in case.expected}
-    content = [case.op, case.editions, case.readings, case.input, case.expected, checks]
+    request = Question(case, case.editions[0]).request
+    content = [request, case.editions, case.expected, checks]
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:8]
 
 

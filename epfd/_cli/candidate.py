@@ -10,8 +10,9 @@ from epfd import __version__
 
 def candidate(
     fast: Annotated[
-        bool, typer.Option("--fast", help="Make runs on the compiled path, as searches are.")
-    ] = False,
+        bool,
+        typer.Option("--fast/--plain", help="Make runs on the compiled path, as examine does."),
+    ] = True,
 ) -> None:
     """Answer the candidate protocol on standard input with the reference engine."""
     from conformance_cases.reference import serve

@@ -1,6 +1,6 @@
 """A conformance record as text, as an acceptance report, and as JUnit XML."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from lxml import etree
 
@@ -61,11 +61,38 @@ def _statement(record: ConformanceRecord) -> list[str]:
     return lines
 
 
+def _failures_by_field(record: ConformanceRecord) -> list[tuple[str, str, int]]:
+    """Each operation and field with the number of cases that it is wrong in, the most first."""
+    wrong = Counter(
+        (case.op, name)
+        for case in record.cases
+        if case.status == "failed"
+        for name in dict.fromkeys(one.name for one in case.differences if not one.within)
+    )
+    return [(op, name, count) for (op, name), count in wrong.most_common()]
+
+
+def _causes(record: ConformanceRecord) -> list[str]:
+    def extent(cases: tuple[str, ...]) -> str:
+        return f"({len(cases)} case{'s' * (len(cases) != 1)})"
+
+    lines = [f"{one.text}, {one.clause} {extent(one.cases)}" for one in record.diagnoses]
+    for clue in record.clues:
+        clause = f", {clue.clause}" * bool(clue.clause)
+        counted = f" {extent(clue.cases)}" * (clue.kind not in ("smallest", "ingredients"))
+        lines.append(f"{clue.op}: {clue.text}{clause}{counted}")
+    return lines
+
+
 def text(record: ConformanceRecord) -> str:
     row = "{:<16}{:>7}{:>7}{:>7}{:>12}"
     lines = [f"{record.candidate.name} {record.candidate.version}", ""]
     lines.append(row.format("operation", "passed", "failed", "errors", "unsupported"))
     lines += [row.format(op, *vars(Summary.of(own)).values()) for op, own in _by_op(record).items()]
+    if fields := _failures_by_field(record):
+        row = "{:<16}{:<26}{:>7}"
+        lines += ["", row.format("operation", "field", "failed")]
+        lines += [row.format(*one) for one in fields]
     wrong = [case for case in record.cases if case.unexpected and case.status != "unsupported"]
     if wrong:
         lines.append("")
@@ -76,11 +103,8 @@ def text(record: ConformanceRecord) -> str:
             lines.append(f"... and {len(wrong) - _LISTED_IN_TERMINAL} more, in the report.")
         if said := next((one.stderr for one in wrong if one.stderr), ""):
             lines += ["", "The candidate's standard error:", *said.split("\n")[-8:]]
-    if record.diagnoses:
-        lines += ["", "Likely causes:"]
-        lines += [
-            f"  {one.text}, {one.clause} ({len(one.cases)} cases)" for one in record.diagnoses
-        ]
+    if causes := _causes(record):
+        lines += ["", "Likely causes:", *(f"  {one}" for one in causes)]
     lines += ["", f"{VERDICTS[record.verdict][1].upper()}: {counts(record.summary)}"]
     return "\n".join(map(printable, lines + _statement(record)))
 
@@ -109,6 +133,7 @@ def html(record: ConformanceRecord) -> str:
         counts=counts(record.summary),
         statement=_statement(record),
         groups=groups,
+        fields=_failures_by_field(record),
         detailed=_DETAILED_PER_OP,
         causes={case: one for one in reversed(record.diagnoses) for case in one.cases},
     )
@@ -137,6 +162,7 @@ def junit(record: ConformanceRecord) -> bytes:
                 lines = [f"{case.purpose} ({case.clause})", case.tolerance]
                 if cause := causes.get(case.id):
                     lines.append(f"Likely cause: {cause.text} ({cause.clause}).")
+                lines += [f"Clue: {one.text}." for one in record.clues if case.id in one.cases]
                 etree.SubElement(test, result[0], message=result[1]).text = "\n".join(lines)
             if case.stderr:
                 etree.SubElement(test, "system-err").text = case.stderr

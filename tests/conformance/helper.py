@@ -10,9 +10,11 @@ from conformance_cases.running.replies import Reply
 from conformance_cases.running.runner import run_suite
 from conformance_cases.running.selection import Selection
 from conformance_cases.suite.cases import Question, stored_cases
+from reference_engine.examination.readings import CHOICES
 
 ROOT = Path(__file__).resolve().parents[2]
 ADAPTER = [sys.executable, str(ROOT / "docs" / "adapters" / "adapter.py")]
+UNTRACED = {"ops": tuple(op for op in OPERATIONS if op != "trace")}
 
 
 def scripted(behaviour, *ids):
@@ -23,9 +25,18 @@ def scripted(behaviour, *ids):
 class InProcess:
     """A candidate made of a function of a request."""
 
-    def __init__(self, function, name="in process", ops=tuple(OPERATIONS), editions=(3, 4)):
+    def __init__(
+        self,
+        function,
+        name="in process",
+        ops=tuple(OPERATIONS),
+        editions=(3, 4),
+        readings=tuple(CHOICES),
+    ):
         self.function = function
-        self.identity = Identity(name=name, version="1", ops=ops, editions=editions, source="test")
+        self.identity = Identity(
+            name=name, version="1", ops=ops, editions=editions, source="test", readings=readings
+        )
 
     def ask(self, request):
         answer = self.function(request)

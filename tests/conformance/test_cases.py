@@ -5,10 +5,11 @@ import json
 import re
 import subprocess
 import sys
+from itertools import combinations, product
 
 import pytest
 
-from conformance_cases.authoring import SHEETS
+from conformance_cases.authoring import SHEETS, mixtures
 from conformance_cases.authoring.schemas import schema_texts
 from conformance_cases.authoring.sheet import Sheet, exactly
 from conformance_cases.authoring.wording import ASSUMPTIONS, ORIGINS
@@ -16,6 +17,7 @@ from conformance_cases.faults import FAULTS
 from conformance_cases.judging.judge import judge
 from conformance_cases.protocol.operations import OPERATIONS
 from conformance_cases.running.selection import Selection, questions
+from conformance_cases.suite import releases
 from conformance_cases.suite.cases import CaseFile, Question, resolve, stored_cases, stored_text
 from epfd._api.conform import export_cases
 from reference_engine.examination.readings import CHOICES
@@ -24,10 +26,12 @@ from tests.conformance.helper import ROOT, case, schema
 STALE = "run: python -m conformance_cases.authoring"
 
 
-def test_there_are_over_500_required_cases_with_distinct_ids():
+def test_there_are_over_1200_cases_with_distinct_ids_and_inputs():
     ids = [one.id for one in stored_cases()]
-    assert len(set(ids)) == len(ids)
-    assert sum(one.required for one in questions(Selection(editions=(3,)).scope())) >= 500
+    assert len(set(ids)) == len(ids) >= 1200
+    runs = [one for one in stored_cases() if one.op.startswith(("run_", "dual_"))]
+    assert len({json.dumps([one.input, one.editions, one.readings]) for one in runs}) == len(runs)
+    assert sum(one.required for one in questions(Selection(editions=(3,)).scope())) >= 850
     assert set(SHEETS) == set(OPERATIONS)
 
 
@@ -46,6 +50,18 @@ def test_stored_cases_are_current(op):
         if old.expected != new.expected:
             for one in judge(Question(old, old.editions[0]), new.expected):
                 assert one.within and abs(one.deviation) <= one.limit / 100 * 1.01, (old.id, STALE)
+
+
+def test_no_id_of_a_released_suite_is_gone():
+    """Users' files of known failures name them, and an unknown id is refused."""
+    for file in releases.RELEASED.iterdir():
+        assert releases.fingerprints(file.stem).keys() <= {one.id for one in stored_cases()}
+
+
+def test_every_two_features_meet_in_some_run():
+    chosen = list(mixtures.covering(mixtures.UPLINK_4))
+    for (i, first), (j, second) in combinations(enumerate(mixtures.UPLINK_4.values()), 2):
+        assert {(one[i], one[j]) for one in chosen} == {*product(first, second)}
 
 
 def test_schemas_are_current():

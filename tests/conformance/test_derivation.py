@@ -11,9 +11,14 @@ from conformance_cases.suite.scenes import Scenes, beam, geometry
 derivation = Derivation()
 
 
-@pytest.mark.parametrize(("width", "phi_bs"), [(1.5, 7.817), (4.0, 6.567), (1.55, 7.397)])
-def test_table_9(width, phi_bs):
-    assert derivation.widest_aim_deg(beam(width)) == pytest.approx(phi_bs, abs=5e-4)
+@pytest.mark.parametrize(
+    ("width", "mhz", "phi_bs"), [(1.5, 5925, 7.817), (4.0, 12500, 6.567), (1.55, 27500, 7.397)]
+)
+def test_table_9(width, mhz, phi_bs):
+    own, other = (beam(one) | {"frequency_mhz": mhz} for one in (width, 4.0))
+    assert derivation.widest_aim_deg(own) == pytest.approx(phi_bs, abs=5e-4)
+    by_band = Derivation(readings={"boresight": "table9"})
+    assert by_band.widest_aim_deg(other) == pytest.approx(phi_bs, abs=5e-4)
 
 
 @pytest.mark.parametrize("width", [1.5, 4.0, 1.55])

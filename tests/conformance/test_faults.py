@@ -1,5 +1,7 @@
 """The suite bites, and says what it bit."""
 
+import zlib
+
 import pytest
 
 from conformance_cases.derivation import Derivation
@@ -7,7 +9,7 @@ from conformance_cases.faults import FAULTS
 from conformance_cases.judging.judge import agrees
 from conformance_cases.protocol.operations import OPERATIONS
 from conformance_cases.suite.cases import Question, stored_cases
-from tests.conformance.helper import derived, memorised, record_of
+from tests.conformance.helper import UNTRACED, derived, memorised, record_of
 
 QUICK = [name for name, fault in FAULTS.items() if not OPERATIONS[fault.ops[0]].slow]
 
@@ -15,14 +17,18 @@ QUICK = [name for name, fault in FAULTS.items() if not OPERATIONS[fault.ops[0]].
 def test_there_are_faults_for_every_required_operation():
     assert len(FAULTS) >= 40
     required = {op for op, one in OPERATIONS.items() if one.required}
-    assert {op for fault in FAULTS.values() for op in fault.ops} == required
+    faulty = {op for fault in FAULTS.values() for op in fault.ops}
+    assert faulty == required | {"longitude_shift", "dual_step"}
 
 
 @pytest.mark.parametrize("name", FAULTS)
-def test_a_required_case_catches_the_fault(name):
+def test_a_case_catches_the_fault(name):
     fault = FAULTS[name]
     for op in fault.ops:
-        asked = (Question(one, one.editions[0]) for one in stored_cases()[::-1] if one.op == op)
+        own = [one for one in stored_cases() if one.op == op]
+        if op.startswith("run_"):  # like cases stand together, so a shuffle finds one sooner
+            own.sort(key=lambda one: zlib.crc32(one.id.encode()))
+        asked = (Question(one, one.editions[0]) for one in own[::-1])
         assert any(
             not agrees(one, derived(fault.implementation)(one.request))
             for one in asked
@@ -41,7 +47,7 @@ def test_the_fault_and_no_other_is_named(name):
     [("sets-pooled", "run_down.windows.s*"), ("links-ignored", "worst_case_up.general.c*")],
 )
 def test_faults_of_runs_and_searches_are_named(name, ids):
-    record = record_of(derived(FAULTS[name].implementation), ids=[ids])
+    record = record_of(derived(FAULTS[name].implementation), ids=[ids], candidate=UNTRACED)
     assert [one.fault for one in record.diagnoses] == [name]
 
 
@@ -71,6 +77,14 @@ def test_an_unknown_fault_is_given_no_name():
 
     record = record_of(off, ops=["gain", "validate"])
     assert (record.summary.passed, record.diagnoses) == (0, ())
+
+
+def test_the_printed_dual_step_fails_only_where_it_can_jump_the_main_lobe():
+    record = record_of(
+        derived(FAULTS["printed-dual-step"].implementation), ids=["dual_step.down.low-1*"]
+    )
+    failed = {one.id.removeprefix("dual_step.down.low-") for one in record.cases if one.falls_short}
+    assert failed and not [name for name in failed if name.startswith("1p2-") or "-m-2p5" in name]
 
 
 def test_the_derivation_without_a_fault_passes():

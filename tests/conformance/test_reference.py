@@ -29,12 +29,12 @@ def test_the_reference_passes_everything(epfd_command, tmp_path):
 
 
 @pytest.mark.parametrize("op", OPERATIONS)
-def test_cases_hold_under_their_latest_edition_and_on_the_fast_path(op):
+def test_cases_hold_under_their_latest_edition_and_on_the_plain_path(op):
+    """The command, which is tested on every case, takes the compiled path."""
     own = [one for one in stored_cases() if one.op == op]
-    if op.startswith("worst_case"):  # a search takes a second, and is always on the fast path
-        own = own[::4]
-    for one in own:
-        output = answer(op, one.input, one.editions[-1], Readings(**one.readings), fast=True)
+    stride = 12 if op.startswith("worst_case") else 5 if OPERATIONS[op].slow else 1
+    for one in own[::stride]:
+        output = answer(op, one.input, one.editions[-1], Readings(**one.readings), fast=False)
         assert not wrong(Question(one, one.editions[-1]), output)
 
 
