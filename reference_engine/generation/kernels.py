@@ -9,9 +9,13 @@ from reference_engine.basics.constants import GSO_RADIUS_KM
 from reference_engine.examination.fast import arc
 from reference_engine.examination.fast.jit import kernel
 
+_FIRST_ROW, _LAST_ROW, _FIRST_COLUMN, _LAST_COLUMN = range(4)  # the rows of a table of boxes
+
 
 @kernel
-def _arc_angles(ground: Floats, x: float, z: float, at_satellite: bool, out: Floats) -> None:
+def _arc_angles(
+    ground: Floats, x: float, z: float, at_satellite: bool, angles: Floats, delta_longs: Floats
+) -> None:
     for i in range(len(ground)):
         gx, gy, gz = ground[i, 0], ground[i, 1], ground[i, 2]
         dx, dy, dz = x - gx, -gy, z - gz
@@ -22,27 +26,27 @@ def _arc_angles(ground: Floats, x: float, z: float, at_satellite: bool, out: Flo
         p, height = across / GSO_RADIUS_KM, gz / GSO_RADIUS_KM
         line = (dx * cos + dy * sin, dy * cos - dx * sin, dz)
         if at_satellite:
-            angle, out[1, i] = arc.x_angle((dx, dy, dz), (x, 0.0, z))
-            out[0, i] = arc.sign(p, height, line[0], line[1], dz) * angle
+            angle, delta_longs[i] = arc.x_angle((dx, dy, dz), (x, 0.0, z))
+            angles[i] = arc.sign(p, height, line[0], line[1], dz) * angle
         else:
-            out[0, i], out[1, i], _ = arc.alpha(p, height, line, x * cos, -x * sin)
+            angles[i], delta_longs[i], _ = arc.alpha(p, height, line, x * cos, -x * sin)
 
 
 def arc_angles_deg(ground: Floats, satellite: Floats, at_satellite: bool) -> tuple[Floats, Floats]:
     """α, or X if measured at the satellite, and ΔLong. The satellite is at longitude 0."""
     points = np.ascontiguousarray(ground).reshape(-1, 3)
-    out = np.empty((2, len(points)))
-    _arc_angles(points, satellite[0], satellite[2], at_satellite, out)
-    return out[0].reshape(ground.shape[:-1]), out[1].reshape(ground.shape[:-1])
+    angles, delta_longs = np.empty((2, len(points)))
+    _arc_angles(points, satellite[0], satellite[2], at_satellite, angles, delta_longs)
+    return angles.reshape(ground.shape[:-1]), delta_longs.reshape(ground.shape[:-1])
 
 
 @kernel
 def paint(boxes: Ints, levels: Floats, raster: Floats, owners: Ints) -> None:
-    """Raise the nodes in each box (first row, last row, first column, last column) to its level."""
+    """Raise the nodes in each box to its level."""
     for cell in range(len(levels)):
         level = levels[cell]
-        for row in range(boxes[0, cell], boxes[1, cell] + 1):
-            for column in range(boxes[2, cell], boxes[3, cell] + 1):
+        for row in range(boxes[_FIRST_ROW, cell], boxes[_LAST_ROW, cell] + 1):
+            for column in range(boxes[_FIRST_COLUMN, cell], boxes[_LAST_COLUMN, cell] + 1):
                 if level > raster[row, column]:
                     raster[row, column] = level
                     owners[row, column] = cell

@@ -11,16 +11,30 @@ from reference_engine.examination.editions import EDITION_3, EDITION_4
 from reference_engine.examination.fast import uplink_search as fast_uplink
 from reference_engine.examination.fast.downlink import Downlink
 from reference_engine.examination.fast.downlink_search import Sweeper
-from reference_engine.examination.fast.passes import cone, elements_of, find_passes
-from reference_engine.examination.fast.search_cells import sweep
-from reference_engine.examination.fast.search_points import find_roots
+from reference_engine.examination.fast.orbits import elements_of
+from reference_engine.examination.fast.passes import cone, find_passes
+from reference_engine.examination.fast.search_cells import MOST_VICTIMS, STACK_COLUMNS, sweep
+from reference_engine.examination.fast.search_points import (
+    BEST_COLUMNS,
+    POINT_COLUMNS,
+    ROOTS_PER_SIDE,
+    find_roots,
+)
 from reference_engine.examination.plain import downlink, downlink_search
 from reference_engine.examination.plain import uplink_search as plain_uplink
 from reference_engine.examination.planning.timing import Timing
-from reference_engine.examination.search.downlink import SLOTS_PER_RING, theta_steps
-from reference_engine.examination.search.uplink import UplinkSearch, search_uplink
-from reference_engine.filed.model import Station
+from reference_engine.examination.search.downlink import (
+    SLOTS_PER_RING,
+    DownlinkSearch,
+    Victim,
+    theta_steps,
+)
+from reference_engine.examination.search.uplink import Candidates, UplinkSearch, search_uplink
+from reference_engine.filed.limits import article_22
+from reference_engine.filed.masks import PfdMask
+from reference_engine.filed.model import DownlinkBand, Orbit, Station
 from reference_engine.filed.operating import Curve
+from reference_engine.physics import antennas
 from reference_engine.physics import geometry as geo
 from reference_engine.physics.orbits import Motion
 from reference_engine.running.jobs import simulator
@@ -125,7 +139,8 @@ def test_the_sky_map_bounds_every_entry(seed):
     simulation = dataclasses.replace(
         simulation, satellites=(dataclasses.replace(satellite, orbit=orbit),), band=band
     )
-    maps = Downlink(simulation, systems.pick(rng, [24, 120])).maps
+    fast = Downlink(simulation, systems.pick(rng, [24, 120]))
+    maps = fast.maps
 
     station = geo.position_km(where.lat_deg, where.lon_deg)
     east, north, up = geo.local_axes(station)
@@ -147,6 +162,13 @@ def test_the_sky_map_bounds_every_entry(seed):
     assert (ceiling[operating] >= epfd_db[operating]).all()
     assert (floor <= np.where(operating, epfd_db, -np.inf)).all()
 
+    units = geo.unit(positions)
+    units = np.column_stack([units @ np.cross(east, [0, 0, 1]), units @ east, units[:, 2]])
+    in_a_cone = np.full(len(units), False)
+    for *axis, half_angle_rad in fast.cones[0]:
+        in_a_cone |= np.radians(geo.angle_between_deg(units, np.array(axis))) <= half_angle_rad
+    assert in_a_cone[operating | in_gain_set].all()
+
 
 @settings(max_examples=12)
 @given(SEEDS)
@@ -156,19 +178,15 @@ def test_downlink_search(seed):
     assert [one and one[:4] for one in fast] == [one and one[:4] for one in plain]
 
 
-@settings(max_examples=120)
-@given(SEEDS)
-def test_bounds_never_discard_the_best_point_of_a_fine_grid(seed):
+def assert_the_sweep_finds_the_best(search, lat_deg):
     """Against the same kernel when it is handed every point of the grid and every root."""
-    rng = np.random.default_rng(seed)
-    search = systems.random_search(rng, step_deg=0.5)
     sweeper, source = Sweeper(search), search.sources[0]
-    lat_deg = rng.uniform(-1, 1) * source.orbit.top_latitude_deg
     view, rules = sweeper.view(search.viewpoint(source, lat_deg), lat_deg, 0), sweeper.rules[source]
-    bounded, exhaustive = np.full((2, len(search.victims), 5), -np.inf)
+    bounded, exhaustive = np.full((2, len(search.victims), BEST_COLUMNS), -np.inf)
     sweeper.sweep(source, view, bounded)
 
-    wanted, roots = np.full((view.rings + 2, 6), True), np.zeros((6 * view.rings + 13, 3))
+    wanted = np.full((view.rings + 2, 2 * ROOTS_PER_SIDE), True)
+    roots = np.zeros((wanted.size + 1, POINT_COLUMNS))
     points = [roots[: find_roots(rules, view, wanted, roots) + 1]]
     for ring in range(1, view.rings + 1):
         slots = np.arange(theta_steps(ring) + 1)
@@ -179,8 +197,44 @@ def test_bounds_never_discard_the_best_point_of_a_fine_grid(seed):
         points.append(
             np.column_stack([theta, np.full(len(slots), phi), ring * SLOTS_PER_RING + slots])
         )
-    sweep(rules, sweeper.masks, view, np.concatenate(points), np.empty((1, 5)), wanted, exhaustive)
+    stack = np.empty((1, STACK_COLUMNS))
+    sweep(rules, sweeper.masks, view, np.concatenate(points), stack, wanted, exhaustive)
     assert bounded.tolist() == exhaustive.tolist()
+
+
+@settings(max_examples=120)
+@given(SEEDS)
+def test_bounds_never_discard_the_best_point_of_a_fine_grid(seed):
+    rng = np.random.default_rng(seed)
+    search = systems.random_search(rng, step_deg=0.5)
+    top_deg = search.sources[0].orbit.top_latitude_deg
+    assert_the_sweep_finds_the_best(search, rng.uniform(-1, 1) * top_deg)
+
+
+@pytest.mark.parametrize("lat_deg", [25.0, 27.0, 33.0])
+def test_a_root_is_found_where_the_zone_jumps_at_the_last_latitude_served(lat_deg):
+    """Of the two points that bracket such a root, only one is a place for a station."""
+    parameters = dataclasses.replace(
+        systems.parameters(elevation_deg=10, es_lat_max_deg=30.0),
+        min_exclude_deg=Curve((30.0, 30.000001), (2.0, 170.0)),
+    )
+    levels = {az: {-60: -260 - abs(az) / 10, 60: -140 - abs(az) / 10} for az in (-60, 0, 60)}
+    louder_to_the_north = PfdMask.of({0: levels}, "azimuth_elevation")
+    band = DownlinkBand(10700, 12700, "", parameters, (louder_to_the_north,))
+    limit = next(one for one in article_22() if one.dish_m == 0.6)
+    victim = Victim(antennas.s1428(0.6, 10700), limit, 10700)
+    fleet = systems.walker(Orbit(1200, 1200, 87.9), 1, 1)
+    assert_the_sweep_finds_the_best(DownlinkSearch(fleet, band, (victim,), EDITION_3, 1.0), lat_deg)
+
+
+def test_a_sweep_serves_as_many_victims_as_it_takes():
+    search = systems.random_search(np.random.default_rng(1), step_deg=3.0)
+    victims = search.victims * MOST_VICTIMS
+    assert_the_sweep_finds_the_best(
+        dataclasses.replace(search, victims=victims[:MOST_VICTIMS]), 0.0
+    )
+    with pytest.raises(ValueError, match="at most"):
+        Sweeper(dataclasses.replace(search, victims=victims[: MOST_VICTIMS + 1]))
 
 
 @pytest.mark.parametrize("edition", [EDITION_3, EDITION_4], ids=["3", "4"])
@@ -224,3 +278,27 @@ def test_uplink_search_on_tracks_with_a_mask_by_pointing(seed):
     plain, fast = (search_uplink(search, path.TOOLS) for path in (plain_uplink, fast_uplink))
     assert fast.geometry == plain.geometry
     assert fast.single_entry_db == pytest.approx(plain.single_entry_db, abs=1e-7)
+
+
+@pytest.mark.parametrize("by_pointing", [False, True], ids=["by angle", "by pointing"])
+@settings(max_examples=12)
+@given(SEEDS)
+def test_no_block_of_a_track_is_skipped_that_holds_a_winner(by_pointing, seed):
+    """The steps are short, so that the balls are small enough for most to be skipped."""
+    rng = np.random.default_rng(seed)
+    one = systems.random_uplink(rng, EDITION_4)
+    orbit = Orbit(
+        height_km := systems.pick(rng, [1200.0, 8062.0]), height_km, 63.0, repeat_s=9000.0
+    )
+    fleet = systems.walker(orbit, 3, 2, rng.uniform(40, 120))
+    mask = systems.random_pointing_mask(rng) if by_pointing else systems.random_eirp_mask(rng, True)
+    band = dataclasses.replace(one.band, stations=(Station(mask),), receivers=(True,) * len(fleet))
+    search = UplinkSearch(fleet, band, one.pattern, 14000.0, Timing(9.0, 999), EDITION_4)
+    for lat_deg, lon_deg in rng.uniform((-55, -180), (55, 180), (3, 2)):
+        lons_deg = lon_deg + rng.uniform(-5, 5, 2)
+        candidates = Candidates(np.full(2, lat_deg), lons_deg, lons_deg + rng.uniform(-50, 50, 2))
+        plain, fast = (
+            path.TOOLS.best_on_tracks(search, mask, candidates, np.array([0.0, 0.3]))
+            for path in (plain_uplink, fast_uplink)
+        )
+        assert fast == pytest.approx(plain, abs=1e-9)

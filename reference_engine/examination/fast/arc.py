@@ -10,6 +10,7 @@ then one positive root, unless q3 > 0 > q1, which happens only around the celest
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,11 +20,17 @@ from reference_engine.examination.fast.jit import inline, kernel, part
 from reference_engine.examination.fast.maths import DEG, angle_deg, atan2
 from reference_engine.physics.geometry import MERIDIAN_TIE, dot, local_axes
 
-Quartic = tuple[float, float, float, float]
 Vector = tuple[float, float, float]
 
 EARTH = EARTH_RADIUS_KM / GSO_RADIUS_KM  # the radius of the Earth, in units of that of the arc
 _WHOLE_ARC = 1e12  # the t of an end that is half a turn away
+
+
+class Quartic(NamedTuple):
+    q4: float
+    q3: float
+    q1: float
+    q0: float
 
 
 @inline
@@ -31,17 +38,17 @@ def quartic(p: float, z: float, dx: float, dy: float, dz: float) -> Quartic:
     """For an observer at (p, 0, z), in units of the arc's radius, who looks along d."""
     e = 1 + p * p + z * z
     odd = p * (dx * p + dz * z) - dx * e
-    return -dy * (e + 2 * p), 2 * (odd - p * dx), 2 * (odd + p * dx), dy * (e - 2 * p)
+    return Quartic(-dy * (e + 2 * p), 2 * (odd - p * dx), 2 * (odd + p * dx), dy * (e - 2 * p))
 
 
 @inline
 def value(q: Quartic, t: float) -> float:
-    return (q[0] * t + q[1]) * (t * t * t) + (q[2] * t + q[3])
+    return (q.q4 * t + q.q3) * (t * t * t) + (q.q1 * t + q.q0)
 
 
 @inline
 def slope(q: Quartic, t: float) -> float:
-    return (4 * q[0] * t + 3 * q[1]) * (t * t) + q[2]
+    return (4 * q.q4 * t + 3 * q.q3) * (t * t) + q.q1
 
 
 @inline
@@ -109,8 +116,8 @@ def nearest(p: float, z: float, dx: float, dy: float, dz: float, end: float) -> 
     q = quartic(p, z, dx, dy, dz)
     low = 0.0
     near = -1.0
-    if q[1] > 0 > q[2]:  # q falls, may rise about its one inflection, and falls again
-        bend = min(end, -q[1] / (2 * q[0])) if q[0] < 0 else end
+    if q.q3 > 0 > q.q1:  # q falls, may rise about its one inflection, and falls again
+        bend = min(end, -q.q3 / (2 * q.q4)) if q.q4 < 0 else end
         if slope(q, bend) > 0:
             trough = _turn(q, 0.0, bend)
             crest = end if slope(q, end) >= 0 else _turn(q, end, bend)
@@ -171,14 +178,17 @@ def x_angle(line: Vector, satellite_km: Vector) -> tuple[float, float]:
     end = math.sqrt(max(1 - cos_end, 0.0) / (1 + cos_end)) if cos_end > -1 else _WHOLE_ARC
     p, height = across / GSO_RADIUS_KM, z / GSO_RADIUS_KM
     t = nearest(p, height, turned[0], abs(turned[1]), turned[2], end)
-    return angle_to(p, height, turned, t), delta_long_of(t, turned[1], 1.0, 0.0)[0]
+    delta_long, _ = delta_long_of(t, turned[1], 1.0, 0.0)
+    return angle_to(p, height, turned, t), delta_long
 
 
 @kernel
-def _nearest_of_each(rows: Floats, thetas: Floats) -> None:
+def _nearest_of_each(
+    ps: Floats, zs: Floats, dxs: Floats, dys: Floats, dzs: Floats, spans: Floats, thetas: Floats
+) -> None:
     for i in range(len(thetas)):
-        p, z, dx, dy, dz = rows[0, i], rows[1, i], rows[2, i], rows[3, i], rows[4, i]
-        t = nearest(p, z, dx, abs(dy), dz, min(math.tan(rows[5, i] / 2), _WHOLE_ARC))
+        dy, end = dys[i], min(math.tan(spans[i] / 2), _WHOLE_ARC)
+        t = nearest(ps[i], zs[i], dxs[i], abs(dy), dzs[i], end)
         thetas[i] = math.copysign(2 * math.atan(t), dy)
 
 
@@ -186,7 +196,7 @@ def nearest_on_circle_rad(
     observer: Floats, line: Floats, radius_km: Numbers, z_km: Numbers, half_span_rad: Numbers
 ) -> Floats:
     """The compiled twin of :func:`reference_engine.physics.geometry.nearest_on_circle_rad`."""
-    east = local_axes(observer)[0]
+    east, _, _ = local_axes(observer)
     outward = np.cross(east, [0.0, 0.0, 1.0])
     columns = np.broadcast_arrays(
         dot(observer, outward) / radius_km,
@@ -196,6 +206,7 @@ def nearest_on_circle_rad(
         line[..., 2],
         half_span_rad,
     )
+    ps, zs, dxs, dys, dzs, spans = np.stack(columns).reshape(len(columns), -1)
     thetas = np.empty(columns[0].shape)
-    _nearest_of_each(np.stack(columns).reshape(6, -1), thetas.reshape(-1))
+    _nearest_of_each(ps, zs, dxs, dys, dzs, spans, thetas.reshape(-1))
     return thetas

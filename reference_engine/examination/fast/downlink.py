@@ -18,12 +18,14 @@ from reference_engine.examination.fast.entries import (
 from reference_engine.examination.fast.gain import pack_pattern
 from reference_engine.examination.fast.jit import kernel
 from reference_engine.examination.fast.maths import from_db
-from reference_engine.examination.fast.passes import elements_of, find_passes
+from reference_engine.examination.fast.orbits import elements_of
+from reference_engine.examination.fast.passes import find_passes
 from reference_engine.examination.fast.sifting import Maps, Tracks
 from reference_engine.examination.fast.site import site_of, zenith
-from reference_engine.examination.fast.sky import Shell, Victim, map_sky
-from reference_engine.examination.fast.stepping import scratch
+from reference_engine.examination.fast.sky import Shell, Victim
+from reference_engine.examination.fast.sky_map import map_sky
 from reference_engine.examination.fast.tables import pack_masks
+from reference_engine.examination.fast.workspace import scratch
 from reference_engine.examination.simulation import Chunk, Simulation, Tally
 from reference_engine.filed.masks import PfdMask
 from reference_engine.filed.model import DownlinkBand

@@ -6,8 +6,17 @@ import numpy as np
 
 from reference_engine.basics.arrays import Floats
 from reference_engine.examination.fast.gain import pack_pattern
-from reference_engine.examination.fast.search_cells import sweep
-from reference_engine.examination.fast.search_points import Rules, View, find_roots, past
+from reference_engine.examination.fast.search_cells import MOST_VICTIMS, STACK_COLUMNS, sweep
+from reference_engine.examination.fast.search_points import (
+    BEST_COLUMNS,
+    BIN,
+    POINT_COLUMNS,
+    ROOTS_PER_SIDE,
+    Rules,
+    View,
+    find_roots,
+    past,
+)
 from reference_engine.examination.fast.tables import pack_curves, pack_masks
 from reference_engine.examination.plain.downlink_search import best_of_extremes
 from reference_engine.examination.search.downlink import (
@@ -34,6 +43,8 @@ class Sweeper:
     """A search made ready: call it with the number of each part, from any thread."""
 
     def __init__(self, search: DownlinkSearch) -> None:
+        if len(search.victims) > MOST_VICTIMS:
+            raise ValueError(f"a sweep takes at most {MOST_VICTIMS} victims")
         self.search = search
         parameters = search.band.parameters
         masks = tuple(filter(None, dict.fromkeys(search.band.masks)))
@@ -75,14 +86,16 @@ class Sweeper:
 
     def __call__(self, part: int) -> Best:
         search = self.search
-        best = np.zeros((len(search.victims), 5))
-        best[:, 0] = -np.inf
+        best = np.zeros((len(search.victims), BEST_COLUMNS))
+        best[:, BIN] = -np.inf
         for number, index, lat_deg in search.share_of(part):
             source = search.sources[number]
             if (viewpoint := search.viewpoint(source, lat_deg)).operates:
                 order = int(self.first_sweep[number] + index) * _POINTS_PER_SWEEP
                 self.sweep(source, self.view(viewpoint, lat_deg, order), best)
-        found = tuple(self._candidate(*row) if row[0] > -np.inf else None for row in best.tolist())
+        found = tuple(
+            self._candidate(*row) if row[BIN] > -np.inf else None for row in best.tolist()
+        )
         return better(found, best_of_extremes(search, part, self._edge))
 
     def view(self, viewpoint: Viewpoint, lat_deg: float, order: int) -> View:
@@ -96,10 +109,10 @@ class Sweeper:
         )
 
     def sweep(self, source: Source, view: View, best: Floats) -> None:
-        rules, stack = self.rules[source], np.empty((_STACK_DEPTH, 5))
-        wanted = np.full((view.rings + 2, 6), False)
+        rules, stack = self.rules[source], np.empty((_STACK_DEPTH, STACK_COLUMNS))
+        wanted = np.full((view.rings + 2, 2 * ROOTS_PER_SIDE), False)
         wanted[-1] = True  # along the minimum elevation
-        points = np.zeros((wanted.size + 1, 3))  # the roots, and then the nadir
+        points = np.zeros((wanted.size + 1, POINT_COLUMNS))  # the roots, and then the nadir
         sweep(rules, self.masks, view, points[:0], stack, wanted, best)
         count = find_roots(rules, view, wanted, points)
         sweep(rules, self.masks, view, points[: count + 1], stack, wanted, best)

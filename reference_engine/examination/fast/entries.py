@@ -11,16 +11,15 @@ from reference_engine.basics.constants import OVER_POLE_KM
 from reference_engine.examination.fast import arc, gain
 from reference_engine.examination.fast.arc import EARTH, Vector
 from reference_engine.examination.fast.jit import inline, kernel, part
-from reference_engine.examination.fast.maths import angle_deg
 from reference_engine.examination.fast.site import (
     Site,
     clears_elevation,
+    direction_to,
     in_sight,
-    line_to,
+    off_axis_deg,
     satellite_angles_deg,
 )
 from reference_engine.examination.fast.sky import Victim
-from reference_engine.examination.fast.stepping import TILE, scratch
 from reference_engine.examination.fast.tables import (
     AZIMUTH_MASK,
     NO_HINT,
@@ -29,6 +28,7 @@ from reference_engine.examination.fast.tables import (
     pfd_at,
     table_again,
 )
+from reference_engine.examination.fast.workspace import TILE, scratch, tile_of
 from reference_engine.examination.simulation import RANKS_PER_DB
 
 OPERATING, IN_GAIN_SET = 1, 2
@@ -63,8 +63,21 @@ class Entries(NamedTuple):
         return cls._make(scratch(f"entry {name}", (count,), kind) for name, kind in named)
 
 
+class _Angles(NamedTuple):
+    """Of a tile of entries."""
+
+    dx: Floats  # the line of sight
+    dy: Floats
+    dz: Floats
+    alpha: Floats
+    delta_long: Floats
+    phi: Floats
+    log_phi: Floats
+    sin_lat: Floats  # of the satellite
+
+
 @inline
-def gain_dbi_along(site: Site, pattern: Floats, line: Vector, phi: float, log_phi: float) -> float:
+def _gain_dbi(site: Site, pattern: Floats, line: Vector, phi: float, log_phi: float) -> float:
     if not gain.in_back_lobe(pattern, phi):
         return gain.round_gain_dbi(pattern, phi, log_phi)
     up, forward = (site.cos_lat, 0.0, site.sin_lat), (site.gso_x, site.gso_y, site.gso_z)
@@ -87,21 +100,17 @@ def compete(
 
 
 @part
-def _angles(site: Site, x: Floats, y: Floats, z: Floats, tile: Floats) -> None:
-    """Fill the rows of the tile with the line of sight, α, ΔLong, φ, log φ and the sine of the
-    satellite's latitude.
-
-    Each loop is kept simple enough to vectorise.
-    """
-    dx, dy, dz, alpha = tile[0], tile[1], tile[2], tile[3]
-    delta_long, phi, log_phi, ts = tile[4], tile[5], tile[6], tile[7]
+def _angles(site: Site, x: Floats, y: Floats, z: Floats, tile: _Angles) -> None:
+    """Fill the tile. Each loop is kept simple enough to vectorise."""
+    dx, dy, dz, alpha, delta_long, phi, log_phi, sin_lat = tile
+    ts = sin_lat  # the t of each arc point borrows the row that is filled last
     p, height = EARTH * site.cos_lat, EARTH * site.sin_lat
     end, size = arc.station_end(p), len(x)
     for i in range(size):
         if abs(x[i]) + abs(y[i]) < OVER_POLE_KM:
             x[i], y[i] = OVER_POLE_KM, 0.0
     for i in range(size):
-        dx[i], dy[i], dz[i] = line_to(site.cos_lat, site.sin_lat, x[i], y[i], z[i])[0]
+        dx[i], dy[i], dz[i] = direction_to(site, x[i], y[i], z[i])
     for i in range(size):
         ts[i] = min(arc.first_guess(p, dx[i], abs(dy[i])), end)
     for _ in range(2):
@@ -113,7 +122,7 @@ def _angles(site: Site, x: Floats, y: Floats, z: Floats, tile: Floats) -> None:
         q = arc.quartic(p, height, dx[i], abs(dy[i]), dz[i])
         step = arc.value(q, ts[i]) / min(arc.slope(q, ts[i]), -1e-9)
         settled = ts[i] - step if abs(step) < 1e-7 else -1.0
-        ts[i] = -1.0 if (q[1] > 0) & (q[2] < 0) else (end if arc.value(q, end) >= 0 else settled)
+        ts[i] = -1.0 if (q.q3 > 0) & (q.q1 < 0) else (end if arc.value(q, end) >= 0 else settled)
     for i in range(size):
         if ts[i] < 0:
             ts[i] = arc.nearest(p, height, dx[i], abs(dy[i]), dz[i], end)
@@ -122,20 +131,19 @@ def _angles(site: Site, x: Floats, y: Floats, z: Floats, tile: Floats) -> None:
     for i in range(size):
         alpha[i] *= arc.sign(p, height, dx[i], dy[i], dz[i])
     for i in range(size):
-        delta_long[i] = arc.delta_long_of(ts[i], dy[i], x[i], y[i])[0]
+        delta_long[i], _ = arc.delta_long_of(ts[i], dy[i], x[i], y[i])
     for i in range(size):
-        phi[i] = angle_deg(dx[i], dy[i], dz[i], site.gso_x, site.gso_y, site.gso_z)
+        phi[i] = off_axis_deg(site, (dx[i], dy[i], dz[i]))
     for i in range(size):
         log_phi[i] = gain.log_angle(phi[i])
     for i in range(size):
-        ts[i] = z[i] / math.sqrt(x[i] * x[i] + y[i] * y[i] + z[i] * z[i])
+        sin_lat[i] = z[i] / math.sqrt(x[i] * x[i] + y[i] * y[i] + z[i] * z[i])
 
 
 @kernel
-def _evaluate(victim: Victim, shells: Shells, entries: Entries, tile: Floats) -> None:
+def _evaluate(victim: Victim, shells: Shells, entries: Entries, tile: _Angles) -> None:
     site, pattern, masks = victim.site, victim.pattern, victim.masks
-    dx, dy, dz, b = tile[0], tile[1], tile[2], tile[3]
-    c, phi, log_phi, sin_lat = tile[4], tile[5], tile[6], tile[7]
+    dx, dy, dz, b, c, phi, log_phi, sin_lat = tile  # b and c: the angles by which a mask is read
     table, hints, peak_dbi = NO_HINT, NO_HINTS, gain.peak_dbi(pattern)
     for start in range(0, len(entries.x), TILE):
         span = slice(start, start + TILE)
@@ -148,7 +156,7 @@ def _evaluate(victim: Victim, shells: Shells, entries: Entries, tile: Floats) ->
         levels_db, flags = entries.level_db[span], entries.flags[span]
         _angles(site, x, y, z, tile)
         for i in range(len(x)):
-            levels_db[i] = gain_dbi_along(site, pattern, (dx[i], dy[i], dz[i]), phi[i], log_phi[i])
+            levels_db[i] = _gain_dbi(site, pattern, (dx[i], dy[i], dz[i]), phi[i], log_phi[i])
         zone = phi  # no longer needed as such
         for i in range(len(x)):
             zone[i] = abs(b[i])
@@ -185,5 +193,5 @@ def _evaluate(victim: Victim, shells: Shells, entries: Entries, tile: Floats) ->
 
 def evaluated(victim: Victim, shells: Shells, entries: Entries) -> Entries:
     """The same entries, given their levels and flags."""
-    _evaluate(victim, shells, entries, scratch("tile", (8, TILE)))
+    _evaluate(victim, shells, entries, tile_of(_Angles))
     return entries

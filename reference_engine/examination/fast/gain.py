@@ -7,29 +7,42 @@ import numpy as np
 from reference_engine.basics.arrays import Floats
 from reference_engine.examination.fast.arc import Vector
 from reference_engine.examination.fast.jit import inline, part
-from reference_engine.examination.fast.maths import DEG, atan2, log10, sin_cos
+from reference_engine.examination.fast.maths import (
+    DEG,
+    Range,
+    atan2,
+    log10,
+    sin_of,
+)
 from reference_engine.physics.antennas import BACK_LOBE_FROM_DEG, Pattern
 
-_ROWS = 10
+# A packed pattern has a heading, and then a row for each segment.
+_HEADING, _FIRST_SEGMENT, _ROWS = 0, 1, 10
+_PEAK_DBI, _BACK_LOBE_DEG = range(2)  # the columns of the heading
+_END_DEG, _LEVEL_DBI, _SQUARE, _SLOPE = range(4)  # of a segment, as in antennas.Segment
+
+ANY_PLANE = Range(0.0, 360.0)
 _TINY_DEG = 1e-30
 
 
 def pack_pattern(pattern: Pattern) -> Floats:
-    """Row 0 holds the peak and where the back lobe begins; the others are the segments."""
+    """Every pattern takes the same room: the last segment is repeated to fill it."""
     packed = np.tile(pattern.segments[-1], (_ROWS, 1)).astype(float)
-    packed[0] = pattern.peak_dbi, BACK_LOBE_FROM_DEG if pattern.three_dimensional else np.inf, 0, 0
-    packed[1 : 1 + len(pattern.segments)] = pattern.segments
+    packed[_HEADING] = 0
+    packed[_HEADING, _PEAK_DBI] = pattern.peak_dbi
+    packed[_HEADING, _BACK_LOBE_DEG] = BACK_LOBE_FROM_DEG if pattern.three_dimensional else np.inf
+    packed[_FIRST_SEGMENT : _FIRST_SEGMENT + len(pattern.segments)] = pattern.segments
     return packed
 
 
 @inline
 def peak_dbi(pattern: Floats) -> float:
-    return float(pattern[0, 0])
+    return float(pattern[_HEADING, _PEAK_DBI])
 
 
 @inline
 def in_back_lobe(pattern: Floats, phi: float) -> bool:
-    return bool(phi >= pattern[0, 1])
+    return bool(phi >= pattern[_HEADING, _BACK_LOBE_DEG])
 
 
 @inline
@@ -39,14 +52,15 @@ def log_angle(phi: float) -> float:
 
 @inline
 def _on_segment(pattern: Floats, row: int, phi: float, log_phi: float) -> float:
-    return float(pattern[row, 1] + pattern[row, 2] * phi * phi + pattern[row, 3] * log_phi)
+    level, square, slope = pattern[row, _LEVEL_DBI], pattern[row, _SQUARE], pattern[row, _SLOPE]
+    return float(level + square * phi * phi + slope * log_phi)
 
 
 @inline
 def round_gain_dbi(pattern: Floats, phi: float, log_phi: float) -> float:
     """The gain wherever it does not depend on the plane angle."""
-    row = 1
-    while phi >= pattern[row, 0]:
+    row = _FIRST_SEGMENT
+    while phi >= pattern[row, _END_DEG]:
         row += 1
     return _on_segment(pattern, row, phi, log_phi)
 
@@ -65,7 +79,7 @@ def plane_angle_deg(up: Vector, forward: Vector, line: Vector) -> float:
 
 @inline
 def _lift_db(theta: float) -> float:
-    return 8 * max(sin_cos(theta / DEG)[0], 0.0)
+    return 8 * max(sin_of(theta / DEG), 0.0)
 
 
 @part
@@ -81,28 +95,27 @@ def back_lobe_dbi(phi: float, theta: float) -> float:
 
 
 @part
-def gain_range_dbi(
-    pattern: Floats, low: float, high: float, theta: tuple[float, float]
-) -> tuple[float, float]:
+def gain_range_dbi(pattern: Floats, low: float, high: float, theta: Range) -> Range:
     """Bounds on the gain between two off-axis angles and two plane angles in [0, 360]."""
     least, most = math.inf, -math.inf
-    row, start, round_high = 1, 0.0, min(high, pattern[0, 1])
-    while start <= round_high and low < pattern[0, 1]:
-        end = pattern[row, 0]
+    back_lobe_deg = pattern[_HEADING, _BACK_LOBE_DEG]
+    row, start, round_high = _FIRST_SEGMENT, 0.0, min(high, back_lobe_deg)
+    while start <= round_high and low < back_lobe_deg:
+        end = pattern[row, _END_DEG]
         if end >= low:  # no segment rises
             near, far = max(low, start), min(round_high, end)
             most = max(most, _on_segment(pattern, row, near, log_angle(near)))
             least = min(least, _on_segment(pattern, row, far, log_angle(far)))
         row, start = row + 1, end
     if not in_back_lobe(pattern, high):
-        return least, most
-    low, high = max(low, pattern[0, 1]), min(high, 180.0)
-    ends = _lift_db(theta[0]), _lift_db(theta[1])
-    least_lift = 0.0 if theta[1] >= 180 else min(ends)
-    most_lift = 8.0 if theta[0] <= 90 <= theta[1] else max(ends)
+        return Range(least, most)
+    low, high = max(low, back_lobe_deg), min(high, 180.0)
+    ends = _lift_db(theta.low), _lift_db(theta.high)
+    least_lift = 0.0 if theta.high >= 180 else min(ends)
+    most_lift = 8.0 if theta.low <= 90 <= theta.high else max(ends)
     for turn in (90.0, 120.0):  # the lobe rises to its turning angle, and with the lift
-        upper_only = theta[0] >= 56.25 and theta[1] < 123.75
-        if (theta[1] >= 56.25 and theta[0] < 123.75) if turn == 90 else not upper_only:
+        upper_only = theta.low >= 56.25 and theta.high < 123.75
+        if (theta.high >= 56.25 and theta.low < 123.75) if turn == 90 else not upper_only:
             most = max(most, _lobe_dbi(min(max(turn, low), high), most_lift, turn))
             least = min(least, _lobe_dbi(low, least_lift, turn), _lobe_dbi(high, least_lift, turn))
-    return least, most
+    return Range(least, most)

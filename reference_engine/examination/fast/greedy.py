@@ -10,6 +10,8 @@ from reference_engine.examination.fast.jit import inline, kernel, part
 from reference_engine.examination.simulation import RANKS_PER_DB
 from reference_engine.filed.operating import OperatingParameters
 
+_STATION, _SATELLITE = range(2)  # the two ends of a link
+
 
 class Links(NamedTuple):
     """By station and then by satellite, which is the order that breaks a tie."""
@@ -63,6 +65,7 @@ def _choose(
     earlier: Ints,
     made: Bools,
 ) -> None:
+    """At each end, ``last`` is the latest link made, and ``earlier`` chains it to those before."""
     satellite_cap, cos_at_station, cos_at_satellite = rules
     for link in range(len(rank)):  # a counting sort, which leaves each sample's end in ``ends``
         order[ends[links.sample[link]]] = link
@@ -71,7 +74,7 @@ def _choose(
     for end in ends:
         heap, size = order[start:end], end - start
         for link in heap:
-            last[0, links.station[link]] = last[1, links.satellite[link]] = -1
+            last[_STATION, links.station[link]] = last[_SATELLITE, links.satellite[link]] = -1
         for at in range(size // 2 - 1, -1, -1):
             _sink(heap, rank, at, size)
         room = caps.sum()
@@ -80,13 +83,19 @@ def _choose(
             heap[0] = heap[size]
             _sink(heap, rank, 0, size)
             station, satellite = links.station[link], links.satellite[link]
+            at_station, at_satellite = last[_STATION, station], last[_SATELLITE, satellite]
             if _free(
-                links.lines, link, last[0, station], earlier[0], caps[station], cos_at_station
+                links.lines, link, at_station, earlier[_STATION], caps[station], cos_at_station
             ) and _free(
-                links.lines, link, last[1, satellite], earlier[1], satellite_cap, cos_at_satellite
+                links.lines,
+                link,
+                at_satellite,
+                earlier[_SATELLITE],
+                satellite_cap,
+                cos_at_satellite,
             ):
-                earlier[0, link], last[0, station] = last[0, station], link
-                earlier[1, link], last[1, satellite] = last[1, satellite], link
+                earlier[_STATION, link], last[_STATION, station] = at_station, link
+                earlier[_SATELLITE, link], last[_SATELLITE, satellite] = at_satellite, link
                 made[link] = True
                 room -= 1
         start = end

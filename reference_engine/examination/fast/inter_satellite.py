@@ -1,6 +1,7 @@
 """The inter-satellite epfd (D5.3.5). Nearly every satellite is in sight, so none is skipped."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +11,7 @@ from reference_engine.examination.fast import gain
 from reference_engine.examination.fast.arc import Vector
 from reference_engine.examination.fast.jit import kernel
 from reference_engine.examination.fast.maths import DEG, angle_deg, atan2, from_db
-from reference_engine.examination.fast.passes import elements_of, place
-from reference_engine.examination.fast.stepping import TILE, scratch
+from reference_engine.examination.fast.orbits import elements_of, place
 from reference_engine.examination.fast.tables import (
     NO_HINT,
     Masks,
@@ -19,11 +19,24 @@ from reference_engine.examination.fast.tables import (
     pack_masks,
     table_again,
 )
+from reference_engine.examination.fast.workspace import TILE, tile_of
 from reference_engine.examination.simulation import Chunk, Simulation, Tally
 from reference_engine.filed.model import InterSatelliteBand
 from reference_engine.physics import geometry as geo
 
 _GSO_HORIZON_KM = math.sqrt(GSO_RADIUS_KM**2 - EARTH_RADIUS_KM**2)
+
+
+class _Paths(NamedTuple):
+    """From one satellite to the GSO satellite, at a tile of samples."""
+
+    x: Floats
+    y: Floats
+    z: Floats
+    from_nadir: Floats  # the angle at the transmitter
+    phi: Floats  # the angle at the receiver
+    level: Floats  # first log φ, and then e.i.r.p. plus gain
+    spreading: Floats  # as a ratio, and zero out of sight
 
 
 @kernel
@@ -35,19 +48,11 @@ def _add_satellites(
     lon: float,
     boresight: Vector,
     times_s: Floats,
-    tile: Floats,
+    tile: _Paths,
     power: Floats,
 ) -> None:
     """Steps 10 to 18, in the frame where the GSO satellite is on the X axis."""
-    x, y, z, from_nadir, phi, level, spreading = (
-        tile[0],
-        tile[1],
-        tile[2],
-        tile[3],
-        tile[4],
-        tile[5],
-        tile[6],
-    )
+    x, y, z, from_nadir, phi, level, spreading = tile
     for satellite in range(len(elements)):
         mask = mask_of[satellite]
         for start in range(0, len(power) if mask >= 0 else 0, TILE):
@@ -98,7 +103,7 @@ class InterSatellite:
         boresight = geo.position_km(where.lat_deg, where.lon_deg - where.gso_lon_deg) - geo.gso_km(
             0.0
         )
-        steps, power = np.arange(chunk.simulated), np.zeros(chunk.simulated)
+        power = np.zeros(chunk.simulated)
         _add_satellites(
             elements_of(simulation.motion_from(chunk.first)),
             self.mask_of,
@@ -106,8 +111,8 @@ class InterSatellite:
             gain.pack_pattern(simulation.pattern),
             math.radians(where.gso_lon_deg),
             tuple(boresight.tolist()),
-            times_of(steps, simulation.timing.step_s),
-            scratch("tile", (8, TILE)),
+            times_of(np.arange(chunk.simulated), simulation.timing.step_s),
+            tile_of(_Paths),
             power,
         )
         return Tally.of(power, chunk.first, simulation.offsets_db)

@@ -5,6 +5,7 @@ A call to the C library would keep a loop from vectorising.
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
@@ -17,6 +18,13 @@ _TAU_LOW = (math.tau - _TAU_HIGH) + 2.4492935982947064e-16  # the second term is
 _TAN_EIGHTH = math.tan(math.pi / 8)
 _LOG10_2 = math.log10(2)
 _LOG2_10 = math.log2(10)
+
+
+class Range(NamedTuple):
+    """Bounds on a quantity, both included."""
+
+    low: float
+    high: float
 
 
 def _economised(
@@ -44,7 +52,7 @@ _EXP2_HALF = _economised(lambda n: (math.log(2) / 2) ** n / math.factorial(n), -
 
 @inline
 def _series(c: tuple[float, ...], x: float) -> float:
-    """Ten terms, grouped so that few of the products wait for each other."""
+    """The sum of ten terms c[n]·xⁿ, grouped so that few of the products wait for each other."""
     x2 = x * x
     x4 = x2 * x2
     low = (c[0] + c[1] * x) + x2 * (c[2] + c[3] * x)
@@ -58,6 +66,18 @@ def sin_cos(angle: float) -> tuple[float, float]:
     half = 0.5 * ((angle - turns * _TAU_HIGH) - turns * _TAU_LOW)
     sin, cos = half * _series(_SIN, half * half), _series(_COS, half * half)
     return 2 * sin * cos, (cos - sin) * (cos + sin)
+
+
+@inline
+def sin_of(angle: float) -> float:
+    sin, _ = sin_cos(angle)
+    return sin
+
+
+@inline
+def cos_of(angle: float) -> float:
+    _, cos = sin_cos(angle)
+    return cos
 
 
 @inline

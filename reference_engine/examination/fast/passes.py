@@ -1,119 +1,102 @@
-"""Where satellites are (D6.3), and when they can be inside a cone about the Earth's centre.
+"""When satellites can be inside a cone about the Earth's centre.
 
 A satellite outside every cone sleeps for as long as its motion provably keeps it outside, so most
 of a constellation is never touched at a step.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from reference_engine.basics.arrays import Floats, Ints
 from reference_engine.examination.fast.jit import inline, kernel, part
-from reference_engine.examination.fast.maths import asin, atan2, sin_cos
-from reference_engine.physics.orbits import Motion
+from reference_engine.examination.fast.maths import asin, atan2, sin_cos, sin_of
+from reference_engine.examination.fast.orbits import (
+    COS_I,
+    MEAN,
+    MEAN_RATE,
+    NODE,
+    NODE_RATE,
+    PERIGEE,
+    PERIGEE_RATE,
+    SIN_I,
+    E,
+    on_ellipse,
+)
+from reference_engine.examination.fast.orbits import elements_of as elements_of
+from reference_engine.examination.fast.orbits import place as place
 
-# The columns of a table of elements.
-A, E, COS_I, SIN_I, NODE, NODE_RATE, PERIGEE, PERIGEE_RATE, MEAN, MEAN_RATE, LOWEST = range(11)
+# The columns of a table of passes, each of which is a range of steps.
+SATELLITE, FIRST, END = range(3)
+# The columns of a table of cones, which are the fields of Cone.
+_X, _Y, _Z, _HALF_ANGLE = range(4)
+# What is known of one satellite and one cone: its node window, and until when it is surely outside.
+_WATCH_COLUMNS = 4
+_PHASE, _NEAREST, _FURTHEST, _OUTSIDE_UNTIL_S = range(_WATCH_COLUMNS)
 
-NO_CONE = (1.0, 0.0, 0.0, -1.0)
+_MAIN_CONE = 0  # of those of a group
 _SLACK_RAD = 1e-7  # widens every cone, against rounding
 
 
-def elements_of(motion: Motion) -> Floats:
-    return np.column_stack(
-        [
-            motion.a_km,
-            motion.e,
-            np.cos(motion.inclination),
-            np.sin(motion.inclination),
-            motion.node,
-            motion.node_rate,
-            motion.perigee,
-            motion.perigee_rate,
-            motion.mean_anomaly,
-            motion.mean_rate,
-            motion.lowest_operating_km,
-        ]
-    )
+class Cone(NamedTuple):
+    """About a unit vector, and narrower than a hemisphere."""
+
+    x: float
+    y: float
+    z: float
+    half_angle_rad: float
 
 
-def cone(centre: Floats, half_angle_rad: float) -> tuple[float, ...]:
-    """A cone about a unit vector, narrower than a hemisphere."""
-    return (*centre.tolist(), half_angle_rad + _SLACK_RAD)
+NO_CONE = Cone(1.0, 0.0, 0.0, -1.0)
 
 
-@part
-def _on_ellipse(orbit: Floats, time_s: float) -> tuple[float, float]:
-    """The argument of latitude and the radius (D6.3.3 steps 1 to 4)."""
-    e, mean = orbit[E], orbit[MEAN] + orbit[MEAN_RATE] * time_s
-    mean -= math.tau * np.rint(mean / math.tau)
-    eccentric = math.copysign(min(abs(mean) + e, math.pi), mean)
-    for _ in range(60):
-        sin, cos = sin_cos(eccentric)
-        step = (eccentric - e * sin - mean) / (1 - e * cos)
-        eccentric -= step
-        if abs(step) < 1e-10:
-            break
-    sin, cos = sin_cos(eccentric)
-    anomaly = atan2(math.sqrt(1 - e * e) * sin, cos - e)
-    return anomaly + orbit[PERIGEE] + orbit[PERIGEE_RATE] * time_s, orbit[A] * (1 - e * cos)
+def cone(axis: Floats, half_angle_rad: float) -> Cone:
+    x, y, z = axis.tolist()
+    return Cone(x, y, z, half_angle_rad + _SLACK_RAD)
+
+
+@inline
+def _cone_at(cones: Floats, row: int) -> Cone:
+    return Cone(cones[row, _X], cones[row, _Y], cones[row, _Z], cones[row, _HALF_ANGLE])
+
+
+@inline
+def pass_at(passes: Ints, row: int) -> tuple[int, int, int]:
+    """The satellite, its first step, and the step after its last."""
+    return passes[row, SATELLITE], passes[row, FIRST], passes[row, END]
+
+
+def lengths(passes: Ints) -> Ints:
+    return passes[:, END] - passes[:, FIRST]
 
 
 @part
-def place(orbit: Floats, lon: float, times_s: Floats, x: Floats, y: Floats, z: Floats) -> None:
-    """Eq. (26) in the frame whose X axis is at longitude ``lon``.
-
-    A satellite below H_MIN is put at the Earth's centre, where nothing sees it.
-    """
-    count = len(times_s)
-    if orbit[E] == 0:
-        start, rate = orbit[MEAN] + orbit[PERIGEE], orbit[MEAN_RATE] + orbit[PERIGEE_RATE]
-        radius = orbit[A] if orbit[A] >= orbit[LOWEST] else 0.0
-        for i in range(count):
-            x[i], y[i] = start + rate * times_s[i], radius
-    else:
-        for i in range(count):
-            x[i], radius = _on_ellipse(orbit, times_s[i])
-            y[i] = radius if radius >= orbit[LOWEST] else 0.0
-    node, node_rate, cos_i, sin_i = orbit[NODE] - lon, orbit[NODE_RATE], orbit[COS_I], orbit[SIN_I]
-    for i in range(count):  # two short loops overlap better in the processor than one long one
-        sin_u, cos_u = sin_cos(x[i])
-        x[i], z[i] = y[i] * cos_u, y[i] * sin_u
-    for i in range(count):
-        sin_node, cos_node = sin_cos(node + node_rate * times_s[i])
-        p, q = x[i], z[i]
-        x[i] = p * cos_node - q * cos_i * sin_node
-        y[i] = p * sin_node + q * cos_i * cos_node
-        z[i] = q * sin_i
-
-
-@part
-def _node_window(orbit: Floats, own: Floats, lon: float) -> tuple[float, float, float]:
-    """When the orbit's plane meets a cone: while a phase, which is the first value at t = 0 and
-    grows at the node's rate, is nearer a multiple of 2π than the third but not than the second."""
-    across = orbit[SIN_I] * math.sqrt(own[0] ** 2 + own[1] ** 2) + 1e-300
-    level, sin_radius = own[2] * orbit[COS_I], sin_cos(own[3])[0]
-    phase = orbit[NODE] - lon - atan2(own[1], own[0]) + math.pi / 2
+def _node_window(orbit: Floats, own: Cone, lon: float) -> tuple[float, float, float]:
+    """When the orbit's plane meets a cone: while a phase, which grows at the node's rate, is
+    between two distances from a multiple of 2π. Returns the phase at t = 0, and the distances."""
+    across = orbit[SIN_I] * math.sqrt(own.x**2 + own.y**2) + 1e-300
+    level, sin_radius = own.z * orbit[COS_I], sin_of(own.half_angle_rad)
+    phase = orbit[NODE] - lon - atan2(own.y, own.x) + math.pi / 2
     nearest = math.pi / 2 - asin((level + sin_radius) / across)
     furthest = math.pi / 2 - asin((level - sin_radius) / across)
     return phase if orbit[NODE_RATE] > 0 else -phase, nearest, furthest
 
 
 @inline
-def _until_window_s(window: Floats, rate: float, time_s: float) -> float:
-    phase = window[0] + rate * time_s
+def _until_window_s(watch: Floats, rate: float, time_s: float) -> float:
+    phase = watch[_PHASE] + rate * time_s
     phase -= math.tau * np.rint(phase * (1 / math.tau))
-    if abs(phase) < window[1]:
-        return float((window[1] - phase) / rate)
-    if abs(phase) > window[2]:
-        return float(((math.tau if phase > 0 else 0.0) - window[2] - phase) / rate)
+    if abs(phase) < watch[_NEAREST]:
+        return float((watch[_NEAREST] - phase) / rate)
+    if abs(phase) > watch[_FURTHEST]:
+        return float(((math.tau if phase > 0 else 0.0) - watch[_FURTHEST] - phase) / rate)
     return 0.0
 
 
 @part
 def _outlook(
-    orbit: Floats, own: Floats, lon: float, time_s: float, slowest: float, fastest: float
+    orbit: Floats, own: Cone, lon: float, time_s: float, slowest: float, fastest: float
 ) -> tuple[float, float]:
     """How long a satellite surely stays outside a cone, and about when it would leave it.
 
@@ -121,10 +104,10 @@ def _outlook(
     """
     u = orbit[MEAN] + orbit[PERIGEE] + fastest * time_s
     if orbit[E] > 0:
-        u = _on_ellipse(orbit, time_s)[0]
+        u, _ = on_ellipse(orbit, time_s)
     sin_u, cos_u = sin_cos(u)
     sin_node, cos_node = sin_cos(orbit[NODE] - lon + orbit[NODE_RATE] * time_s)
-    x, y, z, radius = own[0], own[1], own[2], own[3]
+    x, y, z, radius = own
     on_node, across = x * cos_node + y * sin_node, y * cos_node - x * sin_node
     on_apex, off_plane = (
         across * orbit[COS_I] + z * orbit[SIN_I],
@@ -158,10 +141,10 @@ def _find(
     lon: float,
     step_s: float,
     steps: int,
-    state: Floats,
+    watches: Floats,
     found: Ints,
 ) -> int:
-    """``state`` has a row for each cone: its node window, and until when it is surely empty."""
+    """Returns the number of passes, or -1 if ``found`` is too short for them."""
     count = 0
     for satellite in range(len(elements)):
         if group[satellite] < 0:
@@ -170,31 +153,39 @@ def _find(
         e, perigee_rate, node_rate = orbit[E], orbit[PERIGEE_RATE], abs(orbit[NODE_RATE]) + 1e-300
         swing = orbit[MEAN_RATE] / math.sqrt((1 - e * e) ** 3)
         slowest, fastest = swing * (1 - e) ** 2 + perigee_rate, swing * (1 + e) ** 2 + perigee_rate
-        nap_s = max(3 * step_s, 0.08 * own[0, 3] / fastest)  # a shorter sleep does not pay
+        main = _cone_at(own, _MAIN_CONE)
+        nap_s = max(3 * step_s, 0.08 * main.half_angle_rad / fastest)  # less sleep does not pay
         for k in range(len(own)):
-            state[k, 0], state[k, 1], state[k, 2] = _node_window(orbit, own[k], lon)
-            state[k, 3] = math.inf if own[k, 3] < 0 else 0.0
+            watch = watches[k]
+            watch[_PHASE], watch[_NEAREST], watch[_FURTHEST] = _node_window(
+                orbit, _cone_at(own, k), lon
+            )
+            watch[_OUTSIDE_UNTIL_S] = math.inf if own[k, _HALF_ANGLE] < 0 else 0.0
         step = 0
         while step < steps:
-            time_s, awake_s, empty_until_s = step * step_s, 0.0, math.inf
+            time_s, awake_s, outside_until_s = step * step_s, 0.0, math.inf
             for k in range(len(own)):
-                if state[k, 3] < time_s + nap_s:
-                    sleep_s = _until_window_s(state[k], node_rate, time_s)
+                watch = watches[k]
+                if watch[_OUTSIDE_UNTIL_S] < time_s + nap_s:
+                    sleep_s = _until_window_s(watch, node_rate, time_s)
                     if sleep_s < nap_s:
-                        sleep_s, leaves_s = _outlook(orbit, own[k], lon, time_s, slowest, fastest)
+                        sleep_s, leaves_s = _outlook(
+                            orbit, _cone_at(own, k), lon, time_s, slowest, fastest
+                        )
                         if sleep_s < nap_s:
                             awake_s = max(awake_s, nap_s, leaves_s + nap_s / 2)
-                    state[k, 3] = time_s + sleep_s
-                empty_until_s = min(empty_until_s, state[k, 3])
+                    watch[_OUTSIDE_UNTIL_S] = time_s + sleep_s
+                outside_until_s = min(outside_until_s, watch[_OUTSIDE_UNTIL_S])
             if awake_s == 0:
-                step = math.ceil(min(empty_until_s / step_s, steps))
+                step = math.ceil(min(outside_until_s / step_s, steps))
                 continue
-            if count == 0 or found[count - 1, 0] != satellite or found[count - 1, 2] != step:
+            last = count - 1
+            if count == 0 or found[last, SATELLITE] != satellite or found[last, END] != step:
                 if count == len(found):
                     return -1
-                found[count, 0], found[count, 1] = satellite, step
+                found[count, SATELLITE], found[count, FIRST] = satellite, step
                 count += 1
-            step = found[count - 1, 2] = math.ceil(min(step + awake_s / step_s, steps))
+            step = found[count - 1, END] = math.ceil(min(step + awake_s / step_s, steps))
     return count
 
 
@@ -203,12 +194,10 @@ def find_passes(
 ) -> Ints:
     """Rows of (satellite, first step, end), by satellite and time, that cover every step at which
     a satellite is in one of the cones of its group. Group -1 has none."""
-    room = 1024 + steps // 2
+    room, watches = 1024 + steps // 2, np.empty((cones.shape[1], _WATCH_COLUMNS))
     while True:
-        found = np.empty((room, 3), np.int64)
-        count = _find(
-            elements, group, cones, lon, step_s, steps, np.empty((cones.shape[1], 4)), found
-        )
+        found = np.empty((room, END + 1), np.int64)
+        count = _find(elements, group, cones, lon, step_s, steps, watches, found)
         if count >= 0:
             return found[:count]
         room *= 4
@@ -217,8 +206,8 @@ def find_passes(
 @kernel
 def _most_at_once(passes: Ints, change: Ints) -> int:
     for row in range(len(passes)):
-        change[passes[row, 1]] += 1
-        change[passes[row, 2]] -= 1
+        change[passes[row, FIRST]] += 1
+        change[passes[row, END]] -= 1
     now = most = 0
     for step in range(len(change)):
         now += change[step]
@@ -235,8 +224,9 @@ def most_at_once(passes: Ints, samples: int) -> int:
 def _clip(passes: Ints, first: int, end: int, clipped: Ints) -> int:
     count = 0
     for row in range(len(passes)):
-        start, stop = max(passes[row, 1], first), min(passes[row, 2], end)
-        clipped[count, 0], clipped[count, 1], clipped[count, 2] = passes[row, 0], start, stop
+        start, stop = max(passes[row, FIRST], first), min(passes[row, END], end)
+        clipped[count, SATELLITE] = passes[row, SATELLITE]
+        clipped[count, FIRST], clipped[count, END] = start, stop
         count += start < stop
     return count
 

@@ -15,15 +15,32 @@ from reference_engine.basics.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
 from reference_engine.examination.fast import arc, gain
 from reference_engine.examination.fast.arc import EARTH
 from reference_engine.examination.fast.jit import inline, kernel, part
-from reference_engine.examination.fast.maths import DEG, angle_deg, asin, atan2, sin_cos
+from reference_engine.examination.fast.maths import (
+    DEG,
+    Range,
+    angle_deg,
+    asin,
+    atan2,
+    cos_of,
+    sin_cos,
+    sin_of,
+)
 from reference_engine.examination.fast.search_points import (
+    AT_ARC,
+    AT_MINUS_EDGE,
+    AT_PLUS_EDGE,
     BIN,
     CO_FREQ_EDGES,
     ELEVATION_EDGES,
     ELEVATIONS,
     EXCLUSION,
+    POINT_ORDER,
+    POINT_PHI,
+    POINT_THETA,
+    ROOTS_PER_SIDE,
     SIN_ARC_ELEVATION,
     SPIN,
+    TOLERANCE_DEG,
     VELOCITY,
     Probe,
     Rules,
@@ -51,9 +68,14 @@ from reference_engine.examination.search.common import BIN_ROUNDING, VELOCITY_ST
 from reference_engine.examination.search.downlink import HIGHEST_STATION_DEG, SLOTS_PER_RING
 
 _LEAF_POINTS = 8
-_SLACK_DB, _SLACK_DEG = 1e-6, 1e-3  # against rounding; a root is found to 6e-4°
-_ANY = (-180.0, 180.0)
-Range = tuple[float, float]
+_SLACK_DB, _SLACK_DEG = 1e-6, 1e-3  # against rounding
+_ANY = Range(-180.0, 180.0)
+
+# The columns of a cell that waits on the stack: its rings, its range of θ, and a bit for each
+# victim that it may still serve.
+STACK_COLUMNS = 5
+_INNER, _OUTER, _FIRST_DEG, _LAST_DEG, _LIVE = range(STACK_COLUMNS)
+MOST_VICTIMS = 53  # in one sweep: the bits that a floating-point number holds exactly
 
 
 class Extent(NamedTuple):
@@ -87,7 +109,7 @@ def _extent(view: View, inner: float, outer: float, theta_span: float) -> Extent
     _, near_psi, _, _ = _on_ring(view, inner)
     mid_sin, mid_psi, mid_sin_psi, _ = _on_ring(view, (inner + outer) / 2)
     far_sin, far_psi, far_sin_psi, longest_km = _on_ring(view, outer)
-    half_sin = sin_cos(theta_span / 4)[0]
+    half_sin = sin_of(theta_span / 4)
     return Extent(
         _corner((outer - inner) / 2, mid_sin * far_sin, half_sin),
         _corner(max(far_psi - mid_psi, mid_psi - near_psi), mid_sin_psi * far_sin_psi, half_sin),
@@ -99,7 +121,7 @@ def _extent(view: View, inner: float, outer: float, theta_span: float) -> Extent
 @inline
 def _arc_end(lat_deg: float) -> float:
     """The longitude, from a station's own, at which the arc sets."""
-    return 2 * DEG * atan2(arc.station_end(EARTH * sin_cos(lat_deg / DEG)[1]), 1.0)
+    return 2 * DEG * atan2(arc.station_end(EARTH * cos_of(lat_deg / DEG)), 1.0)
 
 
 @part
@@ -112,7 +134,7 @@ def _alpha_range(at: Probe, extent: Extent, lats: Range) -> tuple[Range, float]:
     blur = DEG * (extent.ray + extent.ground * EARTH_RADIUS_KM / nearest_km)
     here = _arc_end(at.lat_deg)
     ends_move = spread_deg(extent.ground, at.cos_lat) + max(
-        _arc_end(lats[0]) - here, here - _arc_end(lats[1])
+        _arc_end(lats.low) - here, here - _arc_end(lats.high)
     )
     p, angle = EARTH * at.cos_lat, abs(at.alpha)
     cos, sin = arc.arc_point(arc.station_end(p))
@@ -130,20 +152,21 @@ def _alpha_range(at: Probe, extent: Extent, lats: Range) -> tuple[Range, float]:
 def _signed(centre: float, least: float, most: float) -> Range:
     """An angle that passes through zero to change its sign."""
     if least <= 0:
-        return -most, most
-    return (least, most) if centre > 0 else (-most, -least)
+        return Range(-most, most)
+    return Range(least, most) if centre > 0 else Range(-most, -least)
 
 
 @inline
 def _unsigned(angles: Range) -> Range:
-    return max(angles[0], -angles[1], 0.0), min(max(-angles[0], angles[1]), 180.0)
+    return Range(max(angles.low, -angles.high, 0.0), min(max(-angles.low, angles.high), 180.0))
 
 
 @part
 def _survivors(
     rules: Rules, masks: Masks, view: View, at: Probe, extent: Extent, live: int, best: Floats
 ) -> tuple[int, int]:
-    """The victims for which the cell may hold a better point, and the roots that it may hold."""
+    """The victims for which the cell may hold a better point, and the roots that it may hold,
+    each as bits."""
     lines, reach = rules.lines, DEG * extent.ground
     south = max(at.lat_deg - reach, rules.lat_min, -HIGHEST_STATION_DEG)
     north = min(at.lat_deg + reach, rules.lat_max, HIGHEST_STATION_DEG)
@@ -161,33 +184,36 @@ def _survivors(
     alphas, arc_moves = _ANY, 360.0
     if abs(at.lat_deg) + reach < 81.29:  # the arc is in sight throughout
         alphas, arc_moves = _alpha_range(
-            at, extent, (max(abs(at.lat_deg) - reach, 0.0), abs(at.lat_deg) + reach)
+            at, extent, Range(max(abs(at.lat_deg) - reach, 0.0), abs(at.lat_deg) + reach)
         )
     ray_deg = DEG * extent.ray
-    xs = (abs(at.x_angle) - ray_deg, abs(at.x_angle) + ray_deg)  # its sign is that of α
-    xs = (xs[0] if alphas[0] > 0 else -xs[1], -xs[0] if alphas[1] < 0 else xs[1])
+    xs = Range(abs(at.x_angle) - ray_deg, abs(at.x_angle) + ray_deg)  # its sign is that of α
+    xs = Range(xs.low if alphas.low > 0 else -xs.high, -xs.low if alphas.high < 0 else xs.high)
     b, c = mask_angles_deg(rules.mask_kind, at)
     bs, cs = xs, _ANY
     if rules.mask_kind == ALPHA_MASK:
         bs, cs = alphas, circular_range(c, arc_moves, -180.0)
     elif rules.mask_kind == AZIMUTH_MASK:
-        across = spread_deg(extent.ray, math.sqrt(1 - at.local[2] ** 2))
-        bs, cs = (b - across, b + across), (c - ray_deg, c + ray_deg)
-    pfd_db = pfd_range(masks, view.table, bs, cs)[1]
+        _, _, northward = at.local
+        across = spread_deg(extent.ray, math.sqrt(1 - northward**2))
+        bs, cs = Range(b - across, b + across), Range(c - ray_deg, c + ray_deg)
+    pfd_db = pfd_range(masks, view.table, bs, cs).high
 
-    zones, angles = line_range(lines, EXCLUSION, south, north), xs if rules.zone_in_x else alphas
+    # Not from south to north only: a boundary search also tries points where no station may be.
+    zones = line_range(lines, EXCLUSION, at.lat_deg - reach, at.lat_deg + reach)
+    angles = xs if rules.zone_in_x else alphas
     lowest_deg = 90.0
     for row in range(
         int(step_value(lines, ELEVATION_EDGES, south)),
         int(step_value(lines, ELEVATION_EDGES, north)) + 1,
     ):
-        lowest_deg = min(lowest_deg, line_range(lines, ELEVATIONS + row, 0.0, 360.0)[0])
+        lowest_deg = min(lowest_deg, line_range(lines, ELEVATIONS + row, 0.0, 360.0).low)
     may_operate = (
-        _unsigned(angles)[1] + _SLACK_DEG >= zones[0]
+        _unsigned(angles).high + _SLACK_DEG >= zones.low
         and extent.highest_deg + _SLACK_DEG >= lowest_deg
     )
-    least_lat, most_lat = _unsigned((south, north))
-    cos_least = sin_cos(least_lat / DEG)[1]
+    least_lat, most_lat = _unsigned(Range(south, north))
+    cos_least = cos_of(least_lat / DEG)
     sin_arc = (cos_least - EARTH) / math.sqrt(1 + EARTH * EARTH - 2 * EARTH * cos_least) + 1e-9
     by_latitude_db = latitude_limit_db(min(most_lat, 63.75) if least_lat <= 63.75 else most_lat)
     across, speed = sweep_rate(view, at)
@@ -199,7 +225,7 @@ def _survivors(
         if not live >> victim & 1:
             continue
         pattern = rules.patterns[victim]
-        gain_dbi = gain.gain_range_dbi(pattern, near, far, (0.0, 360.0))[1] + _SLACK_DB
+        gain_dbi = gain.gain_range_dbi(pattern, near, far, gain.ANY_PLANE).high + _SLACK_DB
         margin_db = (
             pfd_db + gain_dbi - gain.peak_dbi(pattern) - threshold_db(rules, victim, by_latitude_db)
         )
@@ -209,15 +235,23 @@ def _survivors(
             and slowest * VELOCITY_STEPS_PER_RAD_S > best[victim, VELOCITY] + 1
         )
         if not beaten and not (may_operate and sin_arc >= rules.victims[victim, SIN_ARC_ELEVATION]):
-            at_zone_dbi = gain.gain_range_dbi(pattern, zones[0], zones[1], (0.0, 0.0))[0]
+            at_zone_dbi = gain.gain_range_dbi(pattern, zones.low, zones.high, Range(0.0, 0.0)).low
             if rules.zone_counts:
-                beaten = _unsigned(angles)[0] - _SLACK_DEG >= zones[1]
+                beaten = _unsigned(angles).low - _SLACK_DEG >= zones.high
             else:
                 beaten = gain_dbi < min(gain.peak_dbi(pattern) - 30, at_zone_dbi)
         live ^= beaten << victim
-    low, high = angles[0] - _SLACK_DEG, angles[1] + _SLACK_DEG
-    roots = (low <= 0 <= high) + 2 * (low <= zones[1] and high >= zones[0])
-    return live, roots + 4 * (low <= -zones[0] and high >= -zones[1])
+    low, high = angles.low - _SLACK_DEG, angles.high + _SLACK_DEG
+    at_arc = low <= 0 <= high
+    at_plus = low <= zones.high and high >= zones.low
+    at_minus = low <= -zones.low and high >= -zones.high
+    return live, at_arc << AT_ARC | at_plus << AT_PLUS_EDGE | at_minus << AT_MINUS_EDGE
+
+
+@inline
+def _put(cell: Floats, inner: int, outer: int, first: float, last: float, live: int) -> None:
+    cell[_INNER], cell[_OUTER], cell[_LIVE] = inner, outer, live
+    cell[_FIRST_DEG], cell[_LAST_DEG] = first, last
 
 
 @kernel
@@ -230,39 +264,42 @@ def sweep(
     wanted: Bools,
     best: Floats,
 ) -> None:
-    """Check the given points (θ, φ, order) or, with none, the grid; the grid marks in ``wanted``
+    """Check the given points or, with none, the grid; the grid marks in ``wanted``
     the boundary searches that might find a better point."""
     everyone, depth = (1 << len(best)) - 1, 0
     for row in range(len(given)):
-        check(rules, masks, view, everyone, given[row, 0], given[row, 1], int(given[row, 2]), best)
+        theta, phi = given[row, POINT_THETA], given[row, POINT_PHI]
+        check(rules, masks, view, everyone, theta, phi, int(given[row, POINT_ORDER]), best)
     for quarter in range(2 * rules.sides if view.rings and not len(given) else 0):
-        stack[depth, 0], stack[depth, 1], stack[depth, 4] = 1, view.rings, everyone
-        stack[depth, 2], stack[depth, 3] = 90 * quarter - 90, 90 * quarter
+        _put(stack[depth], 1, view.rings, 90.0 * quarter - 90, 90.0 * quarter, everyone)
         depth += 1
     ring_deg, span_deg = view.widest_deg / max(view.rings, 1), 180.0 * rules.sides
     while depth:
         depth -= 1
         cell = stack[depth]
-        inner, outer, first, last = int(cell[0]), int(cell[1]), cell[2], cell[3]
+        inner, outer = int(cell[_INNER]), int(cell[_OUTER])
+        first, last = cell[_FIRST_DEG], cell[_LAST_DEG]
         at = probe(view, needs_x(rules), (first + last) / 2, ring_deg * (inner + outer) / 2)
-        extent = _extent(view, ring_deg * inner / DEG, ring_deg * outer / DEG, (last - first) / DEG)
-        live, roots = _survivors(rules, masks, view, at, extent, int(cell[4]), best)
+        # With a root, the widened cell holds the other end of the bracket that found it.
+        widened = (last - first + 2 * TOLERANCE_DEG) / DEG
+        extent = _extent(view, ring_deg * inner / DEG, ring_deg * outer / DEG, widened)
+        live, roots = _survivors(rules, masks, view, at, extent, int(cell[_LIVE]), best)
         if not live:
             continue
         around = (last - first) / span_deg * max(16.0, math.tau * outer)
         if (outer - inner + 1) * around > _LEAF_POINTS:
-            other = stack[depth + 1]
-            other[0], other[1], other[2], other[3] = inner, outer, first, last
-            cell[4] = other[4] = live
             if outer > inner and outer - inner + 1 > (last - first) / DEG * outer:
-                cell[1], other[0] = (inner + outer) // 2, (inner + outer) // 2 + 1
+                middle = (inner + outer) // 2
+                _put(stack[depth], inner, middle, first, last, live)
+                _put(stack[depth + 1], middle + 1, outer, first, last, live)
             else:
-                cell[3] = other[2] = (first + last) / 2
+                _put(stack[depth], inner, outer, first, (first + last) / 2, live)
+                _put(stack[depth + 1], inner, outer, (first + last) / 2, last, live)
             depth += 2
             continue
         for ring in range(inner, outer + 1):
-            for sign in range(3):
-                wanted[ring, 3 * (first >= 90) + sign] |= (roots >> sign & 1) == 1
+            for root in range(ROOTS_PER_SIDE):
+                wanted[ring, ROOTS_PER_SIDE * (first >= 90) + root] |= (roots >> root & 1) == 1
             steps, phi = max(16, math.ceil(math.tau * ring)), view.widest_deg * ring / view.rings
             for slot in range(
                 math.ceil((first + 90) / span_deg * steps),

@@ -35,14 +35,21 @@ from reference_engine.examination.search.downlink import (
 )
 
 SPIN = math.radians(EARTH_RATE_DEG_S)
-_TOLERANCE_DEG = math.degrees(ROOT_TOLERANCE_RAD)
+TOLERANCE_DEG = math.degrees(ROOT_TOLERANCE_RAD)
 
 # The rows of Rules.lines. MIN_ELEV comes last, with a row for each of its latitudes.
 EXCLUSION, CO_FREQ_EDGES, ELEVATION_EDGES, ELEVATIONS = range(4)
 # The columns of Rules.victims: levels are in the base bandwidth.
 LIMIT_DB, LATITUDE_DEPENDENT, SIN_ARC_ELEVATION = range(3)
 # The columns of a victim's best candidate.
-BIN, VELOCITY, ORDER, THETA, PHI = range(5)
+BEST_COLUMNS = 5
+BIN, VELOCITY, ORDER, THETA, PHI = range(BEST_COLUMNS)
+# The columns of a point to be checked.
+POINT_COLUMNS = 3
+POINT_THETA, POINT_PHI, POINT_ORDER = range(POINT_COLUMNS)
+# The boundary searches on each side of a ring: for the angles 0, +α0 and -α0.
+ROOTS_PER_SIDE = 3
+AT_ARC, AT_PLUS_EDGE, AT_MINUS_EDGE = range(ROOTS_PER_SIDE)
 
 
 class Rules(NamedTuple):
@@ -164,7 +171,8 @@ def needs_x(rules: Rules) -> bool:
 @inline
 def mask_angles_deg(kind: int, at: Probe) -> tuple[float, float]:
     if kind == AZIMUTH_MASK:
-        return DEG * atan2(at.local[0], at.local[1]), DEG * asin(at.local[2])
+        east, down, north = at.local
+        return DEG * atan2(east, down), DEG * asin(north)
     return (at.x_angle, at.x_delta_long) if kind == X_MASK else (at.alpha, at.delta_long)
 
 
@@ -206,13 +214,15 @@ def check(
     if step_value(lines, CO_FREQ_EDGES, lat) <= 0:
         return
     b, c = mask_angles_deg(rules.mask_kind, at)
-    pfd_db, by_latitude_db = pfd_at(masks, view.table, b, c, NO_HINTS)[0], latitude_limit_db(lat)
+    pfd_db, _ = pfd_at(masks, view.table, b, c, NO_HINTS)
+    by_latitude_db = latitude_limit_db(lat)
     angle, log_angle = abs(at.alpha), gain.log_angle(abs(at.alpha))
     cos, sin = arc.arc_point(at.t)
     to_arc = (cos - EARTH * at.cos_lat, sin, -EARTH * at.sin_lat)
     reach = math.sqrt(to_arc[0] ** 2 + sin * sin + to_arc[2] ** 2)
     forward = (to_arc[0] / reach, sin / reach, to_arc[2] / reach)
-    velocity = np.rint(sweep_rate(view, at)[0] / at.distance * VELOCITY_STEPS_PER_RAD_S)
+    across, _ = sweep_rate(view, at)
+    velocity = np.rint(across / at.distance * VELOCITY_STEPS_PER_RAD_S)
     for victim in range(len(best)):
         if not live >> victim & 1:
             continue
@@ -256,7 +266,7 @@ def past(rules: Rules, view: View, sign: int, theta: float, ring: int) -> tuple[
     at = probe(view, rules.zone_in_x, theta, phi)
     if ring > view.rings and not _high_enough(rules.lines, at):  # WCGD_CalcPhiFromThetaElev
         phi, beyond = 0.0, phi
-        while beyond - phi > _TOLERANCE_DEG:
+        while beyond - phi > TOLERANCE_DEG:
             middle = (phi + beyond) / 2
             if _high_enough(rules.lines, probe(view, rules.zone_in_x, theta, middle)):
                 phi = middle
@@ -272,26 +282,31 @@ def past(rules: Rules, view: View, sign: int, theta: float, ring: int) -> tuple[
 def find_roots(rules: Rules, view: View, wanted: Bools, found: Floats) -> int:
     """WCGD_CheckAlphaPhiCase and WCGD_CheckAlphaElevCase, wherever ``wanted[ring, slot]`` is set.
 
-    Each row found is θ, φ and the point's order.
+    Returns the number of points found.
     """
     count = 0
     for ring in range(1, view.rings + 2):
-        for slot in range(3 * rules.sides):
+        for slot in range(ROOTS_PER_SIDE * rules.sides):
             if not wanted[ring, slot]:
                 continue
-            sign, good = (slot + 1) % 3 - 1, 180.0 * (slot // 3) - 90
-            bad, at_first = good + 180, past(rules, view, sign, good, ring)[0]
-            if at_first == past(rules, view, sign, bad, ring)[0]:
+            side, root = divmod(slot, ROOTS_PER_SIDE)
+            sign, good = -1 if root == AT_MINUS_EDGE else root, 180.0 * side - 90
+            bad = good + 180
+            at_first, _ = past(rules, view, sign, good, ring)
+            at_last, _ = past(rules, view, sign, bad, ring)
+            if at_first == at_last:
                 continue
             if not at_first:
                 good, bad = bad, good
-            while abs(good - bad) > _TOLERANCE_DEG:
+            while abs(good - bad) > TOLERANCE_DEG:
                 middle = (good + bad) / 2
-                if past(rules, view, sign, middle, ring)[0]:
+                beyond, _ = past(rules, view, sign, middle, ring)
+                if beyond:
                     good = middle
                 else:
                     bad = middle
-            found[count, 0], found[count, 1] = good, past(rules, view, sign, good, ring)[1]
-            found[count, 2] = ring * SLOTS_PER_RING + FIRST_ROOT_SLOT + slot
+            _, phi = past(rules, view, sign, good, ring)
+            found[count, POINT_THETA], found[count, POINT_PHI] = good, phi
+            found[count, POINT_ORDER] = ring * SLOTS_PER_RING + FIRST_ROOT_SLOT + slot
             count += 1
     return count

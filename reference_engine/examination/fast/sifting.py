@@ -11,7 +11,7 @@ from reference_engine.basics.arrays import Floats, Ints
 from reference_engine.examination.fast.entries import Entries, Shells
 from reference_engine.examination.fast.jit import kernel, part
 from reference_engine.examination.fast.maths import rough_half, rough_sin_cos
-from reference_engine.examination.fast.passes import (
+from reference_engine.examination.fast.orbits import (
     COS_I,
     LOWEST,
     MEAN,
@@ -22,13 +22,20 @@ from reference_engine.examination.fast.passes import (
     PERIGEE_RATE,
     SIN_I,
     A,
-    most_at_once,
     place,
-    within,
 )
+from reference_engine.examination.fast.passes import lengths, most_at_once, pass_at, within
 from reference_engine.examination.fast.site import Site
-from reference_engine.examination.fast.sky import Bounds
-from reference_engine.examination.fast.stepping import BATCH_ENTRIES, TILE, scratch
+from reference_engine.examination.fast.sky_map import (
+    CEILING,
+    EAST_OFFSET,
+    EAST_SCALE,
+    FLOOR,
+    NORTH_OFFSET,
+    NORTH_SCALE,
+    Bounds,
+)
+from reference_engine.examination.fast.workspace import BATCH_ENTRIES, TILE, scratch, tile_of
 
 Singles = NDArray[np.float32]
 
@@ -38,8 +45,8 @@ _LOWEST, _HIGHEST = -1e30, 1e30  # between the ceilings that mean never and alwa
 class Maps(NamedTuple):
     """The sky of each shell."""
 
-    grid: Singles
-    bounds: Bounds  # [shell, cell, (ceiling, floor)]
+    grid: Singles  # [shell, field of Grid]
+    bounds: Bounds  # [shell, cell, bound]
     side: int  # cells along each side, with the border
 
 
@@ -50,19 +57,28 @@ class Tracks(NamedTuple):
     shells: Shells
     maps: Maps
     elements: Floats
-    passes: Ints  # in samples
-    times_s: Floats  # of the samples
+    passes: Ints
+    times_s: Floats
+
+
+class _Rough(NamedTuple):
+    """A tile of one satellite's samples."""
+
+    floors: Singles
+    along: Singles  # its unit vector in its own plane: along the line of nodes, and across it
+    across: Singles
+    cells: Singles  # first half the node's longitude, and then the number of the cell
 
 
 @part
-def _look_up(tracks: Tracks, satellite: int, start: int, ceilings: Singles, work: Singles) -> None:
-    """The ceilings of a satellite's cells at some samples; their floors go in ``work[0]``.
+def _look_up(tracks: Tracks, satellite: int, start: int, ceilings: Singles, work: _Rough) -> None:
+    """The ceilings of a satellite's cells at some samples; their floors go in ``work``.
 
     It is placed only roughly, for which the cells allow.
     """
     site, maps, orbit, size = tracks.site, tracks.maps, tracks.elements[satellite], len(ceilings)
     shell, times_s = tracks.shells.of_satellite[satellite], tracks.times_s[start:]
-    floors, along, across, cells = work[0], work[1], work[2], work[3]
+    floors, along, across, cells = work
     phase, rate = orbit[MEAN] + orbit[PERIGEE], orbit[MEAN_RATE] + orbit[PERIGEE_RATE]
     node, node_rate = orbit[NODE] - site.lon, orbit[NODE_RATE]
     for i in range(size):
@@ -75,8 +91,8 @@ def _look_up(tracks: Tracks, satellite: int, start: int, ceilings: Singles, work
         across[i], along[i] = rough_sin_cos(along[i])
     cos_i, sin_i = np.float32(orbit[COS_I]), np.float32(orbit[SIN_I])
     cos_lat, sin_lat = np.float32(site.cos_lat), np.float32(site.sin_lat)
-    north_scale, north_offset = maps.grid[shell, 0], maps.grid[shell, 1]
-    east_scale, east_offset = maps.grid[shell, 2], maps.grid[shell, 3]
+    north_scale, north_offset = maps.grid[shell, NORTH_SCALE], maps.grid[shell, NORTH_OFFSET]
+    east_scale, east_offset = maps.grid[shell, EAST_SCALE], maps.grid[shell, EAST_OFFSET]
     zero, side, edge = np.float32(0), np.float32(maps.side), np.float32(maps.side - 1)
     # The map is of the near side only. Cell 0 stands for the rest, and for a satellite too low.
     near = zero if orbit[A] >= orbit[LOWEST] else np.float32(2)
@@ -92,23 +108,20 @@ def _look_up(tracks: Tracks, satellite: int, start: int, ceilings: Singles, work
     bounds = maps.bounds[shell]
     for i in range(size):
         cell = np.uint32(np.int32(cells[i]))
-        ceilings[i], floors[i] = bounds[cell, 0], bounds[cell, 1]
-
-
-def _workspace() -> tuple[Singles, Floats]:
-    return scratch("rough tile", (5, TILE), np.float32), scratch("tile", (8, TILE))
+        ceilings[i], floors[i] = bounds[cell, CEILING], bounds[cell, FLOOR]
 
 
 @kernel
 def _survey(
-    tracks: Tracks, first: int, highest: Singles, slots: int, work: Singles, ceilings: Singles
+    tracks: Tracks, first: int, highest: Singles, slots: int, work: _Rough, ceilings: Singles
 ) -> None:
     """Store every entry's ceiling, and raise ``highest[:slots, sample]`` to the highest floors."""
-    passes, floors, stored = tracks.passes, work[0], 0
+    passes, floors, stored = tracks.passes, work.floors, 0
     for row in range(len(passes)):
-        for start in range(passes[row, 1], passes[row, 2], TILE):
-            size = min(TILE, passes[row, 2] - start)
-            _look_up(tracks, passes[row, 0], start, ceilings[stored : stored + size], work)
+        satellite, begin, end = pass_at(passes, row)
+        for start in range(begin, end, TILE):
+            size = min(TILE, end - start)
+            _look_up(tracks, satellite, start, ceilings[stored : stored + size], work)
             stored += size
             for slot in range(slots):
                 held = highest[slot][start - first :]
@@ -121,7 +134,8 @@ def _keep(tracks: Tracks, first: int, bar: Singles, ceilings: Singles, kept: Ent
     """Place exactly the entries whose ceilings reach the bar of their sample."""
     passes, stored, count = tracks.passes, 0, 0
     for row in range(len(passes)):
-        start, size = passes[row, 1] - first, passes[row, 2] - passes[row, 1]
+        satellite, begin, end = pass_at(passes, row)
+        start, size = begin - first, end - begin
         own, bars, samples = ceilings[stored:], bar[start:], kept.sample[count:]
         found = np.uint64(0)
         for i in range(size):
@@ -130,24 +144,22 @@ def _keep(tracks: Tracks, first: int, bar: Singles, ceilings: Singles, kept: Ent
         span = slice(count, count + int(np.int64(found)))
         stored, count = stored + size, span.stop
         if found:
-            times_s, satellites = kept.level_db[span], kept.satellite[span]
+            times_s, satellites = kept.level_db[span], kept.satellite[span]  # the row is borrowed
             for i in range(len(times_s)):
-                times_s[i], satellites[i] = (
-                    tracks.times_s[np.uint64(first + samples[i])],
-                    passes[row, 0],
-                )
-            orbit = tracks.elements[passes[row, 0]]
+                times_s[i] = tracks.times_s[np.uint64(first + samples[i])]
+                satellites[i] = satellite
+            orbit = tracks.elements[satellite]
             place(orbit, tracks.site.lon, times_s, kept.x[span], kept.y[span], kept.z[span])
     return count
 
 
 def _sifted(tracks: Tracks, batch: slice, slots: int | None) -> Entries:
     tracks = tracks._replace(passes=within(tracks.passes, batch.start, batch.stop))
-    room = int((tracks.passes[:, 2] - tracks.passes[:, 1]).sum())
+    room = int(lengths(tracks.passes).sum())
     highest = scratch("floors", (slots or 1, batch.stop - batch.start), np.float32)
     highest.fill(_HIGHEST if slots == 0 else _LOWEST)
     entries, ceilings = Entries.room_for(room), scratch("ceilings", (room,), np.float32)
-    _survey(tracks, batch.start, highest, slots or 0, _workspace()[0], ceilings)
+    _survey(tracks, batch.start, highest, slots or 0, tile_of(_Rough, np.float32), ceilings)
     count = _keep(tracks, batch.start, highest[-1], ceilings, entries)
     return Entries._make(column[:count] for column in entries)
 
@@ -170,6 +182,6 @@ def by_time(tracks: Tracks, slots: int | None) -> Iterator[tuple[slice, Entries,
 def by_satellite(tracks: Tracks) -> Iterator[Entries]:
     """Every entry that may count, some whole passes at a time."""
     passes, every = tracks.passes, slice(0, len(tracks.times_s))
-    batches = np.cumsum(passes[:, 2] - passes[:, 1]) // BATCH_ENTRIES
+    batches = np.cumsum(lengths(passes)) // BATCH_ENTRIES
     for some in np.split(passes, np.flatnonzero(np.diff(batches)) + 1):
         yield _sifted(tracks._replace(passes=some), every, None)

@@ -7,10 +7,9 @@ import numpy as np
 
 from reference_engine.basics.arrays import Floats
 from reference_engine.basics.constants import EARTH_RADIUS_KM
-from reference_engine.examination.fast import arc
-from reference_engine.examination.fast.arc import EARTH, Vector
+from reference_engine.examination.fast.arc import Vector
 from reference_engine.examination.fast.jit import inline, part
-from reference_engine.examination.fast.maths import DEG, asin, atan2, sin_cos
+from reference_engine.examination.fast.maths import DEG, angle_deg, asin, atan2
 from reference_engine.examination.fast.tables import Lines, line_at, pack_curves
 from reference_engine.filed.operating import OperatingParameters
 from reference_engine.physics import geometry as geo
@@ -25,6 +24,7 @@ class Site(NamedTuple):
     gso_z: float
     sin_lowest: float  # of the least and the greatest minimum elevation
     sin_highest: float
+    elevation_row: int  # of the lines that give the minimum elevation by azimuth
     zone_in_x: bool
 
 
@@ -43,6 +43,7 @@ def site_of(
         float(to_gso[2]),
         math.sin(math.radians(min(elevation.values))),
         math.sin(math.radians(max(elevation.values))),
+        0,
         parameters.exclusion_angle == "X",
     )
     return site, pack_curves([elevation])
@@ -68,6 +69,30 @@ def line_to(cos_lat: float, sin_lat: float, x: float, y: float, z: float) -> tup
 
 
 @inline
+def direction_to(site: Site, x: float, y: float, z: float) -> Vector:
+    line, _ = line_to(site.cos_lat, site.sin_lat, x, y, z)
+    return line
+
+
+@inline
+def from_local(site: Site, east: float, north: float, up: float) -> Vector:
+    return up * site.cos_lat - north * site.sin_lat, east, up * site.sin_lat + north * site.cos_lat
+
+
+@inline
+def to_local(site: Site, line: Vector) -> Vector:
+    """East, north and up."""
+    x, y, z = line
+    return y, z * site.cos_lat - x * site.sin_lat, x * site.cos_lat + z * site.sin_lat
+
+
+@inline
+def off_axis_deg(site: Site, line: Vector) -> float:
+    """The angle from the GSO satellite."""
+    return angle_deg(line[0], line[1], line[2], site.gso_x, site.gso_y, site.gso_z)
+
+
+@inline
 def azimuth_deg(cos_lat: float, sin_lat: float, line: Vector) -> float:
     azimuth = DEG * atan2(line[1], line[2] * cos_lat - line[0] * sin_lat)
     return azimuth + 360 if azimuth < 0 else azimuth
@@ -75,7 +100,8 @@ def azimuth_deg(cos_lat: float, sin_lat: float, line: Vector) -> float:
 
 @part
 def _clears_by_azimuth(site: Site, elevation: Lines, line: Vector, sine: float) -> bool:
-    return DEG * asin(sine) >= line_at(elevation, 0, azimuth_deg(site.cos_lat, site.sin_lat, line))
+    azimuth = azimuth_deg(site.cos_lat, site.sin_lat, line)
+    return DEG * asin(sine) >= line_at(elevation, site.elevation_row, azimuth)
 
 
 @inline
@@ -84,44 +110,6 @@ def clears_elevation(site: Site, elevation: Lines, line: Vector) -> bool:
     if sine >= site.sin_highest:
         return True
     return sine >= site.sin_lowest and _clears_by_azimuth(site, elevation, line, sine)
-
-
-@part
-def _zone_angle_deg(site: Site, line: Vector, satellite: Vector) -> float:
-    """Unsigned α, or X where the exclusion zone is filed in X."""
-    if site.zone_in_x:
-        return arc.x_angle(line, satellite)[0]
-    return abs(arc.alpha(EARTH * site.cos_lat, EARTH * site.sin_lat, line, 1.0, 0.0)[0])
-
-
-@part
-def zone_band(site: Site, zone_deg: float) -> tuple[float, float, float]:
-    """The cosine of the zone's angle, and the sines of the declinations that bound the zone."""
-    p, z = EARTH * site.cos_lat, EARTH * site.sin_lat
-    cos, sin = arc.arc_point(arc.station_end(p))
-    middle, end = atan2(-z, 1 - p), atan2(-z, math.sqrt((cos - p) ** 2 + sin * sin))
-    zone = zone_deg / DEG + 1e-9
-    south, north = (
-        max(min(middle, end) - zone, -math.pi / 2),
-        min(max(middle, end) + zone, math.pi / 2),
-    )
-    return sin_cos(zone - 2e-9)[1] if zone_deg > 0 else 2.0, sin_cos(south)[0], sin_cos(north)[0]
-
-
-@inline
-def outside_zone(
-    site: Site, zone_deg: float, band: tuple[float, float, float], line: Vector, satellite: Vector
-) -> bool:
-    """α need not be solved for far from the arc, nor near a point known to be on it."""
-    if not site.zone_in_x:
-        if not band[1] <= line[2] <= band[2]:
-            return True
-        p, z = EARTH * site.cos_lat, EARTH * site.sin_lat
-        cos, sin = arc.arc_point(min(arc.first_guess(p, line[0], abs(line[1])), arc.station_end(p)))
-        along = line[0] * (cos - p) + abs(line[1]) * sin - line[2] * z
-        if along > band[0] * math.sqrt((cos - p) ** 2 + sin * sin + z * z) + 1e-12:
-            return False
-    return _zone_angle_deg(site, line, satellite) >= zone_deg
 
 
 @inline

@@ -9,7 +9,7 @@ import numpy as np
 
 from reference_engine.basics.arrays import Floats, Ints
 from reference_engine.examination.fast.jit import inline, part
-from reference_engine.examination.fast.maths import DEG, asin
+from reference_engine.examination.fast.maths import DEG, Range, asin
 from reference_engine.examination.simulation import BASE_BANDWIDTH_KHZ
 from reference_engine.filed.masks import EirpMask, PfdMask
 from reference_engine.filed.operating import Curve, latitude_edges
@@ -17,7 +17,7 @@ from reference_engine.filed.operating import Curve, latitude_edges
 ALPHA_MASK, X_MASK, AZIMUTH_MASK = range(3)
 _KINDS = {"X_deltaLongitude": X_MASK, "azimuth_elevation": AZIMUTH_MASK}
 
-Hints = tuple[int, int, int]
+Hints = tuple[int, int, int]  # the upper row, and the upper point in the lower and the upper row
 NO_HINT: Any = np.int64(0)  # not a literal, for which Numba would compile each function again
 NO_HINTS = (NO_HINT, NO_HINT, NO_HINT)
 
@@ -123,11 +123,12 @@ def line_again(lines: Lines, row: int, x: float, hint: int) -> tuple[float, int]
 
 @inline
 def line_at(lines: Lines, row: int, x: float) -> float:
-    return line_again(lines, row, x, NO_HINT)[0]
+    value, _ = line_again(lines, row, x, NO_HINT)
+    return value
 
 
 @part
-def line_range(lines: Lines, row: int, low: float, high: float) -> tuple[float, float]:
+def line_range(lines: Lines, row: int, low: float, high: float) -> Range:
     """The least and the greatest value of a row between two arguments."""
     at_low, at_high = line_at(lines, row, low), line_at(lines, row, high)
     least, most = min(at_low, at_high), max(at_low, at_high)
@@ -136,7 +137,7 @@ def line_range(lines: Lines, row: int, low: float, high: float) -> tuple[float, 
     while point < end and lines.x[point] <= high:
         least, most = min(least, lines.y[point]), max(most, lines.y[point])
         point += 1
-    return least, most
+    return Range(least, most)
 
 
 @inline
@@ -157,41 +158,40 @@ def table_again(masks: Masks, mask: int, sin_lat: float, hint: int) -> int:
 def pfd_at(masks: Masks, table: int, b: float, c: float, hints: Hints) -> tuple[float, Hints]:
     """D5.1.5, and hints for the next look-up."""
     first, end = masks.first_row[np.uint64(table)], masks.first_row[np.uint64(table + 1)]
-    below, above, share = _bracket_again(masks.b, first, end, b, hints[0])
-    low, low_hint = line_again(masks.rows, below, c, hints[1])
-    high, high_hint = line_again(masks.rows, above, c, hints[2])
+    row_hint, low_hint, high_hint = hints
+    below, above, share = _bracket_again(masks.b, first, end, b, row_hint)
+    low, low_hint = line_again(masks.rows, below, c, low_hint)
+    high, high_hint = line_again(masks.rows, above, c, high_hint)
     return low + share * (high - low), (above, low_hint, high_hint)
 
 
 @part
-def pfd_range(
-    masks: Masks, table: int, b: tuple[float, float], c: tuple[float, float]
-) -> tuple[float, float]:
+def pfd_range(masks: Masks, table: int, b: Range, c: Range) -> Range:
     """Bounds on a table over a rectangle, from each row's own bounds interpolated in b."""
     first, end = masks.first_row[table], masks.first_row[table + 1]
     least, most = math.inf, -math.inf
-    row = bracket(masks.b, first, end, b[0])[0]
-    last = bracket(masks.b, first, end, b[1])[1]
-    low, high = line_range(masks.rows, row, c[0], c[1])
+    row, _, _ = bracket(masks.b, first, end, b.low)
+    _, last, _ = bracket(masks.b, first, end, b.high)
+    low, high = line_range(masks.rows, row, c.low, c.high)
     if row == last:
-        return low, high
+        return Range(low, high)
     while row < last:
-        next_low, next_high = line_range(masks.rows, row + 1, c[0], c[1])
-        for edge in b:
+        next_low, next_high = line_range(masks.rows, row + 1, c.low, c.high)
+        for edge in (b.low, b.high):
             share = min(max((edge - masks.b[row]) / (masks.b[row + 1] - masks.b[row]), 0.0), 1.0)
             least = min(least, low + share * (next_low - low))
             most = max(most, high + share * (next_high - high))
         row, low, high = row + 1, next_low, next_high
-    return least, most
+    return Range(least, most)
 
 
 @inline
-def circular_range(centre_deg: float, half_deg: float, low_deg: float) -> tuple[float, float]:
+def circular_range(centre_deg: float, half_deg: float, low_deg: float) -> Range:
     """A range of an angle that lives in one turn from ``low_deg``; all of it, if it wraps."""
     centre_deg -= 360 * math.floor((centre_deg - low_deg) / 360)
     if centre_deg - half_deg <= low_deg or centre_deg + half_deg >= low_deg + 360:
-        return low_deg, low_deg + 360
-    return centre_deg - half_deg, centre_deg + half_deg
+        return Range(low_deg, low_deg + 360)
+    return Range(centre_deg - half_deg, centre_deg + half_deg)
 
 
 @inline

@@ -11,25 +11,25 @@ from reference_engine.basics.constants import EARTH_RADIUS_KM
 from reference_engine.examination.fast import greedy
 from reference_engine.examination.fast.jit import inline, kernel, part
 from reference_engine.examination.fast.maths import DEG, atan2, from_db
+from reference_engine.examination.fast.orbits import elements_of, place
 from reference_engine.examination.fast.passes import (
     cone,
-    elements_of,
     find_passes,
+    lengths,
     most_at_once,
-    place,
+    pass_at,
     within,
 )
 from reference_engine.examination.fast.site import (
     Site,
     clears_elevation,
-    line_to,
-    outside_zone,
+    direction_to,
     site_of,
     zenith,
-    zone_band,
 )
-from reference_engine.examination.fast.stepping import BATCH_ENTRIES, TILE, scratch
 from reference_engine.examination.fast.tables import Lines, line_at, pack_curves
+from reference_engine.examination.fast.workspace import BATCH_ENTRIES, TILE, scratch, tile_of
+from reference_engine.examination.fast.zone import NO_ZONE, Zone, outside_zone, zone_at
 from reference_engine.examination.planning.stations import Transmitter, eirp_towards_gso_db
 from reference_engine.examination.simulation import BASE_BANDWIDTH_KHZ, Chunk, Simulation, Tally
 from reference_engine.filed.masks import EirpMask
@@ -52,46 +52,66 @@ class _Scene(NamedTuple):
     times_s: Floats
 
 
+class _Sights(NamedTuple):
+    """One satellite from the station, at a tile of samples."""
+
+    x: Floats
+    y: Floats
+    z: Floats
+    dx: Floats  # the line of sight
+    dy: Floats
+    dz: Floats
+    chord2: Floats  # squared, from the line to the GSO satellite; _NOTHING below the horizon
+
+
+class _Eligible(NamedTuple):
+    """The links that one station could make."""
+
+    sample: Ints
+    satellite: Ints
+    lines: Floats
+
+
 @part
-def _sight(scene: _Scene, row: int, start: int, size: int, tile: Floats) -> None:
-    """Fill the rows of the tile with positions, lines of sight and their squared chords from the
-    line to the GSO satellite, which is _NOTHING below the horizon."""
-    site, x, y, z = scene.site, tile[0], tile[1], tile[2]
-    dx, dy, dz, chord2 = tile[3], tile[4], tile[5], tile[6]
-    place(
-        scene.elements[scene.passes[row, 0]], site.lon, scene.times_s[start : start + size], x, y, z
-    )
+def _sight(scene: _Scene, satellite: int, start: int, size: int, tile: _Sights) -> None:
+    site = scene.site
+    x, y, z, dx, dy, dz, chord2 = tile
+    place(scene.elements[satellite], site.lon, scene.times_s[start : start + size], x, y, z)
     for i in range(size):
-        dx[i], dy[i], dz[i] = line_to(site.cos_lat, site.sin_lat, x[i], y[i], z[i])[0]
+        dx[i], dy[i], dz[i] = direction_to(site, x[i], y[i], z[i])
     for i in range(size):
         apart = (dx[i] - site.gso_x) ** 2 + (dy[i] - site.gso_y) ** 2 + (dz[i] - site.gso_z) ** 2
         chord2[i] = apart if dx[i] * site.cos_lat + dz[i] * site.sin_lat > 0 else _NOTHING
 
 
 @inline
-def _eligible(
-    scene: _Scene, zone_deg: float, band: tuple[float, float, float], tile: Floats, i: int
-) -> bool:
-    line = (tile[3, i], tile[4, i], tile[5, i])
+def _eligible(scene: _Scene, zone: Zone, tile: _Sights, i: int) -> bool:
+    line = (tile.dx[i], tile.dy[i], tile.dz[i])
     return clears_elevation(scene.site, scene.elevation, line) and outside_zone(
-        scene.site, zone_deg, band, line, (tile[0, i], tile[1, i], tile[2, i])
+        scene.site, zone, line, (tile.x[i], tile.y[i], tile.z[i])
     )
 
 
+@inline
+def _zone_of(scene: _Scene, satellite: int, known: Zone) -> Zone:
+    """Most satellites have the zone of the one before."""
+    zone_deg = scene.exclusion_deg[scene.group[satellite]]
+    return known if zone_deg == known.angle_deg else zone_at(scene.site, zone_deg)
+
+
 @kernel
-def _keep_nearest(scene: _Scene, tile: Floats, nearest: Floats) -> None:
+def _keep_nearest(scene: _Scene, tile: _Sights, nearest: Floats) -> None:
     """Step 16. ``nearest[:, sample]`` gets the least squared chords, in ascending order."""
-    bar, known_deg, band = nearest[len(nearest) - 1], -1.0, (0.0, 0.0, 0.0)
+    bar, zone = nearest[len(nearest) - 1], NO_ZONE
     for row in range(len(scene.passes)):
-        zone_deg, end = scene.exclusion_deg[scene.group[scene.passes[row, 0]]], scene.passes[row, 2]
-        if zone_deg != known_deg:
-            known_deg, band = zone_deg, zone_band(scene.site, zone_deg)
-        for start in range(scene.passes[row, 1], end, TILE):
+        satellite, first, end = pass_at(scene.passes, row)
+        zone = _zone_of(scene, satellite, zone)
+        for start in range(first, end, TILE):
             size = min(TILE, end - start)
-            _sight(scene, row, start, size, tile)
+            _sight(scene, satellite, start, size, tile)
             for i in range(size):
-                chord2, sample = tile[6, i], np.uint64(start + i)
-                if chord2 < bar[sample] and _eligible(scene, zone_deg, band, tile, i):
+                chord2, sample = tile.chord2[i], np.uint64(start + i)
+                if chord2 < bar[sample] and _eligible(scene, zone, tile, i):
                     for slot in range(len(nearest)):
                         held = nearest[slot, sample]
                         nearest[slot, sample], chord2 = min(held, chord2), max(held, chord2)
@@ -111,21 +131,19 @@ def _add_nearest(nearest: Floats, eirp: Lines, path_db: float, work: Floats, pow
 
 
 @kernel
-def _list_links(scene: _Scene, tile: Floats, ends: Ints, lines: Floats) -> int:
-    """Every eligible (sample, satellite) and its line of sight."""
-    count = 0
+def _list_links(scene: _Scene, tile: _Sights, found: _Eligible) -> int:
+    count, zone = 0, NO_ZONE
     for row in range(len(scene.passes)):
-        satellite, end = scene.passes[row, 0], scene.passes[row, 2]
-        zone_deg = scene.exclusion_deg[scene.group[satellite]]
-        band = zone_band(scene.site, zone_deg)
-        for start in range(scene.passes[row, 1], end, TILE):
+        satellite, first, end = pass_at(scene.passes, row)
+        zone = _zone_of(scene, satellite, zone)
+        for start in range(first, end, TILE):
             size = min(TILE, end - start)
-            _sight(scene, row, start, size, tile)
+            _sight(scene, satellite, start, size, tile)
             for i in range(size):
-                if tile[6, i] < _NOTHING and _eligible(scene, zone_deg, band, tile, i):
-                    ends[count, 0], ends[count, 1] = start + i, satellite
-                    lines[count, 0], lines[count, 1] = tile[3, i], tile[4, i]
-                    lines[count, 2] = tile[5, i]
+                if tile.chord2[i] < _NOTHING and _eligible(scene, zone, tile, i):
+                    found.sample[count], found.satellite[count] = start + i, satellite
+                    line = found.lines[count]
+                    line[0], line[1], line[2] = tile.dx[i], tile.dy[i], tile.dz[i]
                     count += 1
     return count
 
@@ -216,7 +234,7 @@ class Uplink:
             slots = min(station.slots, most_at_once(scene.passes, len(power)))
             nearest = scratch("nearest", (slots, len(power)))
             nearest.fill(_NOTHING)
-            _keep_nearest(scene, scratch("tile", (8, TILE)), nearest)
+            _keep_nearest(scene, tile_of(_Sights), nearest)
             work = scratch("work", (len(power),))
             _add_nearest(nearest, station.eirp, station.path_db, work, power)
 
@@ -232,20 +250,12 @@ class Uplink:
         for batch in _batches(scenes):
             columns = []
             for number, (station, scene) in enumerate(zip(stations, scenes, strict=True)):
-                ends, lines = _links(scene, batch)
-                eirp_db = station.eirp_db(lines)
+                sample, satellite, lines = _links(scene, batch)
+                level_db = station.eirp_db(lines) + station.path_db
                 cos, sin = math.cos(station.site.lon), math.sin(station.site.lon)
                 x, y, z = lines.T
                 shared = np.column_stack([x * cos - y * sin, x * sin + y * cos, z])
-                columns.append(
-                    (
-                        ends[:, 0],
-                        np.full(len(ends), number),
-                        ends[:, 1],
-                        shared,
-                        eirp_db + station.path_db,
-                    )
-                )
+                columns.append((sample, np.full(len(sample), number), satellite, shared, level_db))
             links = greedy.Links(*map(np.concatenate, zip(*columns, strict=True)))
             made = greedy.choose(links, caps, self.simulation.band.parameters)
             np.add.at(power, links.sample[made], 10 ** (links.level_db[made] / 10))
@@ -258,9 +268,9 @@ def _batches(scenes: list[_Scene]) -> Iterator[tuple[int, int]]:
     return ((first, min(first + size, samples)) for first in range(0, samples, size))
 
 
-def _links(scene: _Scene, batch: tuple[int, int]) -> tuple[Ints, Floats]:
+def _links(scene: _Scene, batch: tuple[int, int]) -> _Eligible:
     passes = within(scene.passes, *batch)
-    room = int((passes[:, 2] - passes[:, 1]).sum())
-    ends, lines = np.empty((room, 2), np.int64), np.empty((room, 3))
-    count = _list_links(scene._replace(passes=passes), scratch("tile", (8, TILE)), ends, lines)
-    return ends[:count], lines[:count]
+    room = int(lengths(passes).sum())
+    found = _Eligible(np.empty(room, np.int64), np.empty(room, np.int64), np.empty((room, 3)))
+    count = _list_links(scene._replace(passes=passes), tile_of(_Sights), found)
+    return _Eligible._make(column[:count] for column in found)

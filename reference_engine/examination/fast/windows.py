@@ -15,17 +15,20 @@ from numpy.typing import NDArray
 from reference_engine.basics.arrays import Bools, Floats, Ints
 from reference_engine.examination.decision.histogram import BIN_GUARD, Histogram, bin_of, to_db
 from reference_engine.examination.fast.entries import IN_GAIN_SET, OPERATING, Entries, compete
-from reference_engine.examination.fast.jit import kernel, part
+from reference_engine.examination.fast.jit import inline, kernel
 from reference_engine.examination.fast.maths import from_db, log10
-from reference_engine.examination.fast.stepping import scratch
+from reference_engine.examination.fast.passes import END, FIRST, SATELLITE, lengths
+from reference_engine.examination.fast.workspace import scratch
 from reference_engine.examination.planning.timing import Windows
 from reference_engine.examination.simulation import Chunk, Peak, Tally
 
 Layout = tuple[int, int, int]  # N_SW, N_MSL, N_TW
 Counts = NDArray[np.int32]
 
-# The columns of a spell: an unbroken run of samples in which one satellite operates.
-SATELLITE, FIRST, END, STORED = range(4)
+# A spell is an unbroken run of samples in which one satellite operates. It has the columns of a
+# pass, and then where its entries are stored.
+STORED = END + 1
+_SILENCE = 0  # the bin of a sample without power
 
 
 class Timeline(NamedTuple):
@@ -57,10 +60,10 @@ def _store(entries: Entries, line: Timeline, spells: int, stored: int) -> tuple[
 
 
 def timeline(batches: Iterable[Entries], passes: Ints, samples: int) -> Timeline:
-    room = int((passes[:, 2] - passes[:, 1]).sum())
+    room = int(lengths(passes).sum())
     line = Timeline(
         np.zeros(samples),
-        scratch("spells", (room // 2 + len(passes) + 1, 4), np.int64),
+        scratch("spells", (room // 2 + len(passes) + 1, STORED + 1), np.int64),
         scratch("spell levels", (room,)),
         scratch("spell shares", (room,)),
     )
@@ -78,10 +81,9 @@ def _select(line: Timeline, layout: Layout, queue: Ints, ranks: Floats, chosen: 
     length, slide, sets = layout
     for number in range(len(line.spells)):
         spell = line.spells[number]
-        begins, latest = spell[FIRST], spell[END] - length
-        levels_db, origin = line.level_db[spell[STORED] :], spell[FIRST]
-        repeat = begins // length
-        member = (begins - repeat * length + slide - 1) // slide
+        origin, latest = spell[FIRST], spell[END] - length
+        levels_db, repeat = line.level_db[spell[STORED] :], origin // length
+        member = (origin - repeat * length + slide - 1) // slide
         head = tail = seen = 0  # the queue holds the samples that may yet be a window's peak
         while True:
             if member >= sets:
@@ -100,22 +102,12 @@ def _select(line: Timeline, layout: Layout, queue: Ints, ranks: Floats, chosen: 
             member += 1
 
 
-@part
-def _enter(
-    row: Counts, first: int, end: int, slide: int, sets: tuple[int, int], weight: int
-) -> None:
-    """Add ``weight`` for each step from ``first`` to ``end``, from the first set that starts after
-    it, within a range of sets."""
-    while first < end:
-        if first < sets[0] * slide:
-            member, until = sets[0], sets[0] * slide
-        elif first >= (sets[1] - 1) * slide:
-            member, until = sets[1], end
-        else:
-            member = first // slide + 1
-            until = member * slide
-        row[member] += weight * (min(until, end) - first)
-        first = until
+@inline
+def _first_set_after(offset: int, slide: int, first_set: int, end_set: int) -> int:
+    """The first of a range of sets whose window starts after this offset, or else ``end_set``."""
+    if offset < first_set * slide:
+        return first_set
+    return end_set if offset >= (end_set - 1) * slide else offset // slide + 1
 
 
 @kernel
@@ -125,11 +117,13 @@ def _count(
     counted: int,
     chosen: Ints,
     shift: Floats,
-    work: Floats,
+    power: Floats,
+    tenths: Floats,
     differences: Counts,
     occupied: Bools,
 ) -> tuple[float, int, int]:
-    """Steps 20 to 22. Bin 0 is silence, and ``shift`` moves the others above it.
+    """Steps 20 to 22. ``shift`` moves every level above the bin of silence. ``power`` and
+    ``tenths`` (of a decibel) are working rows.
 
     Returns the highest power, its sample and a window that gives it.
     """
@@ -147,7 +141,7 @@ def _count(
         kept = min(length, counted - origin)  # a set's last window may outlast the run
         first = origin + first_set * slide
         size = (end_set - 1 - first_set) * slide + kept
-        power, tenths, gain_set = work[0], work[1], line.gain_set[first:]
+        gain_set = line.gain_set[first:]
         for i in range(size):
             power[i] = gain_set[i]
         for number in chosen[window]:
@@ -160,16 +154,16 @@ def _count(
         for i in range(size):
             tenths[i] = 100 * log10(max(power[i], 1e-305))
         for i in range(size):
-            begins, ends = first + i - origin, first + i + 1 - origin
+            offset = first + i - origin  # the windows of the sets from since to until hold it
+            since = _first_set_after(offset - kept, slide, first_set, end_set)
+            until = _first_set_after(offset, slide, first_set, end_set)
             for width in range(len(shift)):
-                level = math.floor(tenths[i] + shift[width]) if power[i] > 0 else 0
-                row, occupied[width, level] = differences[width, level], True
-                _enter(row, begins - kept, ends - kept, slide, (first_set, end_set), 1)
-                _enter(row, begins, ends, slide, (first_set, end_set), -1)
-            if power[i] > top:
-                member = max(first_set, (begins - kept) // slide + 1)
-                if member < end_set and member * slide < ends:
-                    top, top_sample, top_window = power[i], first + i, window
+                level = math.floor(tenths[i] + shift[width]) if power[i] > 0 else _SILENCE
+                occupied[width, level] = True
+                differences[width, level, since] += 1
+                differences[width, level, until] -= 1
+            if power[i] > top and since < until:
+                top, top_sample, top_window = power[i], first + i, window
         window = repeat * sets + end_set
     return top, top_sample, top_window
 
@@ -190,9 +184,9 @@ def tally(line: Timeline, windows: Windows, chunk: Chunk, slots: int, offsets_db
     differences = np.zeros((len(offsets_db), bins, windows.sets + 1), np.int32)
     occupied = np.full(differences.shape[:2], False)
     shift = 10 * offsets_db + BIN_GUARD - below
-    work = scratch("window sums", (2, len(line.gain_set)))
+    power, tenths = scratch("window sums", (2, len(line.gain_set)))
     top, sample, window = _count(
-        line, layout, chunk.counted, chosen, shift, work, differences, occupied
+        line, layout, chunk.counted, chosen, shift, power, tenths, differences, occupied
     )
 
     histograms = []
@@ -200,7 +194,7 @@ def tally(line: Timeline, windows: Windows, chunk: Chunk, slots: int, offsets_db
         levels = np.flatnonzero(used[1:]) + 1
         counts = rows[levels, :-1].cumsum(axis=1, dtype=np.int64)
         real = counts.any(axis=1)
-        silent = rows[0, :-1].cumsum(dtype=np.int64)
+        silent = rows[_SILENCE, :-1].cumsum(dtype=np.int64)
         histograms.append(Histogram(levels[real] + silence, counts[real].T, silent))
     tracked = tuple(int(line.spells[number, SATELLITE]) for number in chosen[window] if number >= 0)
     peak = Peak(float(to_db(top)), chunk.first + sample, tracked) if top else None

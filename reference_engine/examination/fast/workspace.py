@@ -2,13 +2,15 @@
 
 import math
 import threading
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 TILE = 256  # samples that one vectorised loop takes at a time
 BATCH_ENTRIES = 2**19  # the most (satellite, sample) pairs that are held at a time
+
+Rows = TypeVar("Rows", bound=tuple[NDArray[Any], ...])
 
 _buffers = threading.local()
 
@@ -22,3 +24,8 @@ def scratch(name: str, shape: tuple[int, ...], dtype: DTypeLike = np.float64) ->
         held = np.empty(size + size // 4, dtype)
         setattr(_buffers, name, held)
     return held[:size].reshape(shape)
+
+
+def tile_of(rows: type[Rows], dtype: DTypeLike = np.float64) -> Rows:
+    """A named tuple with one of this thread's rows of TILE numbers in each field."""
+    return rows(*scratch(f"tile {rows.__name__}", (len(rows.__annotations__), TILE), dtype))
