@@ -112,15 +112,21 @@ class Downlink:
         self.maps = Maps(np.array([sky.grid for sky in skies], np.float32), bounds, cells + 2)
 
     def __call__(self, chunk: Chunk) -> Tally:
-        simulation, tracks = self.simulation, self._tracks(chunk)
+        simulation = self.simulation
         if simulation.windows:
+            tracks = self._tracks(chunk)
             batches = map(self._evaluated, sifting.by_satellite(tracks))
             line = windows.timeline(batches, tracks.passes, chunk.simulated)
             return windows.tally(line, simulation.windows, chunk, self.slots, simulation.offsets_db)
-        power = np.zeros(chunk.simulated)
-        separated = simulation.band.parameters.min_angle_at_es_deg > 0
-        selected = (self._add_separated if separated else self._add_highest)(tracks, power)
+        power, selected = self.power(chunk)
         return Tally.of(power, chunk.first, simulation.offsets_db, selected)
+
+    def power(self, chunk: Chunk) -> tuple[Floats, bool]:
+        """At each step of a run without windows, and whether any satellite was selected."""
+        power = np.zeros(chunk.simulated)
+        separated = self.simulation.band.parameters.min_angle_at_es_deg > 0
+        add = self._add_separated if separated else self._add_highest
+        return power, add(self._tracks(chunk), power)
 
     def _tracks(self, chunk: Chunk) -> Tracks:
         site, step_s = self.victim.site, float(self.simulation.timing.step_s)
