@@ -154,6 +154,9 @@ def _result(content: Json) -> Examination | Coordination:
     passed = all(run.verdict == "pass" for run in record.runs)
     _require(record.passed == passed, "its verdict does not follow from its runs")
     whole = not record.caveats and all(run.standard for run in record.runs)
+    whole = whole and all(entry.status != "not-examined" for entry in record.ledger)
+    cited = {index for entry in record.ledger for index in entry.runs}
+    _require(cited <= {*range(len(record.runs))}, "its ledger names a run that it does not have")
     if isinstance(record, Examination):
         _require(bool(record.runs), "it has no runs")
         whole = whole and not record.not_examined

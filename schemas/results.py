@@ -34,6 +34,8 @@ class Point(Frozen):
     verdict: Verdict
     margin_db: float | None
     """The largest rise in epfd that would pass; null if any would."""
+    footnote: str | None = None
+    """The provision of the Radio Regulations that sets a row which is not in the table."""
 
 
 class Crossing(Frozen):
@@ -68,6 +70,9 @@ class Contributor(Frozen):
     mask_id: int
     mask_lat_deg: float
     axes: tuple[MaskAxis, ...]
+    reason: Literal["selected", "gain-set", "in-sight"] | None = None
+    """Why it counts: it was selected to serve, it is only in the gain set (D5.1.4 step 18), or,
+    between satellites, it is in sight. Null in a record that does not say."""
 
 
 class Peak(Frozen):
@@ -107,7 +112,16 @@ class Applied(Frozen):
 
 class RunWarning(Frozen):
     code: Literal[
-        "silent", "no-geometry", "worst-case-missed", "curve-crossed", "tie", "provisional"
+        "silent",
+        "unselected",
+        "no-geometry",
+        "exceeded-elsewhere",
+        "worst-case-missed",
+        "curve-crossed",
+        "back-lobe",
+        "mask-hot",
+        "tie",
+        "provisional",
     ]
     message: str
 
@@ -146,6 +160,7 @@ class RunTiming(Frozen):
     step_s: float
     steps: int
     coarse_ratio: int
+    """Above 1 only in a record of a run that took the coarse steps of D4.7."""
     precession_deg_s: float
     """The artificial precession of D4.6.2."""
     hits: float
@@ -155,7 +170,8 @@ class RunTiming(Frozen):
 class RunResult(RunTiming, RunName):
     verdict: Verdict
     standard: bool
-    """This run was made wholly as the Recommendation prescribes, and something transmitted."""
+    """This run was made wholly as the Recommendation prescribes: no entry of the ledger that
+    names it is unexamined."""
     margin_db: float | None
     """The largest rise in epfd that would pass, so negative for a failure; null if any would."""
     geometry: Geometry
@@ -174,6 +190,8 @@ class RunResult(RunTiming, RunName):
     points: tuple[Point, ...]
     crossings: tuple[Crossing, ...]
     warnings: tuple[RunWarning, ...]
+    notes: tuple[str, ...] = ()
+    """What sets the margin of a run that passes, where that is not what one would expect."""
     seconds: Seconds
     cdf: tuple[Range, ...] = Field(repr=False)
     """Each 0.1 dB bin's lower edge, and the percentage of all steps in higher bins."""
@@ -195,13 +213,27 @@ class Input(Frozen):
     sha256: str
 
 
+class LedgerEntry(Frozen):
+    """What became of one thing that was filed, or of one limit in a band that the filing uses."""
+
+    kind: Literal[
+        "method", "configuration", "plane", "file", "value", "limit", "mask", "station", "run"
+    ]
+    subject: str
+    status: Literal["examined", "not-applicable", "not-examined"]
+    reason: str = ""
+    """Why it is not applicable, or was not examined as the Recommendation prescribes."""
+    runs: tuple[int, ...] = ()
+    """Indices into the record's runs: those that examined it, or those that the reason taints."""
+
+
 class Record(Frozen):
     """What an examination and a coordination check have in common."""
 
     format: Literal[1]
     verdict: Verdict
     standard: bool
-    """False if the result is partial or overridden. It is then no finding of compliance."""
+    """False if the ledger has anything unexamined. It is then no finding of compliance."""
     caveats: tuple[str, ...]
     """Why it is not standard."""
     name: str
@@ -218,11 +250,18 @@ class Record(Frozen):
     waivers: tuple[str, ...]
     findings: tuple[Finding, ...] = Field(repr=False)
     runs: tuple[RunResult, ...] = Field(repr=False)
+    ledger: tuple[LedgerEntry, ...] = Field(default=(), repr=False)
+    """Empty only in a record that was made without one."""
 
     @property
     def passed(self) -> bool:
         """Whether every run that was made passes. See also ``standard``."""
         return self.verdict == "pass"
+
+    @property
+    def passed_strictly(self) -> bool:
+        """Whether this is a standard pass with no warning on any run, as ``--strict`` demands."""
+        return self.passed and self.standard and not any(run.warnings for run in self.runs)
 
 
 class Examination(Record):

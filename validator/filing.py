@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from reference_engine.basics.errors import InputError
 from reference_engine.examination import editions
+from reference_engine.filed.inventory import Inventory
 from reference_engine.filed.limits import Limit, article_22
 from reference_engine.filed.masks import Mask
 from reference_engine.filed.model import Filing
@@ -13,9 +14,10 @@ from validator.notice.parts import read_parts
 from validator.notice.records import Notice, choose_notice, non_gso_ids
 from validator.readers.documents import Part
 from validator.readers.sources import Input, Sources, gather
+from validator.rules import inventory
 from validator.rules.bands import Resolver
 from validator.rules.coherence import check_coherence
-from validator.rules.constellation import read_constellations
+from validator.rules.constellation import Orbits, read_constellations
 from validator.rules.links import limited, read_links, read_spans
 from validator.rules.masks import check_edition, check_part
 from validator.rules.notice import check_headers, check_notice
@@ -37,6 +39,7 @@ class Validation:
     name: str
     edition: int
     _filings: tuple[Filing, ...] = field(repr=False)
+    inventory: Inventory = field(repr=False)
 
     def checked(self, waive: Collection[str] = ()) -> tuple[Filing, ...]:
         """One Filing for each mutually exclusive configuration, if every error is waived."""
@@ -61,6 +64,7 @@ def read_filing(
     notice: int | None = None,
     edition: int = 3,
     limits: Sequence[Limit] | None = None,
+    include_suppressed: bool = False,
 ) -> Validation:
     """Read and check a whole filing, or masks alone.
 
@@ -76,11 +80,13 @@ def read_filing(
         check_part(part, version, findings)
 
     filings: tuple[Filing, ...] = ()
+    held = Inventory()
     if chosen:
         name = check_notice(chosen)
         check_headers(chosen, name, parts, whole=whole)
         applied = article_22() if limits is None else limits
-        filings = _filings(chosen, name, parts, version, applied, whole=whole)
+        orbits = read_constellations(chosen, include_suppressed=include_suppressed)
+        filings, held = _filings(chosen, name, orbits, parts, version, applied, whole=whole)
     else:
         name = parts[0].header.get("sat_name", "") if parts else ""
         for part in parts:
@@ -95,7 +101,15 @@ def read_filing(
     of_stations = tuple(part.mask for part in parts if part.mask and part.kind == "E")
     notice_id = chosen.id if chosen else None
     return Validation(
-        findings.all(), tuple(bundle.inputs), masks, of_stations, notice_id, name, edition, filings
+        findings.all(),
+        tuple(bundle.inputs),
+        masks,
+        of_stations,
+        notice_id,
+        name,
+        edition,
+        filings,
+        held,
     )
 
 
@@ -111,16 +125,17 @@ def notice_ids(sources: Sources) -> tuple[int, ...]:
 def _filings(
     notice: Notice,
     name: str,
+    orbits: Orbits,
     parts: list[Part],
     edition: editions.Edition,
     limits: Sequence[Limit],
     *,
     whole: bool,
-) -> tuple[Filing, ...]:
+) -> tuple[tuple[Filing, ...], Inventory]:
     findings, by_id = notice.findings, {part.id: part for part in parts}
     if not notice.rows("orbit") and not findings.has("file-unreadable"):
         findings.add("table-missing", "orbit", f"Notice {notice.id} has no planes in orbit.")
-    constellations = read_constellations(notice)
+    constellations, omissions = orbits
     spans, sites = read_spans(notice, limits), read_sites(notice)
     links = list(read_links(notice, spans, sites, by_id, constellations))
     sets = linked_sets(notice, by_id, whole=whole)
@@ -128,11 +143,11 @@ def _filings(
 
     # A gap that follows from a fault already reported would only hide the cause.
     complete = whole and not findings.has("link-broken", "mask-missing")
-    used = {link.part for link in links} | set(sets)
+    used, named = {link.part for link in links} | set(sets), inventory.linked_ids(notice)
     for part in parts:
         if part in used:
             check_edition(part, edition, findings)
-        elif complete and spans and constellations:
+        elif complete and spans and constellations and part.id not in named:
             findings.add("mask-unused", part.where, f"No row links {part.label}.", part.id)
 
     parameters = Parameters(notice, sets, edition)
@@ -142,10 +157,17 @@ def _filings(
         for each in constellations
     )
     if all(plane.orbit for each in constellations for plane in each.planes.values()):
-        check_coherence(filings, parts, findings)
+        omissions += check_coherence(filings, parts, findings)
     bands = [band for filing in filings for band in filing.bands]
     if not findings.fatal and not any(
         limited(limits, band.direction, band.low_mhz, band.high_mhz) for band in bands
     ):
         findings.add("nothing-to-examine", f"notice {notice.id}", "No band has a mask and a limit.")
-    return filings
+    held = Inventory(
+        uses=tuple(dict.fromkeys(inventory.uses(notice, spans, links, limits))),
+        gaps=tuple(dict.fromkeys(resolver.gaps)),
+        masks=tuple(inventory.masks(notice, parts, links)),
+        stations=tuple(dict.fromkeys(inventory.stations(notice, sites, links))),
+        omissions=(*omissions, *inventory.doubts(findings.all())),
+    )
+    return filings, held

@@ -1,19 +1,32 @@
 """The specific GSO earth stations that Nos. 9.7A and 9.7B may protect (D2.2, D2.3)."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from reference_engine.basics.errors import InputError
+from reference_engine.filed.inventory import Omission
 from reference_engine.filed.limits import article_22
 from reference_engine.filed.model import Geometry, LargeStation
 from reference_engine.physics import geometry
-from validator.basics.findings import Findings, refuse
+from validator.basics.findings import Finding, Findings, refuse
 from validator.notice.records import POSITIVE, Notice, Record, Register, between, records
 from validator.readers.sources import Sources, gather
+from validator.rules import beams
+from validator.rules.inventory import doubts
 from validator.rules.links import limited
 from validator.rules.masks import PLAUSIBLE_MHZ
 
+HOTTEST_K = 5000
 
-def read_large_stations(sources: Sources) -> tuple[LargeStation, ...]:
+
+@dataclass(frozen=True)
+class LargeStations:
+    stations: tuple[LargeStation, ...]
+    findings: tuple[Finding, ...]
+    omissions: tuple[Omission, ...]
+
+
+def read_large_stations(sources: Sources) -> LargeStations:
     """One for each receiving group and antenna of each specific station in e_stn.
 
     The conditions of Appendix 5 are not applied here. Raises InvalidFilingError with every fault.
@@ -28,13 +41,20 @@ def read_large_stations(sources: Sources) -> tuple[LargeStation, ...]:
         for notice_id in sorted(each for each in ids if each is not None)
         for station in _stations(Notice(register, notice_id))
     ]
+    for name in ("notice", "e_ant"):
+        for row in records(tables, name, findings):
+            specific = name == "e_ant" or (row.text("ntc_type") or "").upper() == "S"
+            if specific and (notice_id := row.integer("ntc_id")) not in ids:
+                message = f"The earth station of notice {notice_id} has no row in e_stn."
+                row.report("station-missing", "ntc_id", message)
     refuse(findings.all(), "the list of earth stations")
     if not stations:
         raise InputError(
             "there is no specific receiving earth station. Give the tables e_stn, e_ant and grp "
             "of its notice."
         )
-    return tuple(dict.fromkeys(stations))
+    found = findings.all()
+    return LargeStations(tuple(dict.fromkeys(stations)), found, tuple(doubts(found)))
 
 
 def _stations(notice: Notice) -> Iterator[LargeStation]:
@@ -45,6 +65,9 @@ def _stations(notice: Notice) -> Iterator[LargeStation]:
         row.report("table-missing", "ntc_id", f"Notice {notice.id} has no frequencies in grp.")
     groups = list(filter(_receives, notice.rows("grp")))
     if not groups:
+        if notice.rows("grp"):
+            message = f"No group of notice {notice.id} has a noise_t, or receives where a limit is."
+            row.report("station-not-receiving", "ntc_id", message)
         return
     name, place = row.text("stn_name", need=True), _place(row)
     for group in groups:
@@ -57,12 +80,13 @@ def _stations(notice: Notice) -> Iterator[LargeStation]:
         elif low and low < PLAUSIBLE_MHZ[0]:
             group.report("value-range", "freq_min", f"{low:g} looks like GHz; it must be MHz.")
         emission_khz = group.number("bdwdth", POSITIVE)
+        _check_credible(group, noise_k, emission_khz, (high or 0) - (low or 0))
         antennas = [each for each in notice.rows("e_ant") if _serves(each, group)]
         if not antennas:
             group.report("link-broken", "beam_name", "e_ant has no antenna for this group.")
         for antenna in antennas:
             gain_dbi = antenna.number("gain", between(0, 100), need=True)
-            dish_m, width_deg = (antenna.number(c, POSITIVE) for c in ("ant_diam", "bmwdth"))
+            dish_m, _ = (antenna.number(c, POSITIVE) for c in ("ant_diam", "bmwdth"))
             if name and place and low and high and noise_k and gain_dbi is not None:
                 emission_mhz = emission_khz / 1000 if emission_khz else high - low
                 yield LargeStation(
@@ -75,8 +99,34 @@ def _stations(notice: Notice) -> Iterator[LargeStation]:
                     noise_k,
                     emission_mhz,
                     dish_m,
-                    width_deg,
+                    _beamwidth_deg(antenna, low),
                 )
+
+
+def _beamwidth_deg(antenna: Record, frequency_mhz: float) -> float | None:
+    """The gain decides whether a station is protected, and the dish gives its pattern."""
+    widths = beams.widths_deg(antenna, frequency_mhz)
+    by_dish, by_gain = widths.get("ant_diam"), widths.get("gain", 180.0)
+    if by_dish and not 1 / beams.APART <= by_dish / by_gain <= beams.APART:
+        message = (
+            f"A dish of {antenna.aside('ant_diam'):g} m does not have a gain of "
+            f"{antenna.aside('gain'):g} dBi at {frequency_mhz:g} MHz."
+        )
+        antenna.report("filed-twice", "ant_diam", message)
+    return beams.narrowest_deg(antenna, frequency_mhz)
+
+
+def _check_credible(
+    group: Record, noise_k: float | None, emission_khz: float | None, width_mhz: float
+) -> None:
+    """A slip in either would put a station outside the conditions of Appendix 5."""
+    if noise_k and noise_k > HOTTEST_K:
+        group.report(
+            "value-doubt", "noise_t", f"noise_t is {noise_k:g}, which does not look like K."
+        )
+    if emission_khz and emission_khz <= width_mhz:
+        message = f"bdwdth is {emission_khz:g} in a band of {width_mhz:g} MHz; it must be in kHz."
+        group.report("value-doubt", "bdwdth", message)
 
 
 def _receives(group: Record) -> bool:

@@ -8,16 +8,14 @@ from pathlib import Path
 from epfd._running import orders as options
 from epfd._running import session
 from epfd._running.orders import OneOrMore, Study
-from reference_engine.examination.planning.runs import Run, plan_runs
-from reference_engine.filed.limits import article_22
-from reference_engine.recording import record
+from epfd._running.planning import plan_filing
+from reference_engine.recording import accounts, ledger, record
 from reference_engine.running import stages
 from reference_engine.running.estimate import estimate_seconds
 from reference_engine.running.execution import Progress
 from schemas.results import Examination, Plan, PlannedRun
-from validator.filing import Validation, read_filing
-from validator.limits_file import read_limits
 from validator.readers.sources import Sources
+from validator.writers.folder import output_folder
 
 PathLike = str | os.PathLike[str]
 
@@ -31,6 +29,7 @@ def examine(
     readings: OneOrMore[str] | Mapping[str, str] = None,
     limits: PathLike | None = None,
     waive: OneOrMore[str] = None,
+    include_suppressed: bool = False,
     direction: OneOrMore[str] = None,
     frequency_mhz: OneOrMore[float] = None,
     table: OneOrMore[str] = None,
@@ -51,37 +50,32 @@ def examine(
     The arguments are the options of ``epfd examine``. With ``out``, that folder gets results.json
     and report.html, and the checkpoints from which an interrupted call resumes. An invalid filing
     raises InvalidFilingError. A result is a finding of compliance only if it is ``standard``.
+    Every step is fine, so ``fine`` changes nothing.
     """
-    folder, limits_file, like_file = (None if p is None else Path(p) for p in (out, limits, like))
-    method = options.method_of(edition, readings, plain=plain)
-    selection = options.selection_of(direction, frequency_mhz, table, dish_m, bandwidth_khz)
-    study = Study(options.geometry_of(geometry), step_s, steps, like_file)
-    read, planned = _plan(filing, notice, method, limits_file, waive)
-    orders = study.orders(options.selected(planned, selection), method.readings)
-
-    origin = options.origin_of([read], limits_file, like_file)
-    overrides = study.caveats() + options.waiver_caveats(origin.waivers)
-    if limits_file:
-        overrides.append(f"The limits are those of {limits_file}, not of Article 22.")
-    made = {order.run for order in orders}
-    left_out = [record.run_name(run) for run in planned if run not in made]
-    partial = [f"Only {len(orders)} of the {len(planned)} runs were made."] if left_out else []
-    if any(finding.rule == "band-not-listed" for finding in read.findings):
-        partial.append(
-            "Some frequencies that have a limit are in no scenario, and were not examined."
-        )
-
-    with session.running(folder, jobs, scheduler, on_progress) as runner:
-        outcomes = stages.examine(orders, method, runner)
-        runs = [record.run_result(outcome, overridden=bool(overrides)) for outcome in outcomes]
-        result = Examination(
-            kind="examination",
-            name=read.name,
-            notice_id=planned[0].filing.notice_id,
-            not_examined=tuple(left_out),
-            **record.common_fields(runs, partial + overrides, method, origin),
-        )
-        session.write(folder, result)
+    limits_file, like_file = (None if path is None else Path(path) for path in (limits, like))
+    with output_folder(out, "results.json", reads=[like]) as folder:
+        method = options.method_of(edition, readings, plain=plain)
+        selection = options.selection_of(direction, frequency_mhz, table, dish_m, bandwidth_khz)
+        study = Study(options.geometry_of(geometry), step_s, steps, like_file)
+        plan = plan_filing(filing, notice, method, limits_file, waive, include_suppressed)
+        orders = study.orders(options.selected(plan.runs, selection), method.readings)
+        origin = options.origin_of([plan.read], limits_file, like_file)
+        with session.running(folder, jobs, scheduler, on_progress) as runner:
+            outcomes = stages.examine(orders, method, runner)
+            made = {order.run: index for index, order in enumerate(orders)}
+            entries = [
+                *ledger.departures(study.caveats() + plan.departures(origin), len(orders)),
+                *plan.account(made, accounts.idle_stations(outcomes)).entries(),
+                *ledger.void_runs(outcomes),
+            ]
+            result = Examination(
+                kind="examination",
+                name=plan.read.name,
+                notice_id=plan.runs[0].filing.notice_id,
+                not_examined=tuple(record.run_name(run) for run in plan.runs if run not in made),
+                **record.common_fields(outcomes, entries, method, origin),
+            )
+            session.write(folder, result)
     return result
 
 
@@ -93,6 +87,7 @@ def runs(
     readings: OneOrMore[str] | Mapping[str, str] = None,
     limits: PathLike | None = None,
     waive: OneOrMore[str] = None,
+    include_suppressed: bool = False,
     direction: OneOrMore[str] = None,
     frequency_mhz: OneOrMore[float] = None,
     table: OneOrMore[str] = None,
@@ -108,15 +103,16 @@ def runs(
     """
     method = options.method_of(edition, readings)
     selection = options.selection_of(direction, frequency_mhz, table, dish_m, bandwidth_khz)
-    read, planned = _plan(filing, notice, method, None if limits is None else Path(limits), waive)
-    orders = Study().orders(options.selected(planned, selection), method.readings)
+    limits_file = None if limits is None else Path(limits)
+    plan = plan_filing(filing, notice, method, limits_file, waive, include_suppressed)
+    orders = Study().orders(options.selected(plan.runs, selection), method.readings)
     with session.running(None, jobs, None, on_progress) as runner:
         seconds = estimate_seconds(orders, method, runner) if estimate else None
     return Plan(
         format=1,
         kind="plan",
-        notice_id=planned[0].filing.notice_id,
-        name=read.name,
+        notice_id=plan.runs[0].filing.notice_id,
+        name=plan.read.name,
         edition=method.edition.number,
         readings=method.readings.as_dict(),
         jobs=runner.workers.count,
@@ -130,16 +126,3 @@ def runs(
             for index, order in enumerate(orders)
         ),
     )
-
-
-def _plan(
-    filing: Sources,
-    notice: int | None,
-    method: stages.Method,
-    limits_file: Path | None,
-    waive: OneOrMore[str],
-) -> tuple[Validation, list[Run]]:
-    limits = read_limits(limits_file) if limits_file else article_22()
-    read = read_filing(filing, notice=notice, edition=method.edition.number, limits=limits)
-    configurations = read.checked(options.listed(waive))
-    return read, [run for one in configurations for run in plan_runs(one, limits, method.edition)]

@@ -1,5 +1,6 @@
 """``epfd examine``, ``epfd runs`` and ``epfd coordinate``."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NoReturn
 
@@ -13,7 +14,9 @@ if TYPE_CHECKING:
     from schemas.results import Coordination, Examination
 
 
-def conclude(result: "Examination | Coordination", out: Path, as_json: bool) -> NoReturn:
+def conclude(
+    result: "Examination | Coordination", out: Path, as_json: bool, strict: bool = False
+) -> NoReturn:
     from reports import examination
 
     if as_json:
@@ -21,7 +24,10 @@ def conclude(result: "Examination | Coordination", out: Path, as_json: bool) -> 
     else:
         print(examination.text(result))
         print(f"\nReport: {out / 'report.html'}\nRecord: {out / 'results.json'}")
-    raise typer.Exit(0 if result.passed else 1)
+    if strict and result.passed and not result.passed_strictly:
+        lack = "a run has a warning" if result.standard else "the result is not standard"
+        print(f"No limit is exceeded, but {lack}, which --strict fails.", file=sys.stderr)
+    raise typer.Exit(0 if (result.passed_strictly if strict else result.passed) else 1)
 
 
 def _numbers(geometry: str | None) -> list[float] | None:
@@ -40,6 +46,7 @@ def examine(
     notice: o.Notice = None,
     limits: o.Limits = None,
     as_json: o.Json = False,
+    strict: o.Strict = False,
     geometry: o.Geometry = None,
     fine: o.Fine = False,
     like: o.Like = None,
@@ -70,7 +77,7 @@ def examine(
             scheduler=scheduler,
             on_progress=on_progress,
         )
-    conclude(result, out, as_json)
+    conclude(result, out, as_json, strict)
 
 
 def runs(
@@ -134,6 +141,7 @@ def coordinate(
         ),
     ] = False,
     as_json: o.Json = False,
+    strict: o.Strict = False,
     fine: o.Fine = False,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
@@ -157,7 +165,7 @@ def coordinate(
             scheduler=scheduler,
             on_progress=on_progress,
         )
-    conclude(result, out, as_json)
+    conclude(result, out, as_json, strict)
 
 
 def register(app: typer.Typer) -> None:

@@ -29,6 +29,9 @@ Notice = Annotated[int | None, Option(metavar="ID", help="The ntc_id, if there a
 Limits = Annotated[
     Path | None, Option(metavar="FILE", help="Your own limits, as CSV or the Bureau's database.")
 ]
+Strict = Annotated[
+    bool, Option("--strict", help="Exit 0 only for a standard pass with no warning on any run.")
+]
 Json = Annotated[bool, Option("--json", help="Print JSON, not text.")]
 
 Geometry = Annotated[
@@ -74,13 +77,19 @@ class Method(TypedDict):
             "--reading",
             metavar="NAME=VALUE",
             help="A reading of the text: run_period=anomalistic, long_run_tracks=reduced "
-            "(or 'bureau' for both), artificial_precession=corrected, f672=physical, limit=curve. "
-            "Repeatable.",
+            "(or 'bureau' for both), artificial_precession=corrected, f672=physical, limit=curve, "
+            "gain_set=zone, boresight=table9. Repeatable.",
         ),
     ]
     waive: Annotated[
         list[str] | None,
         Option(metavar="RULE", help="Run despite this rule, and record that. Repeatable."),
+    ]
+    include_suppressed: Annotated[
+        bool,
+        Option(
+            "--include-suppressed", help="Examine planes and satellites whose act_code is S too."
+        ),
     ]
 
 
@@ -121,7 +130,10 @@ Fine = Annotated[
     bool, Option("--fine", help="Changes nothing: every step is fine.", rich_help_panel=_WORK)
 ]
 
-_DEFAULTS = {"edition": 3}  # any other option of a group is None unless it is given
+_DEFAULTS = {
+    "edition": 3,
+    "include_suppressed": False,
+}  # any other option of a group is None unless it is given
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -19,7 +19,7 @@ from reference_engine.recording.record import Origin
 from reference_engine.running.stages import Method, Order
 from schemas import results
 from validator.basics.text import printable
-from validator.filing import Input, Validation
+from validator.filing import Finding, Input, Validation
 from validator.results.files import read_runs
 from validator.results.runs import RunKey, StoredRun, match_runs
 
@@ -198,16 +198,18 @@ def waiver_caveats(rules: Sequence[str]) -> list[str]:
     return [f"The filing breaks {', '.join(rules)}, which was waived."] if rules else []
 
 
-def origin_of(validations: Sequence[Validation], *other_files: Path | None) -> Origin:
+def origin_of(
+    validations: Sequence[Validation], *other_files: Path | None, findings: Iterable[Finding] = ()
+) -> Origin:
     inputs = [one for read in validations for one in read.inputs]
     for path in filter(None, other_files):
         name = path / "results.json" if path.is_dir() else path
         with name.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
         inputs.append(Input(printable(str(name)), digest))
-    findings = dict.fromkeys(finding for read in validations for finding in read.findings)
+    found = dict.fromkeys([*findings, *(one for read in validations for one in read.findings)])
     return Origin(
         __version__,
         tuple(results.Input(**dataclasses.asdict(one)) for one in dict.fromkeys(inputs)),
-        tuple(results.Finding.model_validate(finding.as_dict()) for finding in findings),
+        tuple(results.Finding.model_validate(finding.as_dict()) for finding in found),
     )

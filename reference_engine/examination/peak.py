@@ -1,7 +1,7 @@
 """What made the highest sample of a run: which satellites or stations, and where in their masks."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from reference_engine.filed.operating import nearest_latitude
 from reference_engine.physics import geometry as geo
 
 MOST_CONTRIBUTORS = 8
+
+Reason = Literal["selected", "gain-set", "in-sight"]
 
 _AXES = {
     "alpha_deltaLongitude": ("alpha", "deltaLongitude"),
@@ -45,13 +47,12 @@ class Contributor:
     mask_id: int
     mask_lat_deg: float  # of the table used
     axes: tuple[Axis, ...]
+    reason: Reason
 
 
 def contributors(simulation: Simulation[Any], peak: Peak) -> tuple[Contributor, ...]:
     """The greatest entries of the peak, highest first, worked out again on the plain path."""
-    first = peak.step - peak.step % simulation.chunk_steps
-    times_s = np.array([(peak.step - first) * simulation.timing.step_s])
-    positions = simulation.motion_from(first).positions_km(times_s)
+    positions = simulation.positions_km(peak.step)
     if isinstance(simulation.band, DownlinkBand):
         return _downlink(simulation, positions, peak)
     if isinstance(simulation.band, UplinkBand):
@@ -78,6 +79,7 @@ def _contributor(
     mask: Mask,
     table: int,
     axes: tuple[Axis, ...],
+    reason: Reason,
     station_deg: tuple[float, float] | None = None,
 ) -> Contributor:
     satellite, victim = simulation.satellites[index], simulation.geometry
@@ -96,6 +98,7 @@ def _contributor(
         mask.mask_id,
         float(mask.latitudes_deg[table]),
         axes,
+        reason,
     )
 
 
@@ -125,8 +128,9 @@ def _downlink(
             position = positions[0, index]
             table = int(nearest_latitude(mask.latitudes_deg, geo.latitude_deg(position)))
             axes = _pfd_axes(mask, table, station, position)
+            reason: Reason = "selected" if chosen[index] else "gain-set"
             found.append(
-                _contributor(simulation, index, position, epfd_db[index], mask, table, axes)
+                _contributor(simulation, index, position, epfd_db[index], mask, table, axes, reason)
             )
     return tuple(found)
 
@@ -163,6 +167,7 @@ def _uplink(simulation: Simulation[UplinkBand], positions: Floats) -> tuple[Cont
                 mask,
                 table,
                 (axis,),
+                "selected",
                 site_deg,
             )
         )
@@ -181,6 +186,8 @@ def _inter_satellite(
             from_nadir_deg = float(geo.angle_between_deg(-position, gso - position))
             axis = _axis("angle from nadir", from_nadir_deg, mask.rows.row(table)[0])
             found.append(
-                _contributor(simulation, index, position, epfd_db[index], mask, table, (axis,))
+                _contributor(
+                    simulation, index, position, epfd_db[index], mask, table, (axis,), "in-sight"
+                )
             )
     return tuple(found)

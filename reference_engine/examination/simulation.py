@@ -95,6 +95,11 @@ class Simulation(Generic[B_co]):
     def motion_from(self, step: int) -> Motion:
         return self.motion.restarted(step * self.timing.step_s)
 
+    def positions_km(self, step: int) -> Floats:
+        """Every satellite at one step, as one row, just as its chunk places it."""
+        first = step - step % self.chunk_steps
+        return self.motion_from(first).positions_km(np.array([(step - first) * self.timing.step_s]))
+
     @functools.cached_property
     def stations(self) -> tuple[Transmitter, ...]:
         """The earth stations of an uplink (D5.2.5). The other directions have none."""

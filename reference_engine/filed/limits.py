@@ -2,7 +2,7 @@
 
 import functools
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from importlib import resources
 from typing import Literal
@@ -19,6 +19,7 @@ PatternName = Literal["S.1428", "BO.1443", "22-1E", "S.672"]
 class LimitPoint:
     level_db: float
     percent: Decimal  # of the time during which the level must not be exceeded
+    footnote: str | None = None  # that sets it, if the table does not
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,11 @@ class Limit:
     provisional: bool = False
 
     @property
+    def curve(self) -> "Limit":
+        """The same limit in no band. Rows with the same curve are the duplicates of D2.1."""
+        return replace(self, low_mhz=0, high_mhz=0)
+
+    @property
     def highest_percent(self) -> Decimal | None:
         """The highest percentage below 100, which sets N_min (D4.6)."""
         return max((point.percent for point in self.points if point.percent < 100), default=None)
@@ -50,7 +56,8 @@ class Limit:
         """The points that bind a station at this latitude."""
         level = float(self.threshold_db(lat_deg))
         if level < self.points[-1].level_db:
-            return (*self.points, LimitPoint(level, Decimal(100)))
+            footnote = "No. 22.5C.8" if self.table == "22-1D" else "No. 22.5C.4"
+            return (*self.points, LimitPoint(level, Decimal(100), footnote))
         return self.points
 
     def threshold_db(self, lat_deg: Numbers) -> Floats:

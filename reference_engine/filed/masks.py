@@ -14,6 +14,10 @@ import numpy as np
 from reference_engine.basics.arrays import Floats, Ints, Numbers
 from reference_engine.filed.operating import nearest_latitude
 
+# A system that turns its beams away puts side lobes on the ground, well below this share of its
+# peak. A mask that is within it describes a beam.
+LIT_WITHIN_DB = 6
+
 PfdKind = Literal["alpha_deltaLongitude", "X_deltaLongitude", "azimuth_elevation"]
 Points = Mapping[float, float]
 

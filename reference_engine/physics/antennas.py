@@ -184,3 +184,13 @@ def victim_pattern(limit: Limit, frequency_mhz: float) -> Pattern:
         f"limit {limit.table}: its antenna is incomplete. Give a dish size or, for S.672, the "
         "beamwidth, Ls and (unless the beam is 1.5°, 1.55° or 4° wide) the peak gain."
     )
+
+
+def dish_beamwidth_deg(dish_m: float, frequency_mhz: float) -> float:
+    """70 λ/D, which is how the Bureau's time steps are reproduced."""
+    return 70 * LIGHT_KM_S / (1e3 * frequency_mhz * dish_m)
+
+
+def dish_of_gain_m(gain_dbi: float, frequency_mhz: float) -> float:
+    """The dish to which S.1428 gives this gain, above 100 wavelengths."""
+    return float(10 ** ((gain_dbi - 8.4) / 20)) * LIGHT_KM_S / frequency_mhz / 1e3

@@ -16,7 +16,7 @@ from reference_engine.examination.readings import DEFAULT_READINGS, Readings
 from reference_engine.examination.search.common import GRID_STEP_DEG, WorstCase, shifted
 from reference_engine.examination.search.downlink import DownlinkSearch, Victim
 from reference_engine.examination.search.uplink import UplinkSearch
-from reference_engine.examination.simulation import Simulation, Tally
+from reference_engine.examination.simulation import Peak, Simulation, Tally
 from reference_engine.filed.model import DownlinkBand, Geometry, InterSatelliteBand, UplinkBand
 from reference_engine.running.execution import Runner
 from reference_engine.running.jobs import (
@@ -71,6 +71,9 @@ class Outcome:
     contributors: tuple[Contributor, ...]
     geometry_s: float
     simulation_s: float
+    selected: bool = True  # false for a downlink on which no satellite was ever selected
+    idle_stations: tuple[int, ...] = ()  # specific uplink stations that the search never saw work
+    peak: Peak | None = None  # in the base bandwidth
 
     @property
     def worst_case_met(self) -> bool | None:
@@ -223,4 +226,7 @@ def _outcome(
         ),
         geometry_s=search[1] if search else 0.0,
         simulation_s=simulation_s,
+        selected=tally.selected,
+        idle_stations=tuple(search[0].idle_stations) if search else (),
+        peak=peak,
     )

@@ -8,6 +8,7 @@ from reports.common.wording import counted, decibels, duration, number, numbered
 from schemas.results import (
     Coordination,
     Examination,
+    LedgerEntry,
     Plan,
     RunName,
     RunResult,
@@ -24,11 +25,21 @@ DIRECTIONS = {"down": "downlink", "up": "uplink", "is": "inter-satellite"}
 # By the code of a run's warning, gravest first: a word for a table, and a heading.
 WARNINGS = {
     "silent": ("silent", "Nothing transmitted"),
+    "unselected": ("unselected", "No satellite was ever selected"),
     "no-geometry": ("no worst case", "No worst case was found"),
+    "exceeded-elsewhere": ("elsewhere", "The limit is exceeded at another geometry"),
     "curve-crossed": ("curve", "The limit curve is crossed"),
     "worst-case-missed": ("E2", "The worst case was not met"),
+    "back-lobe": ("back lobe", "A back lobe decides the failure"),
+    "mask-hot": ("hot mask", "The mask is hot where the system says that it does not operate"),
     "tie": ("tie", "A limit is reached exactly"),
     "provisional": ("provisional", "The limit is provisional"),
+}
+REASONS = {"selected": "selected", "gain-set": "in the gain set", "in-sight": "in sight", None: ""}
+STANDINGS: dict[str, tuple[str, Tone]] = {
+    "not-examined": ("not examined", "warn"),
+    "not-applicable": ("not applicable", "pass"),
+    "examined": ("examined", "pass"),
 }
 
 
@@ -143,7 +154,7 @@ def mark(run: RunResult, verdict: Verdict, coordination: bool) -> Mark:
     """The word for a run, or for one of its points."""
     if verdict == "fail":
         return Mark("REACHED", "warn") if coordination else Mark("FAIL", "fail")
-    if any(warning.code == "silent" for warning in run.warnings):
+    if any(warning.code in ("silent", "unselected") for warning in run.warnings):
         return Mark("UNTESTED", "warn")
     words = "below" if coordination else "pass" if run.standard else "within"
     return Mark(words, "pass" if run.standard else "warn")
@@ -183,7 +194,9 @@ def statements(record: Result, listed: Sequence[Row]) -> Iterator[str]:
     every = {1: "the only run", 2: "both runs"}.get(count, f"all {count} runs") + made
     some = every if failed == count else f"{failed} of the {count} runs{made}"
     if isinstance(record, Coordination):
-        if not record.runs:
+        if not record.runs and not record.standard:
+            yield "No run was made."
+        elif not record.runs:
             yield (
                 "No run was needed: no station both meets the conditions of Appendix 5 and shares "
                 "a band with a non-GSO system."
@@ -201,6 +214,16 @@ def statements(record: Result, listed: Sequence[Row]) -> Iterator[str]:
     if worst := next((row for row in listed if row.margin_db is not None), None):
         margin = decibels(worst.margin_db, "+.1f")
         yield f"Worst margin: {margin} dB, in run {worst.number} ({worst.label})."
+        yield from worst.run.notes
+
+
+def ledger_tally(record: Result) -> str:
+    counts: Counter[str] = Counter(entry.status for entry in record.ledger)
+    return ", ".join(f"{counts[status]} {words}" for status, (words, _) in STANDINGS.items())
+
+
+def run_numbers(entry: LedgerEntry) -> list[int]:
+    return [index + 1 for index in entry.runs]
 
 
 def tally(record: Result) -> str:
@@ -229,6 +252,8 @@ def station_outcome(record: Coordination, station: StationResult) -> Mark:
     if station.unmet:
         return Mark(f"not covered: {'; '.join(station.unmet)}", "pass")
     if not station.runs:
+        if not record.standard:
+            return Mark("no run was made", "warn")
         return Mark("no non-GSO system shares its band", "pass")
     return Mark("threshold not reached", "pass" if record.standard else "warn")
 

@@ -26,6 +26,8 @@ def text(record: Result) -> str:
         lines += _wrapped(caveat, "  - ")
     for statement in summary.statements(record, rows):
         lines += _wrapped(statement)
+    if record.ledger:
+        lines.append(f"Ledger: {summary.ledger_tally(record)}.")
     blocks = [lines]
     if isinstance(record, Coordination):
         blocks += [[*_stations(record)], [*_triggers(record)]]
@@ -132,6 +134,7 @@ def _remedies(record: Result, rows: Sequence[Row]) -> Iterator[str]:
                 f"{first.orb_id}: mask {first.mask_id}, "
                 f"latitude {number(first.mask_lat_deg)}°, {angles}."
             )
+            said += f" It is {summary.REASONS[first.reason]}." * (first.reason is not None)
         yield from _wrapped(f"Run {row.number}: {said}")
 
 

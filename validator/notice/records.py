@@ -1,6 +1,7 @@
 """The rows of one notice. A cell is judged when it is read, so unused columns never fail."""
 
 import itertools
+import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ def between(low: float, high: float) -> Range:
 
 POSITIVE = Range("above 0", lambda value: value > 0)
 NOT_NEGATIVE = Range("at least 0", lambda value: value >= 0)
+SAME_PLACE_DEG = 0.02  # a little over a minute of arc
 # A Yes/No column as Access, mdbtools and spreadsheets export it, in four languages.
 _YES = ("Y", "YES", "TRUE", "ON", "-1", "1", "SÍ", "SI", "VERDADERO", "OUI", "VRAI", "JA", "WAHR")
 _NO = ("N", "NO", "FALSE", "OFF", "0", "FALSO", "NON", "FAUX", "NEIN", "FALSCH")
@@ -94,6 +96,13 @@ class Record:
             return None
         return value
 
+    def aside(self, column: str) -> float | None:
+        """A number that serves only to check another, so that a faulty one is passed over."""
+        try:
+            return self.table.number(cell) if (cell := self.cell(column)) is not None else None
+        except ValueError:
+            return None
+
     def integer(self, column: str, valid: Range | None = None, *, need: bool = False) -> int | None:
         value = self.number(column, valid, need=need)
         if value is not None and not (value.is_integer() and abs(value) < 2**31):
@@ -109,7 +118,10 @@ class Record:
 
     def _angle_deg(self, stem: str, side: str, sides: str, valid: Range) -> float | None:
         if self.has(f"{stem}_dec") or not self.has(f"{stem}_deg"):
-            return self.number(f"{stem}_dec", valid, need=True)
+            decimal = self.number(f"{stem}_dec", valid, need=True)
+            if decimal is not None and self.aside(f"{stem}_deg") is not None:
+                self._check_sexagesimal(stem, decimal, (self.text(side) or "").upper(), sides)
+            return decimal
         minutes = (self.number(f"{stem}_{part}", between(0, 60)) or 0 for part in ("min", "sec"))
         fraction = next(minutes) / 60 + next(minutes) / 3600
         within = Range(f"{valid.wording}, unsigned", lambda v: v >= 0 and valid.holds(v + fraction))
@@ -117,6 +129,16 @@ class Record:
         if degrees is None or code is None:
             return None
         return (degrees + fraction) * (1 if code == sides[0] else -1)
+
+    def _check_sexagesimal(self, stem: str, decimal: float, side: str, sides: str) -> None:
+        parts = {"deg": 1, "min": 60, "sec": 3600}
+        size = sum((self.aside(f"{stem}_{part}") or 0) / per for part, per in parts.items())
+        signs = {sides[0]: (1,), sides[1]: (-1,)}.get(side, (1, -1))
+        if all(abs(math.remainder(decimal - sign * size, 360)) > SAME_PLACE_DEG for sign in signs):
+            message = (
+                f"{stem}_dec is {decimal:g}°, and is used, but {stem}_deg gives {size:g}° {side}."
+            )
+            self.report("filed-twice", f"{stem}_dec", message)
 
     def content(self) -> tuple[object, ...]:
         """What the row says, in a form that is the same from every kind of source."""
@@ -170,6 +192,9 @@ class Register:
 
     def _notices_of(self, row: Record) -> set[int | None]:
         name = row.table.name
+        if name == "e_as_stn" and not (row.has("grp_id") and "grp" in self.tables):
+            owner = row.integer("ntc_id")  # the scenario layout finds it by e_as_id alone
+            return {*self.ids} if owner is None else {owner}
         by_group = name != "grp" and row.has("grp_id") and not row.has("ntc_id")
         if by_group or "ntc_id" not in metadata.tables[name].c:
             group = row.integer("grp_id", need=True)
@@ -199,12 +224,14 @@ class Notice:
 
     def _without_repeats(self, name: str, rows: list[Record]) -> list[Record]:
         """The same row from two sources is one row. Otherwise a key must not repeat."""
-        columns = [column.name for column in metadata.tables[name].primary_key]
-        if name == "masks" or not (columns or self.register.tables.get(name, [])[1:]):
+        primary = [column.name for column in metadata.tables[name].primary_key]
+        if name == "masks" or not (primary or self.register.tables.get(name, [])[1:]):
             return rows  # masks are compared by their content, once parsed
         kept: dict[object, Record] = {}
         by_source: dict[Table, dict[object, Record]] = {}
         for row in rows:
+            by_id = name == "e_as_stn" and not row.has("grp_id")
+            columns = ["e_as_id"] if by_id else primary
             key = tuple(row.integer(column, need=True) for column in columns) or row.content()
             by_source.setdefault(row.table, {})[key] = row
             if not columns:

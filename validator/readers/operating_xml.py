@@ -112,10 +112,30 @@ class ParameterReader(Reader):
                 values[field] = curve(points)
         if rows := {0.0: {0.0: header["elev_angle"]}} if "elev_angle" in header else self.elevation:
             latitudes = tuple(sorted(rows))
-            curves = tuple(curve(rows[latitude]) for latitude in latitudes)
+            curves = tuple(curve(self._whole_turn(lat, rows[lat])) for lat in latitudes)
             values["min_elevation_deg"] = ElevationTable(latitudes, curves)
         exclusion = {plane: curve(points) for plane, points in self.exclusion.items()}
         self.done(ParameterSet(values, exclusion))
+
+    def _whole_turn(self, lat_deg: float, points: dict[float, float]) -> dict[float, float]:
+        """MIN_ELEV at one latitude, over all the azimuths from 0 to 360° that are looked up.
+
+        Held at its last value, a high elevation in the west would shut the sky up to the north.
+        """
+        first, last = min(points), max(points)
+        if first == last or (first <= 0 and last >= 360):
+            return points
+        if last - first < 360 and points[first] != points[last]:
+            message = (
+                f"At latitude {lat_deg:g}°, MIN_ELEV runs only from azimuth {first:g} to "
+                f"{last:g}°. The turn is closed with the value at {first:g}°."
+            )
+            self.fields.findings.add("parameter-azimuth", self.where, message, last)
+        before = {at - 360: value for at, value in points.items() if at - 360 < first}
+        after = {at + 360: value for at, value in points.items() if at + 360 > last}
+        turns = curve(before | points | after)
+        inside = (at for at in turns.angles_deg if 0 < at < 360)
+        return {at: float(turns.linear(at)) for at in (0.0, *inside, 360.0)}
 
     def _plane(self, element: Element) -> int | None:
         header = self.fields.header(element) or {}
@@ -161,7 +181,7 @@ class ParameterReader(Reader):
             message = f"{name} is {shown(value)}; it must be {wanted}."
             self.fields.findings.add("parameter-range", where, message, value)
         elif value == 0 and name in ("min_duration", "max_co_freq_sat"):
-            meaning = "no track duration" if name == "min_duration" else "no station is served"
+            meaning = "no track duration" if name == "min_duration" else "no cap"
             message = f"{name} is 0, which is read as: {meaning}."
             self.fields.findings.add("parameter-zero", where, message, value)
 

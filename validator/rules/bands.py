@@ -8,10 +8,13 @@ out the same are joined again.
 import itertools
 import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar, cast
 
+from reference_engine.examination.planning.stations import mask_beam
+from reference_engine.filed.inventory import Reach, Use
 from reference_engine.filed.limits import Limit
+from reference_engine.filed.masks import StationMask
 from reference_engine.filed.model import (
     AnyBand,
     Direction,
@@ -25,9 +28,10 @@ from validator.basics import caps
 from validator.basics.findings import listing, shown
 from validator.notice.records import Notice
 from validator.readers.documents import Part
+from validator.rules.beams import narrowest_deg
 from validator.rules.constellation import Constellation
 from validator.rules.fleet import Fleet, links_by_class
-from validator.rules.links import Link, Scope, Site, Span, groups_within, limited
+from validator.rules.links import Identity, Link, Scope, Site, Span, groups_within, limited
 from validator.rules.parameters import Parameters
 
 K = TypeVar("K", bound=Hashable)
@@ -65,6 +69,7 @@ class Resolver:
     parameters: Parameters
     limits: Sequence[Limit]
     complete: bool  # false if a mask or a link is faulty, so that a gap is no news
+    gaps: list[Use] = field(default_factory=list)  # filled as bands are resolved, limit or none
 
     def bands(self, constellation: Constellation) -> tuple[AnyBand, ...]:
         fleet = Fleet(constellation)
@@ -137,23 +142,27 @@ class Resolver:
 
     def _uplinks(self, piece: Piece, fleet: Fleet) -> Iterator[UplinkBand]:
         """Specific stations transmit together. Each typical station is an alternative."""
-        by_place: dict[tuple[str, tuple[float, float] | None] | None, list[Link]] = {}
+        by_place: dict[Identity | None, list[Link]] = {}
         for link in piece.links:
             site = link.site if link.site and link.site.specific else None
-            by_place.setdefault((site.name, site.position_deg) if site else None, []).append(link)
+            by_place.setdefault(site.identity if site else None, []).append(link)
         options = {place: frozenset(link.part for link in each) for place, each in by_place.items()}
         for choice in self._choices(piece, options):
             stations, used = [], []
             for place, part in choice.items():
                 links = [link for link in by_place[place] if link.part is part]
-                sites = self._sites(links, piece)
-                site = min(sites, key=lambda each: each.beamwidth_deg or math.inf, default=None)
-                mask: Any = part.mask
-                name, width = (site.name, site.beamwidth_deg) if site else ("", None)
+                sites, mask = self._sites(links, piece), cast(StationMask, part.mask)
+                beam = mask_beam(mask) if part.mask else None
+                widths = [narrowest_deg(site.row, part.low_mhz, beam) for site in sites]
+                name, width = (
+                    sites[0].name if sites else "",
+                    min(filter(None, widths), default=None),
+                )
                 stations.append(Station(mask, name, width, place[1] if place else None))
                 used += links
             receivers = tuple(map(bool, fleet.classes(used)))
             planes = fleet.planes(receivers)
+            self._check_uplink(piece, fleet, receivers)
             if parameters := self._parameters(piece, used, planes, typical=None in choice):
                 common = (piece.low_mhz, piece.high_mhz, piece.scenario)
                 yield UplinkBand(*common, parameters, tuple(stations), receivers)
@@ -165,6 +174,8 @@ class Resolver:
         if scopes and not groups:
             rows = groups_within(self.notice, "R", piece.low_mhz, piece.high_mhz)
             groups = {row.integer("grp_id") for row in rows}
+            if not self.notice.rows("grp"):
+                groups = {site.group for site in self.sites}
         typical = [site for site in self.sites if not site.specific and site.group in groups]
         return [link.site for link in links if link.site] + typical
 
@@ -196,6 +207,7 @@ class Resolver:
         found = self.parameters.of(spans, piece.low_mhz, piece.high_mhz, planes, typical=typical)
         if isinstance(found, OperatingParameters):
             return found
+        self._leave_out(piece, "it lacks operating parameters")
         if found and self.complete:
             rule = "parameters-missing" if piece.has_limit else "band-left-out"
             message = (
@@ -204,7 +216,18 @@ class Resolver:
             self.notice.findings.add(rule, piece.where, message)
         return None
 
+    def _leave_out(self, piece: Piece, why: str, configuration: str | None = None) -> None:
+        reach = Reach(piece.direction, piece.low_mhz, piece.high_mhz)
+        self.gaps.append(Use(reach, why, configuration))
+
+    def _check_uplink(self, piece: Piece, fleet: Fleet, receivers: tuple[bool, ...]) -> None:
+        if not all(receivers) and piece.has_limit and self.complete:
+            planes = listing(fleet.planes(not each for each in receivers))
+            message = f"No station works with some satellites of plane {planes} in {piece.edges}."
+            self.notice.findings.add("satellite-no-station", piece.where, message)
+
     def _report_no_mask(self, piece: Piece) -> None:
+        self._leave_out(piece, f"no {_MASK_NAMES[piece.direction]} mask is linked there")
         if not self.complete or (piece.direction == "is" and not piece.has_limit):
             return
         rule = "band-no-satellite-mask" if piece.direction == "is" else "band-no-mask"
@@ -220,13 +243,14 @@ class Resolver:
                 span.row.report("group-no-mask", "grp_id", message)
 
     def _report_silent(self, piece: Piece, fleet: Fleet, silent: list[bool]) -> None:
-        if any(silent) and piece.has_limit and self.complete:
+        if not any(silent):
+            return
+        planes = listing(fleet.planes(silent))
+        lack = f"of plane {planes} have no {_MASK_NAMES[piece.direction]} mask"
+        self._leave_out(piece, f"satellites {lack} there", fleet.configuration)
+        if piece.has_limit and self.complete:
             rule = "band-no-satellite-mask" if piece.direction == "is" else "satellite-no-mask"
-            planes = listing(fleet.planes(silent))
-            message = (
-                f"{sum(silent)} of the satellites, in plane {planes}, have no "
-                f"{_MASK_NAMES[piece.direction]} mask for {piece.edges}."
-            )
+            message = f"{sum(silent)} satellites {lack} for {piece.edges}."
             self.notice.findings.add(rule, piece.where, message, sum(silent))
 
 

@@ -5,36 +5,65 @@ These are warnings: the mask is examined as it is filed.
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from reference_engine.basics.arrays import Floats
-from reference_engine.filed.masks import Mask, PfdMask
-from reference_engine.filed.model import DownlinkBand, Filing, Orbit, UplinkBand
-from reference_engine.filed.operating import Curve, OperatingParameters
+from reference_engine.examination.search.pointing import rims
+from reference_engine.filed.inventory import Omission
+from reference_engine.filed.masks import LIT_WITHIN_DB, Mask, PfdMask
+from reference_engine.filed.model import DownlinkBand, Filing, Orbit, Station, UplinkBand
+from reference_engine.filed.operating import Curve, OperatingParameters, latitude_edges
 from reference_engine.physics import geometry
 from reference_engine.physics.orbits import lowest_operating_radius_km, state_at_latitude
-from validator.basics.findings import Findings
+from validator.basics.findings import Findings, listing
 from validator.readers.documents import Part
+from validator.rules.axes import half_axes
 from validator.rules.masks import SILENT_DB
 
-LIT_WITHIN_DB = 3  # of the highest level that a satellite puts on the ground from that latitude
 FAINT_BY_DB = 20  # below the peak of the whole mask; some filings mean "off" by 30 dB down
 SHORT_BY_DEG = 1.0
 SAMPLED_LATITUDES = 7
 SAMPLED_SHELLS = 200
+HOLE_DEG, HOLE_RATIO = 20, 4  # a hole is wider than this, and than so many usual spacings
 
 
-def check_coherence(filings: Iterable[Filing], parts: list[Part], findings: Findings) -> None:
+class Use(NamedTuple):
+    """A pfd mask, with what it is used with."""
+
+    mask: PfdMask
+    orbit: Orbit
+    parameters: OperatingParameters
+    zone: Curve
+
+
+class View(NamedTuple):
+    """A grid of the ground that a satellite sees."""
+
+    satellite: Floats
+    ground: Floats
+    elevations_deg: Floats
+
+
+def check_coherence(
+    filings: Iterable[Filing], parts: list[Part], findings: Findings
+) -> list[Omission]:
+    """Returns the masks that cannot stand for the whole sky."""
     part_of = {part.mask: part for part in parts if part.mask}
     tops: dict[Mask, float] = {}
-    uses: dict[tuple[PfdMask, Orbit, OperatingParameters, Curve], None] = {}
+    latitudes: dict[Mask, list[float]] = {}  # the furthest at which each mask is used
+    uses: dict[Use, None] = {}
     for filing in filings:
         for band in {replace(band, low_mhz=0, high_mhz=0): None for band in filing.bands}:
             if isinstance(band, UplinkBand):
                 for station in band.stations:
                     if station.mask in part_of:  # a faulty mask is not
-                        _check_station(part_of[station.mask], band.parameters, findings)
+                        _check_station(part_of[station.mask], station, band.parameters, findings)
+                        served = (band.parameters.es_lat_min_deg, band.parameters.es_lat_max_deg)
+                        own = station.site_deg[:1] if station.site_deg else served
+                        latitudes.setdefault(station.mask, []).extend(own)
                 continue
             planes = {
                 (mask, satellite.orb_id): satellite.orbit
@@ -43,20 +72,82 @@ def check_coherence(filings: Iterable[Filing], parts: list[Part], findings: Find
             }
             for (mask, orb_id), orbit in planes.items():
                 tops[mask] = max(tops.get(mask, 0), orbit.top_latitude_deg)
+                latitudes.setdefault(mask, []).extend(lat for lat, _ in rims(orbit))
                 if isinstance(band, DownlinkBand) and isinstance(mask, PfdMask):
                     zone = band.parameters.exclusion(orb_id)
-                    uses[mask, orbit, band.parameters, zone] = None
+                    uses[Use(mask, orbit, band.parameters, zone)] = None
     for used, top_deg in tops.items():
         _check_latitudes(part_of[used], used.latitudes_deg, top_deg, findings)
     reported: set[tuple[PfdMask, str]] = set()
     for use in list(uses)[:SAMPLED_SHELLS]:
         for rule, message, level_db in _lit(*use):
-            if (use[0], rule) not in reported:
-                reported.add((use[0], rule))
-                findings.add(rule, part_of[use[0]].where, message, round(level_db, 1))
+            if (use.mask, rule) not in reported:
+                reported.add((use.mask, rule))
+                findings.add(rule, part_of[use.mask].where, message, round(level_db, 1))
+    omissions = []
+    for used, reached in latitudes.items():
+        part, reach = part_of[used], partial(_alpha_reach_deg, [u for u in uses if u.mask is used])
+        span = (min(reached, default=0), max(reached, default=0))
+        _check_holes(part, used.latitudes_deg, span, findings)
+        if lacks := listing(half_axes(used, span, reach)):
+            message = f"Mask {part.id} has next to no {lacks}, though C4.1 asks for both signs."
+            findings.add("mask-one-sided", part.where, message, lacks)
+            omissions.append(Omission("mask", f"Half of mask {part.id}", message, used))
+    return omissions
 
 
-def _check_station(part: Part, parameters: OperatingParameters, findings: Findings) -> None:
+def _alpha_reach_deg(uses: list[Use], table: int) -> tuple[float, float]:
+    """The least and greatest α of the satellites that use a table, above the minimum elevation."""
+    angles = [np.zeros(1)]
+    for mask, orbit, parameters, _ in uses[:SAMPLED_SHELLS]:
+        edges = [-90.0, *latitude_edges(mask.latitudes_deg), 90.0]
+        top_deg, lowest_deg = orbit.top_latitude_deg, parameters.min_elevation_deg.lowest_deg
+        south, north = np.clip(edges[table : table + 2], -top_deg, top_deg)
+        for lat_deg in np.linspace(south, north, 5):
+            if view := _view(orbit, lat_deg, np.linspace(max(lowest_deg, 1), 89, 12)):
+                angles.append(geometry.alpha(view.ground, view.satellite).angle_deg)
+    found = np.concatenate(angles)
+    return float(found.min()), float(found.max())
+
+
+def _view(orbit: Orbit, lat_deg: float, elevations_deg: Floats) -> View | None:
+    """None if the satellite does not operate there, or lights no place that sees the arc."""
+    satellite, _ = state_at_latitude(orbit, lat_deg)
+    if geometry.norm(satellite) < lowest_operating_radius_km(orbit):
+        return None
+    elevation, theta = (a.ravel() for a in np.meshgrid(elevations_deg, np.arange(0.0, 360, 15)))
+    phi = geometry.nadir_angle_deg(geometry.norm(satellite), elevation)
+    ground = geometry.ground_point_km(satellite, theta, phi)
+    sees_arc = np.abs(geometry.latitude_deg(ground)) < 81
+    return View(satellite, ground[sees_arc], elevation[sees_arc]) if sees_arc.any() else None
+
+
+def _check_holes(
+    part: Part, latitudes: Floats, reach_deg: tuple[float, float], findings: Findings
+) -> None:
+    """Two neighbouring tables far further apart than the rest, as when some were not exported."""
+    gaps = np.diff(latitudes)
+    if len(gaps) < 2:
+        return
+    at = int(gaps.argmax())
+    south, north = latitudes[at : at + 2]
+    used_deg = min(north, reach_deg[1]) - max(south, reach_deg[0])
+    if used_deg > max(HOLE_DEG, HOLE_RATIO * float(np.median(np.delete(gaps, at)))):
+        message = f"The {part.label} has no table between latitudes {south:g} and {north:g}°."
+        findings.add("mask-latitude-hole", part.where, message, f"{south:g} to {north:g}°")
+
+
+def _check_station(
+    part: Part, station: Station, parameters: OperatingParameters, findings: Findings
+) -> None:
+    if station.site_deg and not parameters.serves(lat_deg := station.site_deg[0]):
+        silent = parameters.max_co_freq.nearest(lat_deg) == 0
+        message = f"Station {station.name} is at latitude {lat_deg:g}°, " + (
+            "where MAX_CO_FREQ is 0, so it never transmits."
+            if silent
+            else "outside ES_LAT_MIN to ES_LAT_MAX. It is examined all the same."
+        )
+        findings.add("station-latitude", part.where, message, lat_deg)
     assumed_deg, lowest_deg = part.header.get("min_elev"), parameters.min_elevation_deg.lowest_deg
     if assumed_deg is not None and assumed_deg > lowest_deg:
         message = (
@@ -81,22 +172,13 @@ def _lit(
     mask: PfdMask, orbit: Orbit, parameters: OperatingParameters, zone: Curve
 ) -> Iterable[tuple[str, str, float]]:
     """Look the mask up on a grid of the ground that a satellite sees, from a few latitudes."""
-    elevation, theta = (
-        axis.ravel() for axis in np.meshgrid(np.arange(1.0, 90, 4), np.arange(0.0, 360, 15))
-    )
     in_x, top_deg = mask.kind[0] == "X", orbit.top_latitude_deg
     faint_db = max(float(mask.rows.levels_db.max()) - FAINT_BY_DB, SILENT_DB)
     for lat_deg in sorted(set(np.linspace(-top_deg, top_deg, SAMPLED_LATITUDES)), key=abs):
-        satellite, _ = state_at_latitude(orbit, lat_deg)
-        if geometry.norm(satellite) < lowest_operating_radius_km(orbit):
+        if not (view := _view(orbit, lat_deg, np.arange(1.0, 90, 4))):
             continue
-        phi = geometry.nadir_angle_deg(geometry.norm(satellite), elevation)
-        ground = geometry.ground_point_km(satellite, theta, phi)
+        satellite, ground, elevations = view
         ground_lat = geometry.latitude_deg(ground)
-        sees_arc = np.abs(ground_lat) < 81
-        ground, ground_lat, elevations = ground[sees_arc], ground_lat[sees_arc], elevation[sees_arc]
-        if not len(ground):
-            continue
         angle, delta_long = (geometry.x_angle if in_x else geometry.alpha)(ground, satellite)[:2]
         if mask.kind == "azimuth_elevation":
             pfd = mask.pfd_db(lat_deg, *geometry.satellite_angles_deg(satellite, ground))

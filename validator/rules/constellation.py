@@ -1,7 +1,10 @@
 """orbit and phase to the satellites of each configuration (B3.1, B3.2)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from reference_engine.filed.inventory import Omission
 from reference_engine.filed.model import Orbit, Satellite
 from validator.basics import caps
 from validator.basics.findings import listing
@@ -35,21 +38,37 @@ class Constellation:
         )
 
 
-def read_constellations(notice: Notice) -> list[Constellation]:
+class Orbits(NamedTuple):
+    constellations: list[Constellation]
+    omissions: list[Omission]  # what the notice has or declares, and they lack
+
+
+def read_constellations(notice: Notice, *, include_suppressed: bool = False) -> Orbits:
     rows = {row.integer("orb_id", NOT_NEGATIVE): row for row in notice.rows("orbit")}
+    left_out: list[Record] = []
+
+    def kept(row: Record) -> bool:
+        if (row.text("act_code") or "").upper() != "S":
+            return True
+        what = "plane" if row.table.name == "orbit" else "satellite"
+        fate = "but is examined all the same" if include_suppressed else "and is left out"
+        row.report("suppressed", "act_code", f"The {what} is suppressed, {fate}.")
+        left_out.extend([] if include_suppressed else [row])
+        return include_suppressed
+
     phases: dict[int | None, list[Record]] = {}
     for row in notice.rows("phase"):
         orb_id = row.integer("orb_id")
         if orb_id not in rows and rows:
             row.report("key-orphan", "orb_id", f"There is no plane {orb_id} in orbit.")
-        elif not _suppressed(row):
+        else:
             phases.setdefault(orb_id, []).append(row)
 
     planes: list[Plane] = []
     total = 0
     for orb_id in sorted(each for each in rows if each is not None):
         row = rows[orb_id]
-        if _suppressed(row):
+        if not kept(row):
             continue
         count = row.integer("nbr_sat_pl", POSITIVE, need=True)
         total += count or 0
@@ -58,30 +77,63 @@ def read_constellations(notice: Notice) -> list[Constellation]:
                 f"The notice has more than {caps.SATELLITES:,} satellites, which is the limit."
             )
             row.report("file-too-large", "nbr_sat_pl", message)
-            return []
+            return Orbits([], [])
         errors = notice.findings.fatal
         node_deg = _angle_deg(row, "long_asc") or 0.0
-        spread = _phases_deg(row, count, phases.get(orb_id, []))
+        filed = phases.get(orb_id, [])
+        active = list(filter(kept, filed))
+        # nbr_sat_pl may count the satellites with the suppressed ones, or without.
+        spread = _phases_deg(row, len(active) if count == len(filed) else count, active)
         placed = errors == notice.findings.fatal
         planes.append(Plane(row, orb_id, read_orbit(row), node_deg, spread, placed))
-    if rows and all(map(_suppressed, rows.values())):
-        notice.findings.add("table-missing", "orbit", "Every plane is suppressed.")
+    if left_out and not any(plane.phases_deg for plane in planes):
+        mend = "Examine with --include-suppressed, or clear act_code."
+        notice.findings.add("table-missing", "orbit", "Every satellite is suppressed.", mend=mend)
 
-    system = notice.first("non_geo")
-    if system and rows and system.integer("nbr_plane") not in (None, len(rows), len(planes)):
-        system.report("plane-count", "nbr_plane", f"orbit describes {len(planes)} planes.")
     constellations = _configurations(notice, planes) if planes else []
     for constellation in constellations:
         _check_together(constellation)
-    return constellations
+    omissions = [
+        *_configurations_lacking(notice, constellations),
+        *_suppressed(left_out, constellations),
+        *_planes_lacking(notice, len(rows), len(planes)),
+    ]
+    return Orbits(constellations, omissions)
 
 
-def _suppressed(row: Record) -> bool:
-    suppressed = (row.text("act_code") or "").upper() == "S"
-    if suppressed:
-        what = "plane" if row.table.name == "orbit" else "satellite"
-        row.report("suppressed", "act_code", f"The {what} is suppressed, and is left out.")
-    return suppressed
+def _suppressed(rows: list[Record], constellations: list[Constellation]) -> Iterator[Omission]:
+    advice = "act_code is S. To examine what is suppressed, use --include-suppressed."
+    examined = {each.configuration for each in constellations}
+    planes = {
+        row.integer("orb_id"): row.integer("orbit_set_id")
+        for row in rows
+        if row.table.name == "orbit"
+    }
+    whole = {
+        label
+        for label in planes.values()
+        if label is not None and not examined & {None, str(label)}
+    }
+    for label in sorted(whole):
+        reason = f"The whole of configuration {label} was left out: its planes' {advice}"
+        yield Omission("configuration", f"Configuration {label}", reason)
+    if ids := [orb_id for orb_id, label in planes.items() if label not in whole]:
+        yield Omission(
+            "plane", f"Plane {listing(ids)}", f"Plane {listing(ids)} was left out: {advice}"
+        )
+    if ids := [row.integer("orb_id") for row in rows if row.table.name == "phase"]:
+        subject = f"{len(ids)} of the satellites of plane {listing(dict.fromkeys(ids))}"
+        yield Omission("plane", subject, f"{subject} were left out: {advice}")
+
+
+def _planes_lacking(notice: Notice, filed: int, active: int) -> Iterator[Omission]:
+    system = notice.first("non_geo")
+    declared = system.integer("nbr_plane") if system and filed else None
+    if system and declared is not None and declared not in (filed, active):
+        system.report("plane-count", "nbr_plane", f"orbit describes {active} planes.")
+        if declared > filed:
+            reason = f"nbr_plane declares {declared} planes, but orbit describes only {filed}."
+            yield Omission("plane", f"{declared - filed} of the {declared} planes", reason)
 
 
 def _angle_deg(row: Record, column: str) -> float | None:
@@ -126,16 +178,26 @@ def _configurations(notice: Notice, planes: list[Plane]) -> list[Constellation]:
     for plane in sets.get(None, {}).values() if labels else ():
         message = f"Plane {plane.orb_id} belongs to no configuration."
         plane.row.report("configuration-missing", "orbit_set_id", message)
-    declared = system.integer("nbr_config") or max(len(notice.rows("orbit_set")), len(labels), 2)
-    if declared != len(labels):
-        held = (
-            f"{len(labels)} are here" if labels else "no plane is tagged, so all are taken as one"
-        )
-        message = f"The notice has {declared} mutually exclusive configurations; {held}."
-        system.report("configuration-doubt", "multi_config_type", message)
     return [Constellation(str(label), sets[label]) for label in labels] or [
         Constellation(None, sets[None])
     ]
+
+
+def _configurations_lacking(
+    notice: Notice, constellations: list[Constellation]
+) -> Iterator[Omission]:
+    system = notice.first("non_geo")
+    if not (system and constellations and system.code("multi_config_type", "SM") == "M"):
+        return
+    labels = {row.integer("orbit_set_id") for row in notice.rows("orbit")} - {None}
+    declared = system.integer("nbr_config") or max(len(notice.rows("orbit_set")), len(labels), 2)
+    untagged = constellations[0].configuration is None and declared > 1
+    held = "no plane is tagged, so all were added up" if untagged else f"orbit holds {len(labels)}"
+    message = f"The notice has {declared} mutually exclusive configurations, but {held}."
+    if untagged or declared != max(len(labels), 1):
+        system.report("configuration-doubt", "multi_config_type", message)
+    if untagged or declared > max(len(labels), 1):
+        yield Omission("configuration", "The declared configurations", message)
 
 
 def _check_together(constellation: Constellation) -> None:

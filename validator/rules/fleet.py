@@ -12,6 +12,7 @@ Class = tuple[Address, ...]  # the addresses in use that name a satellite, close
 
 class Fleet:
     def __init__(self, constellation: Constellation) -> None:
+        self.configuration = constellation.configuration
         self.plane_ids = constellation.planes.keys()
         self.satellites = [
             (plane.orb_id, sat_id)

@@ -1,8 +1,9 @@
 """The frequency ranges to examine, and the rows that link masks to them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from reference_engine.filed.inventory import uncovered
 from reference_engine.filed.limits import Limit
 from reference_engine.filed.model import Direction
 from validator.basics.findings import shown
@@ -12,6 +13,7 @@ from validator.rules.constellation import Constellation
 
 # What a link row is attached to: ("scen_id", 1) in v10, ("grp_id", 17) before it.
 Scope = tuple[str, int]
+Identity = tuple[str, tuple[float, float] | None, int]  # of an earth station
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,10 @@ class Span:
     transmits: bool  # the satellite does
     low_mhz: float
     high_mhz: float
+
+    @property
+    def directions(self) -> tuple[Direction, ...]:
+        return ("down", "is") if self.transmits else ("up",)
 
     @property
     def scenario(self) -> int | None:
@@ -38,8 +44,13 @@ class Site:
     group: int | None
     name: str
     specific: bool
-    beamwidth_deg: float | None
     position_deg: tuple[float, float] | None
+    twin: int  # how many earlier rows of its group have the same name and place
+
+    @property
+    def identity(self) -> Identity:
+        """A station has a row in each of its groups. Two rows in one group are two antennas."""
+        return self.name, self.position_deg, self.twin
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +79,18 @@ def read_spans(notice: Notice, limits: Sequence[Limit]) -> list[Span]:
             )
         _check_limited(span, limits)
     if table == "epfd_freq" and len(spans) == len(notice.rows(table)):
-        for group in filter(None, map(_span, notice.rows("grp"))):
+        for group in read_groups(notice):
             _check_examined(group, spans, limits)
     return spans
+
+
+def read_groups(notice: Notice) -> list[Span]:
+    return list(filter(None, map(_span, notice.rows("grp"))))
+
+
+def unlisted(low_mhz: float, high_mhz: float, spans: Iterable[Span]) -> list[tuple[float, float]]:
+    """The parts of a range that are in none of these rows."""
+    return uncovered((low_mhz, high_mhz), ((span.low_mhz, span.high_mhz) for span in spans))
 
 
 def limited(
@@ -108,8 +128,7 @@ def _span(row: Record) -> Span | None:
 
 
 def _limits_of(span: Span, limits: Sequence[Limit], low_mhz: float, high_mhz: float) -> list[Limit]:
-    directions: tuple[Direction, ...] = ("down", "is") if span.transmits else ("up",)
-    return [each for way in directions for each in limited(limits, way, low_mhz, high_mhz)]
+    return [each for way in span.directions for each in limited(limits, way, low_mhz, high_mhz)]
 
 
 def _check_limited(span: Span, limits: Sequence[Limit]) -> None:
@@ -130,14 +149,11 @@ def _check_limited(span: Span, limits: Sequence[Limit]) -> None:
 
 def _check_examined(group: Span, spans: list[Span], limits: Sequence[Limit]) -> None:
     """A group's frequencies that have a limit should be in some scenario."""
-    reached = group.low_mhz
-    edges = sorted((s.low_mhz, s.high_mhz) for s in spans if s.transmits == group.transmits)
-    for low, high in [*edges, (group.high_mhz, group.high_mhz)]:
-        end = min(low, group.high_mhz)
-        if reached < end and _limits_of(group, limits, reached, end):
-            message = f"{shown(reached)} to {shown(end)} MHz has a limit, but is in no scenario."
+    alike = (span for span in spans if span.transmits == group.transmits)
+    for low, high in unlisted(group.low_mhz, group.high_mhz, alike):
+        if _limits_of(group, limits, low, high):
+            message = f"{shown(low)} to {shown(high)} MHz has a limit, but is in no scenario."
             group.row.report("band-not-listed", "freq_min", message)
-        reached = max(reached, high)
 
 
 def read_links(

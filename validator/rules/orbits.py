@@ -11,8 +11,10 @@ from validator.notice.records import NOT_NEGATIVE, POSITIVE, Range, Record, betw
 
 MAX_HELO_DELTAW_DEG = 1e-5  # B5.1
 PLAUSIBLE_HEIGHT_KM = (80, 100_000)
+FARTHEST_KM = 1e8  # beyond any height given in metres, which may be waived
 CLOSURE_TURNS = 0.03  # how far from a whole number of turns a repeating track may end
 DAY_S = 86_400
+SLIPPED_DEG = 0.1  # a usual angle comes out below this when its decimal mark slips
 
 
 def read_orbit(row: Record) -> Orbit | None:
@@ -20,8 +22,11 @@ def read_orbit(row: Record) -> Orbit | None:
     apogee, perigee = _height_km(row, "apog", POSITIVE), _height_km(row, "perig", None)
     lowest = _height_km(row, "op_ht", POSITIVE)
     inclination = row.number("inclin_ang", between(0, 180), need=True)
-    if not row.has("right_asc"):
-        row.report("value-unused", "right_asc", "right_asc is empty; long_asc is used.")
+    if inclination and inclination < SLIPPED_DEG:
+        message = (
+            f"inclin_ang is {shown(inclination)}°, which is neither 0 nor a usual inclination."
+        )
+        row.report("value-doubt", "inclin_ang", message)
     motion = _motion(row)
     if apogee is None or perigee is None or not _possible(row, apogee, perigee):
         return None
@@ -51,10 +56,29 @@ def _column(row: Record, stem: str) -> str:
 
 def _height_km(row: Record, stem: str, valid: Range | None) -> float | None:
     if _column(row, stem) != stem:
-        return row.number(f"{stem}_km", valid, need=True)
+        height_km = row.number(f"{stem}_km", valid, need=True)
+        return height_km and _beside_older_form(row, stem, height_km)
     mantissa = row.number(stem, valid, need=True)
     exponent = row.integer(f"{stem}_exp", between(0, 9), need=mantissa is not None)
     return None if mantissa is None or exponent is None else round(mantissa * 10.0**exponent, 9)
+
+
+def _beside_older_form(row: Record, stem: str, height_km: float) -> float:
+    """The height to use where a mantissa and an exponent give it again."""
+    mantissa, exponent = row.aside(stem), row.aside(f"{stem}_exp") or 0
+    if not mantissa or not 0 <= exponent <= 9:
+        return height_km
+    older_km = mantissa * 10**exponent
+    if abs(older_km - height_km) <= 0.01 * 10**exponent:  # the mantissa has two decimals
+        return height_km
+    # The lower operating height lets more transmit. Neither apsis is safer than the other.
+    used_km = min(older_km, height_km) if stem == "op_ht" and older_km > 0 else height_km
+    message = (
+        f"{stem}_km is {shown(height_km)}, but {stem} and {stem}_exp give {shown(older_km)} km; "
+        f"{shown(used_km)} km is used."
+    )
+    row.report("filed-twice", f"{stem}_km", message)
+    return used_km
 
 
 def _possible(row: Record, apogee_km: float, perigee_km: float) -> bool:
@@ -64,13 +88,16 @@ def _possible(row: Record, apogee_km: float, perigee_km: float) -> bool:
     elif perigee_km > apogee_km:
         message = f"The perigee, {perigee_km:g} km, is above the apogee, {apogee_km:g} km."
         row.report("orbit-apsides", _column(row, "perig"), message)
+    elif apogee_km > FARTHEST_KM:
+        message = f"An apogee of {apogee_km:g} km is not in orbit round the Earth."
+        row.report("value-range", _column(row, "apog"), message)
     elif perigee_km < PLAUSIBLE_HEIGHT_KM[0] or apogee_km > PLAUSIBLE_HEIGHT_KM[1]:
         stem = "apog" if apogee_km > PLAUSIBLE_HEIGHT_KM[1] else "perig"
         message = (
             f"Heights of {perigee_km:g} to {apogee_km:g} km look like metres or a wrong exponent."
         )
         row.report("unit-slip", _column(row, stem), message)
-    return 0 < perigee_km <= apogee_km
+    return 0 < perigee_km <= apogee_km <= FARTHEST_KM
 
 
 def _shape(row: Record, orbit: Orbit) -> Orbit | None:

@@ -1,9 +1,11 @@
 """The operating parameters of a band: from its XML, else epfd_param, else non_geo and grp."""
 
 import itertools
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Iterator
 from typing import Any
 
+from reference_engine.basics.constants import EARTH_RADIUS_KM
 from reference_engine.examination.editions import Edition
 from reference_engine.filed.operating import Curve, ElevationTable, OperatingParameters
 from validator.basics.findings import listing, shown
@@ -11,9 +13,11 @@ from validator.notice.records import NOT_NEGATIVE, Notice, Range, Record, betwee
 from validator.readers.documents import Part
 from validator.readers.operating_xml import RANGES, curve
 from validator.rules.links import Span, groups_within
+from validator.rules.orbits import SLIPPED_DEG
 
 BESIDE_BOUNDARY_DEG = 1e-6
 MOST_STATIONS_KM2 = 10  # more than this is an area per station, or a count
+FEWEST_PER_SITE = 0.1  # NUM_ES below this takes more than 10 dB off every station
 _NAMES = {
     "min_exclude_deg": "MIN_EXCLUDE",
     "exclusion_angle": "the kind of exclusion angle",
@@ -98,7 +102,10 @@ class Parameters:
             self.add("edition-zone", place, message, "N")
         if not any(values["max_co_freq"].values):
             self.add("parameter-zero", where, "MAX_CO_FREQ is 0 at every latitude.", 0)
-        return OperatingParameters(**values, source="; ".join(sources))
+        parameters = OperatingParameters(**values, source="; ".join(sources))
+        for message, value in _slips(parameters, typical=typical):
+            self.add("value-doubt", where, message, value)
+        return parameters
 
     def _merged(self, layers: list[Layer]) -> tuple[dict[str, Any], list[str]]:
         values: dict[str, Any] = {}
@@ -196,6 +203,29 @@ class Parameters:
         if reached < 90:
             row.report("latitudes-gap", "lat_to", f"No row covers {reached:g} to 90°.")
         return "sat_oper", bands[0][3].where(), {"max_co_freq": curve(points)}
+
+
+def _slips(parameters: OperatingParameters, *, typical: bool) -> Iterator[tuple[str, float]]:
+    """Values that are legal, but are what a slipped decimal mark makes of a usual one."""
+    zones = (parameters.min_exclude_deg, *(own for _, own in parameters.plane_min_exclude_deg))
+    angles_deg = {
+        "MIN_EXCLUDE": [angle for zone in zones for angle in zone.values],
+        "MIN_ELEV": [a for row in parameters.min_elevation_deg.by_azimuth for a in row.values],
+        "ES_LAT_MIN": [parameters.es_lat_min_deg],
+        "ES_LAT_MAX": [parameters.es_lat_max_deg],
+    }
+    for name, values in angles_deg.items():
+        for angle in [angle for angle in values if 0 < abs(angle) < SLIPPED_DEG][:1]:
+            yield f"{name} is {shown(angle)}°, which is neither 0 nor a usual angle.", angle
+    distance_km, density = parameters.es_distance_km, parameters.es_density_km2
+    if typical and distance_km and density:
+        per_site = distance_km * distance_km * density
+        if per_site < FEWEST_PER_SITE or distance_km > math.pi * EARTH_RADIUS_KM:
+            message = (
+                f"ES_DISTANCE of {distance_km:g} km and ES_DENSITY of {density:g} per km² put "
+                f"{per_site:.2g} stations at each site; D5.2.5 expects 1 or more."
+            )
+            yield message, density
 
 
 def _columns(row: Record, *, downlink: bool) -> dict[str, Any]:

@@ -8,11 +8,11 @@ from typing import Self
 
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, model_validator
 
-from reference_engine.basics.constants import LIGHT_KM_S
 from reference_engine.examination.editions import EDITION_3, Edition
 from reference_engine.examination.planning.runs import Run, plan_runs
 from reference_engine.filed.limits import Limit, LimitPoint
 from reference_engine.filed.model import Filing, LargeStation
+from reference_engine.physics.antennas import dish_of_gain_m
 
 _STRICT = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -88,9 +88,14 @@ def unmet_conditions(station: LargeStation, triggers: Triggers) -> list[str]:
 def coordination_runs(
     station: LargeStation, filing: Filing, triggers: Triggers, edition: Edition = EDITION_3
 ) -> tuple[Run, ...]:
-    """Downlink runs, to be made at the station's own geometry. Any exceedance counts."""
+    """Downlink runs, to be made at the station's own geometry."""
+    return plan_runs(filing, thresholds(station, filing, triggers), edition)
+
+
+def thresholds(station: LargeStation, filing: Filing, triggers: Triggers) -> list[Limit]:
+    """Those that protect a station from a system, as limits of which any exceedance counts."""
     highest_km = max(satellite.orbit.apogee_km for satellite in filing.satellites)
-    limits = [
+    return [
         Limit(
             table="Appendix 5",
             direction="down",
@@ -107,7 +112,7 @@ def coordination_runs(
                     Decimal(100),
                 ),
             ),
-            dish_m=station.dish_m or _dish_of_gain_m(station),
+            dish_m=station.dish_m or round(dish_of_gain_m(station.gain_dbi, station.low_mhz), 3),
             beamwidth_deg=station.beamwidth_deg,
             attestation=triggers.attestation,
             provisional=triggers == appendix_5(),
@@ -115,10 +120,3 @@ def coordination_runs(
         for trigger in triggers.trigger
         if trigger.overlaps(station) and not trigger.unmet(station)
     ]
-    return plan_runs(filing, limits, edition)
-
-
-def _dish_of_gain_m(station: LargeStation) -> float:
-    """The dish to which S.1428 gives the filed gain, at the station's lowest frequency."""
-    wavelengths = 10 ** ((station.gain_dbi - 8.4) / 20)
-    return round(float(wavelengths) * LIGHT_KM_S / station.low_mhz / 1e3, 3)

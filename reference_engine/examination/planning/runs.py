@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
@@ -39,7 +40,7 @@ class Run:
         if isinstance(self.band, UplinkBand):
             beamwidth_deg = narrowest_beam_deg(self.band.stations)
         else:
-            beamwidth_deg = self.limit.beamwidth_deg or self.pattern.beamwidth_deg
+            beamwidth_deg = min(self.limit.beamwidth_deg or math.inf, self.pattern.beamwidth_deg)
         satellites = self.filing.satellites
         timing = plan_timing(
             (satellite.orbit for satellite in satellites),
@@ -111,7 +112,7 @@ def plan_runs(
     runs: dict[Hashable, Run] = {}
     taken: set[Hashable] = set()
     for low_mhz, system, limit, band in overlaps:
-        curve = dataclasses.replace(limit, low_mhz=0, high_mhz=0)
+        curve = limit.curve
         span = (low_mhz, min(band.high_mhz, limit.high_mhz))
         if run := runs.get((system, curve)):
             ranges = _joined(run.ranges_mhz, span)

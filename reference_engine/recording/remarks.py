@@ -1,0 +1,144 @@
+"""What a reader should know of a run besides its verdict."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from reference_engine.examination.causes import Cause, gains_without_db
+from reference_engine.examination.planning.timing import N_HIT
+from reference_engine.filed.model import DownlinkBand
+from reference_engine.physics import geometry as geo
+from reference_engine.running.stages import Outcome
+from schemas.results import RunWarning
+
+# A mask says "off" with -999 or -1000 (C1), which no gain or sum brings back up to this level.
+NO_TRANSMISSION_DB = -900.0
+NEARLY_EQUATORIAL_DEG = 1.0
+SETS_MARGIN_DB = 1.0  # entries set a margin if it would be this much better without them
+
+_HOT = (
+    "The margin is set by satellites {}, where the mask is near its peak. They count through the "
+    "gain set (D5.1.4 step 18) at the level of the mask, so a stricter operating rule will not "
+    "help until the mask shows it too."
+)
+_CAUSES: dict[Cause, str] = {
+    "back-lobe": "The failure is decided by satellites behind the dish, which its back lobe brings "
+    "into the gain set (D5.1.4 step 18). That is the text as printed; the Bureau's software is "
+    "reported to count those inside the exclusion zone instead. Try --reading gain_set=zone.",
+    "hot-in-zone": _HOT.format("inside the declared exclusion zone"),
+    "hot-below-elevation": _HOT.format("below the declared minimum elevation"),
+}
+
+
+def remarks(outcome: Outcome) -> tuple[list[RunWarning], list[str]]:
+    """The warnings and the notes. A hot mask only makes a pass safer, so then it is a note."""
+    warnings = [*voiding(outcome), *_on_the_result(outcome)]
+    found = _causes(outcome)
+    if outcome.verdict.passed:
+        return warnings, [_CAUSES[cause] for cause in found]
+    for cause in found:
+        warning = RunWarning(
+            code="back-lobe" if cause == "back-lobe" else "mask-hot", message=_CAUSES[cause]
+        )
+        warnings.append(warning)
+    return warnings, []
+
+
+def voiding(outcome: Outcome) -> Iterator[RunWarning]:
+    """The warnings which mean that a run, in effect, tested nothing."""
+    if _silent(outcome):
+        yield RunWarning(
+            code="silent",
+            message="Nothing ever transmitted, so this run tests nothing. Check the masks, the "
+            "minimum operating height, the exclusion angle, the elevations and MAX_CO_FREQ.",
+        )
+    elif outcome.verdict.passed and not outcome.selected and not _under_the_arc(outcome):
+        cause = "MIN_DURATION against the length of a pass, " * bool(outcome.simulation.windows)
+        yield RunWarning(
+            code="unselected",
+            message="No satellite was ever selected to serve this place, so only the gain set was "
+            f"tested. Check {cause}the exclusion angle, the elevations and MAX_CO_FREQ.",
+        )
+    if outcome.searched and outcome.single_entry_db is None:
+        yield RunWarning(
+            code="no-geometry",
+            message="The search found no geometry at which the system counts, so the run was made "
+            "at a default one, which need not be the worst.",
+        )
+
+
+def _silent(outcome: Outcome) -> bool:
+    return outcome.peak_db is None or outcome.peak_db < NO_TRANSMISSION_DB
+
+
+def _under_the_arc(outcome: Outcome) -> bool:
+    """Whether the victim lies in the strip that an equatorial system leaves unserved by design.
+
+    There its satellites never leave the exclusion zone, and the search may rightly find that strip
+    the worst. The system must serve somewhere else, and the zone must be all that stops it here.
+    """
+    simulation = outcome.simulation
+    band, victim_deg = simulation.band, simulation.geometry.lat_deg
+    assert isinstance(band, DownlinkBand)
+    parameters = band.parameters
+    planes = {
+        (satellite.orbit, parameters.exclusion(satellite.orb_id))
+        for satellite, mask in zip(simulation.satellites, band.masks, strict=True)
+        if mask
+    }
+    lat_deg = np.append(np.arange(-81.0, 82.0), victim_deg)[:, None]
+    stations = geo.position_km(lat_deg, 0.0)
+    serves = np.full(len(lat_deg), False)
+    for orbit, zone in planes:
+        if orbit.top_latitude_deg >= NEARLY_EQUATORIAL_DEG or orbit.e:
+            return False
+        track = geo.position_km(0.0, np.arange(-90.0, 91.0, 3), orbit.a_km)
+        here, there = np.broadcast_arrays(stations, track)
+        azimuth_deg, elevation_deg = geo.station_angles_deg(here, there)
+        clear = np.abs(geo.alpha(here, there).angle_deg) >= zone.linear(lat_deg)
+        high = elevation_deg >= parameters.min_elevation_deg.at(lat_deg, azimuth_deg)
+        serves |= (clear & high & parameters.serves(lat_deg)).any(axis=1)
+    return bool(not serves[-1] and abs(victim_deg) < np.abs(lat_deg[serves]).max(initial=0))
+
+
+def _on_the_result(outcome: Outcome) -> Iterator[RunWarning]:
+    verdict, limit = outcome.verdict, outcome.run.limit
+    if outcome.worst_case_met is False and outcome.peak_db and outcome.single_entry_db:
+        thinned = " D4.1 thinned this run's samples." * (outcome.simulation.timing.hits < N_HIT)
+        short_db = outcome.single_entry_db - outcome.peak_db
+        yield RunWarning(
+            code="worst-case-missed",
+            message=f"The worst case was not met (E2): the peak is {short_db:.2f} dB below the "
+            f"search's single entry of {outcome.single_entry_db:.2f} dB.{thinned}",
+        )
+    if verdict.crossings and all(row.passed for row in verdict.points):
+        worst = max(verdict.crossings, key=lambda crossing: crossing.excess_db)
+        yield RunWarning(
+            code="curve-crossed",
+            message="Every tabulated point is met, but the curve between them (RR No. 22.5C.5) is "
+            f"crossed by up to {worst.excess_db:.1f} dB, from {worst.from_db:.1f} to "
+            f"{worst.to_db:.1f} dB. The Bureau's software is reported to fail such a run, as "
+            "--reading limit=curve does.",
+        )
+    for row in verdict.points:
+        if row.tied:
+            yield RunWarning(
+                code="tie",
+                message=f"{row.point.level_db:g} dB is exceeded for exactly the time allowed. "
+                "D7.1.3 fails that; Article 22 would allow it.",
+            )
+    if limit.provisional:
+        yield RunWarning(
+            code="provisional", message=f"The limit is provisional. {limit.attestation}"
+        )
+
+
+def _causes(outcome: Outcome) -> list[Cause]:
+    """Of the margin of the tightest point. A back lobe is named only if it decides a failure."""
+    rows = [(row.margin_db, row) for row in outcome.verdict.points if row.margin_db is not None]
+    if not (outcome.peak and rows and outcome.run.limit.direction == "down") or _silent(outcome):
+        return []
+    margin_db, row = min(rows, key=lambda pair: pair[0])
+    gains_db = gains_without_db(outcome.simulation, outcome.peak, float(row.point.percent))
+    needed_db = {"back-lobe": -margin_db if margin_db < 0 else np.inf}
+    return [c for c, gain_db in gains_db.items() if gain_db >= needed_db.get(c, SETS_MARGIN_DB)]

@@ -1,0 +1,93 @@
+"""What a notice holds, listed from its rows and not its bands, so that nothing falls out unseen."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from reference_engine.filed.inventory import (
+    FiledMask,
+    FiledStation,
+    Omission,
+    OmissionKind,
+    Reach,
+    Use,
+)
+from reference_engine.filed.limits import Limit
+from reference_engine.filed.model import Direction
+from validator.basics.findings import Finding, shown
+from validator.notice.records import Notice
+from validator.readers.documents import Part
+from validator.rules.links import Link, Site, Span, limited, read_groups, unlisted
+
+_DIRECTIONS: dict[str, Direction] = {"P": "down", "S": "is", "E": "up"}
+_DOUBTS: dict[str, OmissionKind] = {
+    "filed-twice": "value",
+    "file-skipped": "file",
+    "station-missing": "station",
+}
+
+
+def reach_of(part: Part) -> Reach:
+    return Reach(_DIRECTIONS[part.kind], part.low_mhz, part.high_mhz)
+
+
+def linked_ids(notice: Notice) -> set[int | None]:
+    """The masks that some row names, if only for satellites that are left out."""
+    return {row.integer("mask_id") for row in notice.rows("mask_lnk1") + notice.rows("mask_lnk2")}
+
+
+def uses(
+    notice: Notice, spans: list[Span], links: list[Link], limits: Sequence[Limit]
+) -> Iterator[Use]:
+    """grp says which frequencies a system uses. Without it, the masks do."""
+    groups = read_groups(notice)
+    for rows, why in ((spans, "no mask serves it"), (groups, "it is in no scenario")):
+        for span in rows:
+            yield from (
+                Use(Reach(way, span.low_mhz, span.high_mhz), why) for way in span.directions
+            )
+    for part in dict.fromkeys(link.part for link in links):
+        reach = reach_of(part)
+        if any(reach.direction in group.directions for group in groups):
+            continue
+        yield Use(reach, f"mask {part.id} covers it, but it is in no scenario")
+        alike = (span for span in spans if reach.direction in span.directions)
+        for low, high in unlisted(part.low_mhz, part.high_mhz, alike):
+            if limited(limits, reach.direction, low, high):
+                message = (
+                    f"The {part.label} covers {shown(low)} to {shown(high)} MHz, which has a "
+                    "limit, but is in no scenario."
+                )
+                mend = (
+                    "Add the range to epfd_freq; or, if it is not used, narrow the mask or add grp."
+                )
+                notice.findings.add("band-not-listed", part.where, message, low, mend)
+
+
+def masks(notice: Notice, parts: list[Part], links: list[Link]) -> Iterator[FiledMask]:
+    named, linked = linked_ids(notice), {link.part for link in links}
+    for part in parts:
+        if part in linked:
+            why = "its scenario lists none of those frequencies, or another link overrides it"
+        else:
+            why = "its satellites were left out" if part.id in named else "no row links it"
+        if part.mask:
+            yield FiledMask(part.mask, reach_of(part), why)
+
+
+def stations(notice: Notice, sites: list[Site], links: list[Link]) -> Iterator[FiledStation]:
+    """Each in the band of its group, or else of its masks, or else in any."""
+    groups = {group.scope[1]: group for group in read_groups(notice)}
+    for site in sites:
+        group = None if site.group is None else groups.get(site.group)
+        if group:
+            reaches = [Reach("up", group.low_mhz, group.high_mhz)]
+        else:
+            reaches = [reach_of(link.part) for link in links if link.site is site] or [Reach("up")]
+        if site.position_deg:
+            yield from (FiledStation(site.name, site.position_deg, reach) for reach in reaches)
+
+
+def doubts(findings: Iterable[Finding]) -> Iterator[Omission]:
+    """The findings which mean that something filed was not what was examined."""
+    for each in findings:
+        if kind := _DOUBTS.get(each.rule):
+            yield Omission(kind, each.where, f"{each.where}: {each.message}")
