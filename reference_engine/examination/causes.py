@@ -25,6 +25,7 @@ Cause = Literal["back-lobe", "hot-in-zone", "hot-below-elevation"]
 SAMPLED_PAIRS = 300_000  # of a step and a satellite
 SAMPLED_STEPS = (200, 3000)  # the fewest and the most
 FEWEST_ABOVE = 5  # samples above a level that show it; a rarer level is judged by the peak
+EDGE_DEG = 1.0  # a mask may still be falling so far beyond the edge of the service
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly, and beat with no orbit
 
 
@@ -58,6 +59,7 @@ def _suspects(
     simulation: Simulation[DownlinkBand], positions: Floats, entries: downlink.Entries, extra: Bools
 ) -> Iterator[tuple[Cause, Bools]]:
     victim, pattern, band = simulation.geometry, simulation.pattern, simulation.band
+    parameters = band.parameters
     station, gso = geo.position_km(victim.lat_deg, victim.lon_deg), geo.gso_km(victim.gso_lon_deg)
     seen, numbers = positions[extra], np.nonzero(extra)[1]
     off_axis_deg = geo.angle_between_deg(gso - station, seen - station)
@@ -68,13 +70,18 @@ def _suspects(
     }
     peak_db = np.array([peaks_db[mask] if mask else np.inf for mask in band.masks])[numbers]
     hot = entries.epfd_db[extra] - gain_db + pattern.peak_dbi >= peak_db - LIT_WITHIN_DB
-    hot &= ~entries.operating[extra]
     azimuth_deg, elevation_deg = geo.station_angles_deg(station, seen)
-    low = elevation_deg < band.parameters.min_elevation_deg.at(victim.lat_deg, azimuth_deg)
+    lowest_deg = parameters.min_elevation_deg.at(victim.lat_deg, azimuth_deg)
+    planes = [satellite.orb_id for satellite in simulation.satellites]
+    zones_deg = {plane: parameters.exclusion(plane).linear(victim.lat_deg) for plane in set(planes)}
+    zone_deg = np.array([zones_deg[plane] for plane in planes])[numbers]
+    from_arc_deg = np.abs(
+        downlink.zone_angle_deg(parameters, station, seen, geo.alpha(station, seen))
+    )
     kinds: dict[Cause, Bools] = {
         "back-lobe": (off_axis_deg >= BACK_LOBE_FROM_DEG) & (not simulation.zone_counts),
-        "hot-in-zone": hot & ~low,
-        "hot-below-elevation": hot & low,
+        "hot-in-zone": hot & (from_arc_deg < zone_deg - np.minimum(EDGE_DEG, zone_deg / 2)),
+        "hot-below-elevation": hot & (elevation_deg < lowest_deg - EDGE_DEG),
     }
     for cause, members in kinds.items():
         if members.any():

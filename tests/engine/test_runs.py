@@ -60,13 +60,10 @@ def test_both_bandwidths_are_run_and_share_their_work():
 
 
 def test_a_provisional_limit_does_not_stand_for_an_attested_one():
-    runs = [
-        r for r in planned(band(17300, 18600)) if (r.limit.dish_m, r.limit.bandwidth_khz) == (1, 40)
-    ]
-    assert [(r.limit.service, r.limit.provisional) for r in runs] == [
-        ("BSS", True),
-        ("FSS", True),
-        ("FSS", False),
+    runs = planned(InterSatelliteBand(17300, 18600, "", (EirpMask.of({0: {0: 1}}),) * len(FLEET)))
+    assert [(run.ranges_mhz, run.limit.provisional) for run in runs] == [
+        (((17300, 17700),), True),
+        (((17800, 18400),), False),
     ]
 
 

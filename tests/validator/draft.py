@@ -21,7 +21,7 @@ def header(mask_id, band):
     return f'mask_id="{mask_id}" low_freq_mhz="{band[0]}" high_freq_mhz="{band[1]}"'
 
 
-def pfd_xml(mask_id=1, band=DOWN, top=-150):
+def pfd_xml(mask_id=1, band=DOWN, top=-150, latitudes=(-60, 0, 60)):
     """Ragged and lopsided, and dark within 9° of the arc."""
     tables = "\n".join(
         f'<by_a a="{lat}">\n'
@@ -29,7 +29,7 @@ def pfd_xml(mask_id=1, band=DOWN, top=-150):
         '<by_b b="-9"><pfd c="0">-185</pfd></by_b>\n'
         '<by_b b="9"><pfd c="-5">-184</pfd><pfd c="0">-183</pfd><pfd c="8">-182</pfd></by_b>\n'
         f'<by_b b="30"><pfd c="0">{top - 1}</pfd></by_b>\n</by_a>'
-        for lat in (-60, 0, 60)
+        for lat in latitudes
     )
     axes = 'type="alpha_deltaLongitude" a_name="latitude" b_name="alpha" c_name="deltaLongitude"'
     return wrapped(

@@ -129,7 +129,7 @@ def with_stations():
 def test_large_stations_and_a_filing_share_a_database(tmp_path):
     assert with_stations().read(tmp_path).findings == ()
     assert notice_ids([tmp_path]) == (NOTICE,)
-    assert read_large_stations([tmp_path]) == (
+    assert read_large_stations([tmp_path]).stations == (
         LargeStation(55, "BIG", Geometry(40.5, -4, -30), 17800, 18600, 68.5, 150, 800, None, 0.06),
     )
 

@@ -47,6 +47,24 @@ def file(name, content):
     return lambda d: d.file(name, content)
 
 
+def gateway(**cells):
+    site = {"stn_type": "S", "lat_dec": 33.5, "long_dec": 7} | cells
+    return lambda d: d.set("e_as_stn", 0, **site).set("mask_lnk2", 0, e_as_id=7)
+
+
+def tables_at(*latitudes):
+    return file("1.xml", pfd_xml(latitudes=latitudes))
+
+
+def elevations(by_azimuth):
+    points = "".join(f'<elev_angle b="{b}">{v}</elev_angle>' for b, v in by_azimuth.items())
+    return edit(4, ELEVATION, f'<min_elev a="0">{points}</min_elev>')
+
+
+def narrowed(draft):
+    return draft.set("epfd_freq", 0, freq_min=18400)
+
+
 def exclusion(*planes):
     return edit(4, EXCLUDE, "".join(EXCLUDE.replace('"0"', f'"{n}"', 1) for n in planes))
 
@@ -216,7 +234,27 @@ CASES = [
         lambda d: second_station("S")(d).set("e_as_stn", lat_dec=None),
         second_station("S"),
     ),
-    ("value-unused", orbit(right_asc=None), orbit(right_asc=0)),
+    ("value-unused", table("e_as_stn", bmwdth=None), orbit(right_asc=None)),
+    ("value-range", orbit(apog_km=3e17), orbit(apog_km=1201)),
+    ("value-doubt", orbit(inclin_ang=0.0579), orbit(inclin_ang=0)),
+    ("value-doubt", edit(4, ">8<", ">0.008<"), edit(4, ">8<", ">0<")),
+    ("value-doubt", edit(5, '"+70"', '"0.07"'), edit(5, '"+70"', '"0"')),
+    ("value-doubt", edit(5, "0.000004", "4e-9"), edit(5, "0.000004", "0.004")),
+    ("filed-twice", orbit(apog=12.005, apog_exp=3), orbit(apog=12.01, apog_exp=2)),
+    (
+        "filed-twice",
+        gateway(lat_deg=33, lat_min=30, lat_ns="S"),
+        gateway(lat_deg=33, lat_min=30, lat_ns="N"),
+    ),
+    ("beamwidth-doubt", table("e_as_stn", bmwdth=120), table("e_as_stn", bmwdth=2)),
+    ("beamwidth-doubt", table("e_as_stn", ant_diam=65), table("e_as_stn", ant_diam=0.65)),
+    ("beamwidth-doubt", table("e_as_stn", gain=4.3), table("e_as_stn", gain=43)),
+    ("station-latitude", gateway(lat_dec=72), gateway(lat_dec=69)),
+    ("satellite-no-station", table("mask_lnk2", orb_id=2), as_it_is),
+    ("mask-latitude-hole", tables_at(-58, -50, -45, 45, 52, 58), tables_at(-58, -20, 0, 30, 58)),
+    ("mask-one-sided", tables_at(0, 30, 58), tables_at(-40, 30, 58)),
+    ("parameter-azimuth", elevations({0: 10, 200: 50}), elevations({0: 10, 200: 50, 360: 10})),
+    ("band-not-listed", lambda d: narrowed(d).drop("grp"), lambda d: d.drop("grp")),
     ("value-type", orbit(inclin_ang="57.9°"), orbit(inclin_ang="+5.79e1")),
     ("value-type", orbit(inclin_ang="nan"), orbit(unused="nan")),
     ("value-type", orbit(nbr_sat_pl=3.5), orbit(nbr_sat_pl=3.0)),
@@ -378,7 +416,14 @@ CASES = [
     ("edition-zone", v9("non_geo", f_x_zone="N"), v9("non_geo", f_x_zone="N"), 4, 3),
     ("edition-ignored", CAPPED, CAPPED, 3, 4),
 ]
-TESTED_WITH_THEIR_FILES = {"file-skipped", "table-twins", "limit-curve", "station-horizon"}
+TESTED_WITH_THEIR_FILES = {
+    "file-skipped",
+    "table-twins",
+    "limit-curve",
+    "station-horizon",
+    "station-missing",
+    "station-not-receiving",
+}
 
 
 def changed(change):
@@ -454,7 +499,7 @@ def test_a_broken_mask_is_one_finding_and_not_a_cascade(tmp_path):
 def test_a_flood_of_one_rule_is_counted(tmp_path):
     points = "".join(f'<eirp d="{n / 10}">{n % 2}</eirp>' for n in range(1, 1001))
     xml = eirp_xml("eirp_mask_es", 2, UP).replace('<eirp d="6">-3</eirp>', points)
-    found = Draft().file("2.xml", xml).read(tmp_path).findings
+    found = [f for f in Draft().file("2.xml", xml).read(tmp_path).findings if f.severity == "error"]
     assert (len(found), sum(finding.count for finding in found)) == (201, 499)
 
 

@@ -30,7 +30,7 @@ def narrowest_deg(row: Record, frequency_mhz: float, mask: MaskBeam | None = Non
         return None
     least, most = min(widths.values()), max(widths.values())
     # A mask shows only that the half-power angle lies before one of its points.
-    unlike_mask = mask and (most > 2 * mask.at_most_deg or least < mask.width_deg / WIDER_MASK)
+    unlike_mask = mask and (most > APART * mask.at_most_deg or least < mask.width_deg / WIDER_MASK)
     if most > APART * least or unlike_mask:
         told = widths | ({"the mask": mask.width_deg} if mask else {})
         listed = ", ".join(f"{width:.3g}° by {source}" for source, width in told.items())
