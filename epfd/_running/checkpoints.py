@@ -103,6 +103,8 @@ def encode(state: State[Any]) -> bytes:
             arrays[f"steps{width}"] = np.diff(histogram.counts, axis=0, prepend=0)
     elif isinstance(value, WorstCase):
         header["worst_case"] = dataclasses.astuple(value)
+    elif isinstance(value, np.ndarray):
+        arrays["rows"] = value
     else:
         header["candidates"] = value
     stream = io.BytesIO()
@@ -125,6 +127,8 @@ def decode(stored: bytes) -> State[Any]:
     elif "worst_case" in header:
         geometry, *others = header["worst_case"]
         value = WorstCase(Geometry(*geometry), *_tuples(others))
+    elif "rows" in arrays:
+        value = arrays["rows"]
     else:
         value = tuple(one and Candidate(*_tuples(one)) for one in header["candidates"])
     return State(arrays["done"], value, header["wall_s"], header["busy_s"])

@@ -85,7 +85,12 @@ def is_latitude_dependent(table: str, dish_m: float | None) -> bool:
 def article_22() -> tuple[Limit, ...]:
     """Tables 22-1A to 22-1E, 22-2 and 22-3."""
     source = resources.files(__package__).joinpath("article22.toml")
-    data = tomllib.loads(source.read_text(encoding="utf-8"), parse_float=Decimal)
+    return limits_in(source.read_text(encoding="utf-8"))
+
+
+def limits_in(tables: str) -> tuple[Limit, ...]:
+    """The limits of a text in the layout of article22.toml."""
+    data = tomllib.loads(tables, parse_float=Decimal)
     return tuple(
         Limit(
             table=table["name"],

@@ -153,7 +153,7 @@ class InterSatelliteSearchJob(Job[WorstCase]):
 def engine_digest() -> str:
     """Of the source of Part D, so that two builds of one version are still told apart."""
     digest, engine = hashlib.sha256(), pathlib.Path(__file__).parents[1]
-    for package in ("basics", "filed", "physics", "examination", "running"):
+    for package in ("basics", "filed", "physics", "examination", "running", "survey", "aggregate"):
         for source in sorted((engine / package).rglob("*.py"), key=lambda source: source.parts):
             digest.update(source.read_text(encoding="utf-8").encode())
     return digest.hexdigest()
