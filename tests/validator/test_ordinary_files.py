@@ -3,6 +3,7 @@
 import csv
 import datetime
 import random
+import re
 import shutil
 import sqlite3
 import subprocess
@@ -13,6 +14,7 @@ import pytest
 
 from epfd import convert
 from reference_engine.basics.errors import InputError
+from tests.conftest import ROOT
 from tests.validator.draft import NOTICE, Draft, meaning, pfd_xml, rules, zipped
 from validator.filing import read_filing
 from validator.readers.csv_tables import parse_csv
@@ -45,6 +47,27 @@ def workbook(path, sheets):
 def found(folder):
     findings = read_filing([folder]).findings
     return {(each.rule, each.where.removeprefix(str(folder))[1:]) for each in findings}
+
+
+@pytest.mark.parametrize("layout", [Draft, lambda: Draft().v9()])
+def test_the_columns_that_the_manual_calls_needed_give_no_finding(tmp_path, layout):
+    page = (ROOT / "docs" / "reference" / "filings.md").read_text("utf-8")
+    table, _, parameters = page.partition("Columns needed")[2].partition("\n\n")
+    needed = {}
+    for line in table.splitlines()[2:]:
+        tables, columns = (re.findall(r"`(\w+)`", cell) for cell in line.split("|")[1:3])
+        needed |= {name: {"ntc_id", *columns} for name in tables}
+    draft = layout()
+    if "mask_lnk3" not in draft.tables:  # v9 has its operating parameters in the tables
+        named = set(re.findall(r"`(?:grp\.)?(\w+)`", parameters.partition("##")[0]))
+        needed |= {
+            name: needed.get(name, {"ntc_id"}) | named for name in ("non_geo", "grp", "sat_oper")
+        }
+    for name in list(draft.tables):
+        kept = needed.get(name, set())
+        spare = [c for c in draft.columns(name) if c not in kept and not c.endswith("_exp")]
+        draft.without(name, *spare) if kept else draft.drop(name)
+    assert draft.read(tmp_path).findings == ()
 
 
 def test_one_workbook_for_a_table_and_one_sheet_for_each_of_the_others(tmp_path, clean):
