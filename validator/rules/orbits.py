@@ -11,6 +11,8 @@ from validator.notice.records import NOT_NEGATIVE, POSITIVE, Range, Record, betw
 
 MAX_HELO_DELTAW_DEG = 1e-5  # B5.1
 PLAUSIBLE_HEIGHT_KM = (80, 100_000)
+LOWEST_KM = 1e-3  # below this, a satellite cannot be told from the station beneath it
+LONGEST_REPEAT_S = 1e9  # some 30 years
 FARTHEST_KM = 1e8  # beyond any height given in metres, which may be waived
 CLOSURE_TURNS = 0.03  # how far from a whole number of turns a repeating track may end
 DAY_S = 86_400
@@ -82,7 +84,7 @@ def _beside_older_form(row: Record, stem: str, height_km: float) -> float:
 
 
 def _possible(row: Record, apogee_km: float, perigee_km: float) -> bool:
-    if perigee_km <= 0:
+    if perigee_km < LOWEST_KM:
         message = f"The perigee, at a height of {perigee_km:g} km, is inside the Earth."
         row.report("orbit-inside-earth", _column(row, "perig"), message)
     elif perigee_km > apogee_km:
@@ -97,7 +99,7 @@ def _possible(row: Record, apogee_km: float, perigee_km: float) -> bool:
             f"Heights of {perigee_km:g} to {apogee_km:g} km look like metres or a wrong exponent."
         )
         row.report("unit-slip", _column(row, stem), message)
-    return 0 < perigee_km <= apogee_km <= FARTHEST_KM
+    return LOWEST_KM <= perigee_km <= apogee_km <= FARTHEST_KM
 
 
 def _shape(row: Record, orbit: Orbit) -> Orbit | None:
@@ -130,11 +132,14 @@ def _motion(row: Record) -> tuple[float | None, float, float | None] | None:
     period_s = sum((row.number(part, NOT_NEGATIVE) or 0.0) * s for part, s in units_s.items())
     if keeps and not period_s and errors == row.findings.fatal:
         row.report("repeat-missing", "f_stn_keep", "The track repeats, but has no repeat period.")
+    if keeps and period_s and not 1 <= period_s <= LONGEST_REPEAT_S:
+        message = f"The repeat period is {period_s:g} s; it must be from 1 s to 30 years."
+        row.findings.add("value-range", row.where("rpt_prd_dd"), message, period_s)
     if period_s and not keeps and errors == row.findings.fatal:
         message = "A repeat period is given, but f_stn_keep is N: the track does not repeat."
         row.report("orbit-value-ignored", "f_stn_keep", message)
     keep_deg = row.number("keep_rnge", between(0, 180), need=True) if keeps else None
-    rate = row.number("precession", need=True) if precesses else None
+    rate = row.number("precession", between(-1000, 1000), need=True) if precesses else None
     if rate is not None and rate < 0:
         message = "Table 4 asks for a rate of at least 0. It is used as filed, so westward."
         row.report("precession-negative", "precession", message)

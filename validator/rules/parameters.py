@@ -17,6 +17,7 @@ from validator.rules.orbits import SLIPPED_DEG
 
 BESIDE_BOUNDARY_DEG = 1e-6
 MOST_STATIONS_KM2 = 10  # more than this is an area per station, or a count
+NEAREST_SITES_KM = 1e-3
 FEWEST_PER_SITE = 0.1  # NUM_ES below this takes more than 10 dB off every station
 _NAMES = {
     "min_exclude_deg": "MIN_EXCLUDE",
@@ -87,6 +88,9 @@ class Parameters:
             if values.get("es_density_km2") == 0:
                 message = "ES_DENSITY is 0; for typical stations it must be above 0."
                 self.add("parameter-range", where, message, 0)
+            if 0 < (distance_km := values.get("es_distance_km", 0)) < NEAREST_SITES_KM:
+                message = f"ES_DISTANCE is {distance_km:g} km; it must be 0, or at least a metre."
+                self.add("parameter-range", where, message, distance_km)
         if lacking == ["min_elevation_deg"]:
             self.add("elevation-missing", where, "No minimum elevation is filed; 0° is used.")
             values["min_elevation_deg"] = ElevationTable.constant(0.0)

@@ -2,10 +2,10 @@
 
 from collections import Counter
 
-from validator.notice.records import NOT_NEGATIVE, Notice, Range
+from validator.notice.records import NOT_NEGATIVE, Notice, between
 from validator.rules.links import Link, Site
 
-_BEAMWIDTH = Range("above 0 and at most 360", lambda value: 0 < value <= 360)
+_BEAMWIDTH = between(0.001, 360)
 
 
 def read_sites(notice: Notice) -> list[Site]:
