@@ -21,6 +21,7 @@ from validator.filing import Validation, read_filing
 from validator.notice.parts import same_name
 from validator.readers.toml_input import read_toml
 from validator.writers.atomic import write_atomically
+from validator.writers.folder import output_folder, publish
 
 _Path = str | os.PathLike[str]
 
@@ -108,6 +109,26 @@ def verify_mask(
     The result's ``verdict`` is "pass", "fail" or "undecided". The folder ``out`` gets
     verification.json and report.html.
     """
+    with output_folder(out, "verification.json") as folder:
+        count = either(on_progress, progress)
+        result = _verified(mask, payload, mask_id, notice, tolerance_db, step_deg, count)
+        if folder is not None:
+            from reports.masks.verification import as_html, as_json
+
+            record = as_json(result, __version__) + "\n"
+            publish(folder, {"verification.json": record, "report.html": as_html(result)})
+    return result
+
+
+def _verified(
+    mask: _Path | Sequence[_Path],
+    payload: _Path,
+    mask_id: int | None,
+    notice: int | None,
+    tolerance_db: float,
+    step_deg: float,
+    count: Counter | None,
+) -> MaskVerification:
     _within("the tolerance", tolerance_db, 0, 10)
     _within("the step", step_deg, 0.25, 5)
     described, sources = read_toml(Path(payload), Payload), _listed(mask)
@@ -137,14 +158,8 @@ def verify_mask(
     from reference_engine.generation.verify import verify
 
     with _naming(payload):
-        result = verify(filed, described, tolerance_db, step_deg, either(on_progress, progress))
-    result = replace(result, notes=tuple(notes))
-    if out is not None:
-        from reports.masks.verification import as_html, as_json
-
-        write_atomically(Path(out) / "verification.json", as_json(result, __version__) + "\n")
-        write_atomically(Path(out) / "report.html", as_html(result))
-    return result
+        result = verify(filed, described, tolerance_db, step_deg, count)
+    return replace(result, notes=tuple(notes))
 
 
 def plot_mask(

@@ -18,7 +18,7 @@ Filing = Annotated[
     list[str],
     Argument(
         metavar="FILING...",
-        help="Folders, Access, SQLite, XML or zip files, or database URLs.",
+        help="Folders, databases, workbooks, XML or zip files, or URLs.",
         show_default=False,
     ),
 ]
