@@ -1,0 +1,16 @@
+"""The distribution of the epfd at a geometry, from a few thousand of a run's instants.
+
+Scattered instants give its body. Its tail comes from instants at which a satellite is near the
+beam, which are found from the tracks and weighted by how often a satellite is there. At each
+instant the whole fleet is placed, and its entries are selected and added as in D5.
+
+- ``family``     the runs that one estimate serves
+- ``kernels``    everything that is compiled
+- ``tracks``     the passes of a run, and where they cross a beam
+- ``instants``   which instants to take, and what each weighs
+- ``sky``        the entries at those instants, and their sum
+- ``estimator``  the three directions
+- ``margins``    a weighted sample against a limit
+
+Only ``family`` and ``margins`` can be imported without loading Numba.
+"""

@@ -1,0 +1,398 @@
+"""Estimates in each of the three directions.
+
+Two rules are only approached, and ordinary runs correct for both. With a track duration, a
+satellite is eligible if it operates at the ends and the middle of a window, and is ranked by its
+level at the instant. In the uplink, no station gives way to another under S.1503-4's caps.
+"""
+
+import functools
+import itertools
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from reference_engine.basics.arrays import Bools, Floats
+from reference_engine.examination.fast.entries import OPERATING, Entries
+from reference_engine.examination.fast.tables import pack_masks
+from reference_engine.examination.planning.stations import Transmitter, deploy
+from reference_engine.examination.simulation import BASE_BANDWIDTH_KHZ
+from reference_engine.filed.masks import EirpMask, PfdMask, PointingMask, StationMask
+from reference_engine.filed.model import DownlinkBand, Geometry, InterSatelliteBand, UplinkBand
+from reference_engine.filed.operating import nearest_latitude
+from reference_engine.physics import geometry as geo
+from reference_engine.physics.orbits import Motion
+from reference_engine.survey.estimating import instants as sampling
+from reference_engine.survey.estimating import kernels
+from reference_engine.survey.estimating import sky as skies
+from reference_engine.survey.estimating.family import Family, table_levels_db
+from reference_engine.survey.estimating.instants import Instants, Sums, Tail
+from reference_engine.survey.estimating.kernels import Receiver
+from reference_engine.survey.estimating.margins import Sample
+from reference_engine.survey.estimating.sky import UNSEEN, Fleet, Groups, Station, chord_of
+from reference_engine.survey.estimating.tracks import Points, Tracks, meetings
+from reference_engine.survey.scope import offset_deg, wrapped_deg
+
+_WIDEST_CONE_DEG = 30.0
+_NO_PFD = PfdMask.of({0.0: {0.0: {0.0: 0.0}}})
+_UPLINK_STATIONS = 10  # at an effort of 1. A larger grid is thinned, and its power made good.
+
+
+class Estimator(ABC):
+    """Made ready for a family. Threads may share it.
+
+    An estimate's ``effort`` multiplies its instants, and about as much its time.
+    """
+
+    instants: int  # of the body, at an effort of 1
+
+    def __init__(self, family: Family, kinds: Sequence[Hashable]) -> None:
+        """Satellites of one orbit and kind are alike. Those of the kind None take no part."""
+        self.family, timing = family, family.timing
+        motion = Motion.of(family.satellites, timing.run_s, timing.precession_deg_s)
+        self.fleet = Fleet(family.satellites, motion)
+        self.active = np.array([kind is not None for kind in kinds])
+        alike = [
+            None if kind is None else (one.orbit, kind)
+            for one, kind in zip(family.satellites, kinds, strict=True)
+        ]
+        self._kinds = {kind: satellite for satellite, kind in enumerate(alike) if kind}
+        self.tracks = Tracks(motion, alike, timing.run_s, fixed=family.fixed_tracks)
+
+    def samples(self, places: Sequence[Geometry], effort: int) -> Iterator[list[Sample]]:
+        """For each geometry, one for each pattern. Neighbours that share a sky share its cost."""
+        body = sampling.body(self.family, self.instants * effort)
+        turned = places if self.family.by_longitude else map(self._turned, places)
+        for _, together in itertools.groupby(turned, self._sky_key):
+            for power, weights in self._weighed(list(together), body, effort):
+                yield [Sample.of(column, weights) for column in power.T]
+
+    def _turned(self, where: Geometry) -> Geometry:
+        """The geometry that stands for all that differ from it only in longitude."""
+        return Geometry(where.lat_deg, 0.0, offset_deg(where))
+
+    @abstractmethod
+    def _sky_key(self, where: Geometry) -> Hashable:
+        """Equal for geometries that have the same entries before the victim's gain."""
+
+    @abstractmethod
+    def _weighed(
+        self, places: list[Geometry], body: Instants, effort: int
+    ) -> Iterator[tuple[Floats, Floats]]:
+        """For geometries of one sky: the power by instant and pattern, and the weights."""
+
+    @abstractmethod
+    def _can_count(self, points: Points, observer_km: Floats) -> Bools: ...
+
+    def _tail(
+        self, observer_km: Floats, target_km: Floats, angles_deg: tuple[float, float], effort: int
+    ) -> Tail:
+        if sampling.takes_every_step(self.family, self.instants * effort):
+            return sampling.NO_TAIL
+        aim, (widest_deg, finest_deg) = geo.unit(target_km - observer_km), angles_deg
+        chords = chord_of(widest_deg), chord_of(finest_deg)
+        points = self.tracks.near(observer_km, aim, chords, self._points_effort(effort))
+        counted = self._can_count(points, observer_km)
+        return sampling.tail(points, counted, observer_km, aim, chords, effort)
+
+    def _points_effort(self, effort: int) -> int:
+        return effort
+
+    def _cos_reach(self, elevation_deg: float, further_deg: float = 0.0) -> Floats:
+        """Of each satellite: how far from a point it can be, and still be seen this high there."""
+        reach_deg = geo.coverage_angle_deg(self.fleet.highest_km, elevation_deg) + further_deg
+        return np.where(self.active, np.cos(np.radians(np.minimum(reach_deg, 180))) - 1e-9, UNSEEN)
+
+
+class _OneObserver(Estimator):
+    """The victim sees the satellites itself, so every way that it points has the same sky."""
+
+    @abstractmethod
+    def _ends_km(self, where: Geometry) -> tuple[Floats, Floats]:
+        """The victim, and what it points at."""
+
+    @abstractmethod
+    def _sums(self, places: list[Geometry], instants: Instants) -> list[Sums]: ...
+
+    def _weighed(
+        self, places: list[Geometry], body: Instants, effort: int
+    ) -> Iterator[tuple[Floats, Floats]]:
+        angles_deg = _WIDEST_CONE_DEG, self.family.beamwidth_deg / 3
+        for where, at_body in zip(places, self._sums(places, body), strict=True):
+            tail = self._tail(*self._ends_km(where), angles_deg, effort)
+            yield sampling.weighed(at_body, tail, self._sums([where], tail.instants)[0])
+
+    def _nothing(self, places: list[Geometry], instants: Instants) -> list[Sums]:
+        return [Sums.nothing(len(instants.times_s), len(self.family.patterns)) for _ in places]
+
+
+class Downlink(_OneObserver):
+    """D5.1.4."""
+
+    instants = 256
+
+    def __init__(self, family: Family, band: DownlinkBand) -> None:
+        self.groups = Groups(family.satellites, band.masks, band.parameters)
+        super().__init__(
+            family, [None if one < 0 else int(one) for one in self.groups.of_satellite]
+        )
+        self._receiver = skies.receiver_of(family.patterns, len(family.satellites))
+        self._visible = self._cos_reach(0.0)
+        self._at = functools.lru_cache(maxsize=64)(self._station_at)
+
+    def _station_at(self, lat_deg: float) -> tuple[Station, Receiver]:
+        zone_counts = self.family.method.zone_counts
+        station = Station(self.groups, lat_deg, "in the zone" if zone_counts else "in sight")
+        thresholds_db = [
+            pattern.gain_set_threshold_dbi(station.exclusion_deg) - pattern.peak_dbi
+            for pattern in self.family.patterns
+        ]
+        receiver = skies.selecting(self._receiver, self.groups.parameters, lat_deg)._replace(
+            thresholds=10 ** (np.column_stack(thresholds_db) / 10),
+            group=self.groups.of_satellite,
+            zone_counts=zone_counts,
+        )
+        return station, receiver
+
+    def in_line_db(self, lat_deg: float, offsets_deg: Floats) -> Floats:
+        """A score for the worst satellite that can stand in the beam at each of these offsets: its
+        pfd, and more where it lingers, at the top of its orbit. Minus infinity if none can."""
+        station = self._at(lat_deg)[0]
+        lines = geo.unit(geo.gso_km(offsets_deg) - station.place_km)
+        scores_db = np.full(len(lines), -np.inf)
+        for (orbit, _), satellite in self._kinds.items():
+            places_km, lingering = meetings(orbit, station.place_km, lines)
+            met = np.flatnonzero(lingering)
+            entries = station.evaluated(
+                skies.entries_at(np.full(len(met), satellite), places_km[met])
+            )
+            scores_db[met] = np.maximum(
+                scores_db[met], entries.level_db + 5 * np.log10(lingering[met])
+            )
+        return scores_db
+
+    def _sky_key(self, where: Geometry) -> Hashable:
+        return where.lat_deg, where.lon_deg
+
+    def _ends_km(self, where: Geometry) -> tuple[Floats, Floats]:
+        return skies.ground_km(where.lat_deg, where.lon_deg), skies.gso_km(where.gso_lon_deg)
+
+    def _can_count(self, points: Points, observer_km: Floats) -> Bools:
+        return geo.above_horizon(observer_km, points.place_km)
+
+    def _sums(self, places: list[Geometry], instants: Instants) -> list[Sums]:
+        where, found = places[0], self._nothing(places, instants)
+        station, receiver = self._at(where.lat_deg)
+        axes = [skies.axes_of(station.place_km, skies.gso_km(offset_deg(one))) for one in places]
+        for block in self.fleet.blocks(instants):
+            some = instants.cut(block)
+            sky = skies.sky_of(self._flagged(where, some), station.place_km, len(some.times_s))
+            for own_axes, sums in zip(axes, found, strict=True):
+                skies.add_up(sky, receiver, own_axes, sums.cut(block))
+        return found
+
+    def serves(self, where: Geometry) -> bool:
+        """Whether a satellite is selected here at any of a few scattered instants."""
+        entries = self._flagged(where, sampling.body(self.family, 64))
+        return self._at(where.lat_deg)[1].slots > 0 and bool(np.any(entries.flags & OPERATING))
+
+    def _flagged(self, where: Geometry, instants: Instants) -> Entries:
+        entries = self._entries(where, instants)
+        if (lasting := self._lasting(where, instants)) is not None:
+            entries.flags[~lasting[entries.sample, entries.satellite]] &= 255 - OPERATING
+        return entries
+
+    def _entries(self, where: Geometry, instants: Instants) -> Entries:
+        placed = self.fleet.place(instants, where.lat_deg, where.lon_deg, self._visible)
+        return self._at(where.lat_deg)[0].evaluated(placed)
+
+    def _lasting(self, where: Geometry, instants: Instants) -> Bools | None:
+        """By instant and satellite: whether it operates through a window about that instant."""
+        durations = self.groups.parameters.min_duration_s
+        duration_s = float(durations.nearest(where.lat_deg)) if durations else 0.0
+        if duration_s < 2 * self.family.timing.step_s:
+            return None
+        starts_s = instants.times_s - np.mod(instants.times_s, duration_s)
+        lasting = np.full((len(starts_s), len(self.active)), True)
+        for share in (0.0, 0.5, 1.0):
+            entries = self._entries(where, instants._replace(times_s=starts_s + share * duration_s))
+            operating = np.zeros_like(lasting)
+            operating[entries.sample, entries.satellite] = entries.flags & OPERATING
+            lasting &= operating
+        return lasting
+
+
+class InterSatellite(_OneObserver):
+    """D5.3.5."""
+
+    instants = 256
+
+    def __init__(self, family: Family, band: InterSatelliteBand) -> None:
+        super().__init__(family, band.masks)
+        self.instants = min(self.instants, max(32, 2**17 // len(family.satellites)))
+        masks = tuple(filter(None, dict.fromkeys(band.masks)))
+        self._masks = pack_masks(masks)
+        self._mask_of = np.array([masks.index(one) if one else -1 for one in band.masks])
+        self._receiver = skies.receiver_of(family.patterns, len(family.satellites))
+
+    def _turned(self, where: Geometry) -> Geometry:
+        return Geometry(where.lat_deg, -offset_deg(where), 0.0)
+
+    def _sky_key(self, where: Geometry) -> Hashable:
+        return where.gso_lon_deg
+
+    def _ends_km(self, where: Geometry) -> tuple[Floats, Floats]:
+        return skies.gso_km(where.gso_lon_deg), skies.ground_km(where.lat_deg, where.lon_deg)
+
+    def _can_count(self, points: Points, observer_km: Floats) -> Bools:
+        return geo.in_sight(points.place_km, observer_km)
+
+    def _sums(self, places: list[Geometry], instants: Instants) -> list[Sums]:
+        gso_km, found = skies.gso_km(0.0), self._nothing(places, instants)
+        axes = [skies.axes_of(gso_km, skies.ground_km(p.lat_deg, -offset_deg(p))) for p in places]
+        everywhere = np.where(self.active, -1.1, UNSEEN)
+        for block in self.fleet.blocks(instants):
+            some = instants.cut(block)
+            entries = self.fleet.place(some, 0.0, places[0].gso_lon_deg, everywhere)
+            kernels.radiate(entries, self._masks, self._mask_of)
+            sky = skies.sky_of(entries, gso_km, len(some.times_s))
+            for own_axes, sums in zip(axes, found, strict=True):
+                skies.add_up(sky, self._receiver, own_axes, sums.cut(block))
+        return found
+
+
+class _Sender(NamedTuple):
+    at: Transmitter
+    path_db: float  # to the base bandwidth, and for the stations that it stands for
+
+
+class Uplink(Estimator):
+    """D5.2.6. A station is a downlink's victim with its mask for a pattern, and no gain set."""
+
+    instants = 128
+
+    def __init__(self, family: Family, band: UplinkBand) -> None:
+        masks = [_NO_PFD if receives else None for receives in band.receivers]
+        self._band, self._groups = band, Groups(family.satellites, masks, band.parameters)
+        super().__init__(
+            family, [None if one < 0 else int(one) for one in self._groups.of_satellite]
+        )
+        self._at = functools.lru_cache(maxsize=1024)(self._station_at)
+        self._receiver = functools.lru_cache(maxsize=1024)(self._receiver_at)
+        self._gains = functools.cache(_mask_gains)
+        self._orbits = tuple({one.orbit: one for one in family.satellites}.values())
+
+    def _station_at(self, lat_deg: float) -> Station:
+        return Station(self._groups, lat_deg, "none")
+
+    def _receiver_at(self, mask: StationMask, lat_deg: float) -> Receiver:
+        gains = self._gains(mask, int(nearest_latitude(mask.latitudes_deg, lat_deg)))
+        receiver = skies.plain_receiver(gains, len(self.active))
+        receiver = receiver._replace(thresholds=np.full((1, 1), math.inf))
+        return skies.selecting(receiver, self._band.parameters, lat_deg)
+
+    def _sky_key(self, where: Geometry) -> Hashable:
+        return where
+
+    def _points_effort(self, effort: int) -> int:
+        return 4 * effort  # The peak is at the edge of the zone, where the points are far apart.
+
+    def _can_count(self, points: Points, observer_km: Floats) -> Bools:
+        lat_deg, lon = float(geo.latitude_deg(observer_km)), math.atan2(*observer_km[1::-1])
+        cos, sin = math.cos(lon), math.sin(lon)
+        turned_km = points.place_km @ np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+        entries = skies.entries_at(points.satellite, turned_km)
+        return np.asarray(self._at(lat_deg).evaluated(entries).flags > 0)
+
+    def _weighed(
+        self, places: list[Geometry], body: Instants, effort: int
+    ) -> Iterator[tuple[Floats, Floats]]:
+        for where in places:
+            stations = deploy(self._band, self._orbits, where, self.family.patterns[0])
+            if not stations or not self.active.any():
+                yield np.zeros((1, 1)), np.ones(1)
+                continue
+            senders = _thinned(stations, round(_UPLINK_STATIONS * math.sqrt(effort)))
+            loudest = senders[0].at
+            zone_deg = float(self._at(loudest.lat_deg).exclusion_deg.min())
+            tail = self._tail(
+                skies.ground_km(loudest.lat_deg, loudest.lon_deg),
+                skies.gso_km(where.gso_lon_deg),
+                (min(zone_deg + _WIDEST_CONE_DEG, 180), max(zone_deg / 2, 0.3)),
+                effort,
+            )
+            instants = Instants(*map(np.concatenate, zip(body, tail.instants, strict=True)))
+            sums, count = self._sums(senders, where.gso_lon_deg, instants), len(body.times_s)
+            yield sampling.weighed(sums.cut(slice(count)), tail, sums.cut(slice(count, None)))
+
+    def _sums(self, senders: list[_Sender], gso_lon_deg: float, instants: Instants) -> Sums:
+        """The nearest satellite is that of the first station."""
+        first, parameters = senders[0].at, self._band.parameters
+        ups = np.array([skies.direction(one.at.lat_deg, one.at.lon_deg) for one in senders])
+        spread_deg = math.degrees(math.acos(min(float((ups @ ups[0]).min()), 1.0)))
+        lowest_deg = parameters.min_elevation_deg.lowest_deg
+        near_any, near_one = self._cos_reach(lowest_deg, spread_deg), self._cos_reach(lowest_deg)
+        total = Sums.nothing(len(instants.times_s), 1)
+        others = Sums.nothing(len(instants.times_s), 1)._replace(power=total.power)
+        for block in self.fleet.blocks(instants):
+            some = instants.cut(block)
+            placed = self.fleet.place(some, first.lat_deg, first.lon_deg, near_any)
+            for at, path_db in senders:
+                station, offset = self._at(at.lat_deg), wrapped_deg(gso_lon_deg - at.lon_deg)
+                near = skies.within_reach(placed, at.lat_deg, at.lon_deg - first.lon_deg, near_one)
+                entries = station.evaluated(near)
+                entries.level_db[:] += path_db
+                if isinstance(at.mask, PointingMask) and len(entries.x):
+                    pointing = geo.station_angles_deg(station.place_km, skies.places_km(entries))
+                    entries.level_db[:] += at.mask.eirp_db(at.lat_deg, *pointing, offset)
+                skies.add_up(
+                    skies.sky_of(entries, station.place_km, len(some.times_s)),
+                    self._receiver(at.mask, at.lat_deg),
+                    skies.axes_of(station.place_km, skies.gso_km(offset)),
+                    (total if at is first else others).cut(block),
+                )
+        return total
+
+
+def _mask_gains(mask: StationMask, table: int) -> Floats:
+    if isinstance(mask, EirpMask):
+        return skies.tabulated(functools.partial(mask.rows.at, np.array(table)))[:, None]
+    return skies.tabulated(np.zeros_like)[:, None]  # The entries carry the levels of format A.
+
+
+@functools.lru_cache(maxsize=1024)
+def _peak_eirp_db(mask: StationMask, lat_deg: float) -> float:
+    table = int(nearest_latitude(mask.latitudes_deg, lat_deg))
+    return float(table_levels_db(mask, table).max())
+
+
+def _thinned(stations: Sequence[Transmitter], most: int) -> list[_Sender]:
+    """About that many stations, the loudest first. Each is kept with a chance in proportion to its
+    power, which is then raised by as much, so that the mean of the sum is unchanged."""
+    paths_db = np.array([one.path_db + one.mask.scale_db(BASE_BANDWIDTH_KHZ) for one in stations])
+    loudness_db = paths_db + [_peak_eirp_db(one.mask, one.lat_deg) for one in stations]
+    power = 10 ** ((loudness_db - loudness_db.max()) / 10)
+    chances = (
+        np.minimum(most * power / power.sum(), 1) if len(power) > most else np.ones(len(power))
+    )
+    kept = np.flatnonzero(np.diff(np.floor(np.cumsum(chances) + 0.5), prepend=0))
+    return [
+        _Sender(stations[k], float(paths_db[k] - 10 * math.log10(chances[k])))
+        for k in kept[np.argsort(-power[kept], kind="stable")]
+    ]
+
+
+def downlink_of(family: Family) -> Downlink:
+    estimator = estimator_of(family)
+    assert isinstance(estimator, Downlink)
+    return estimator
+
+
+@functools.lru_cache(maxsize=16)
+def estimator_of(family: Family) -> Estimator:
+    band = family.band
+    if isinstance(band, DownlinkBand):
+        return Downlink(family, band)
+    return Uplink(family, band) if isinstance(band, UplinkBand) else InterSatellite(family, band)

@@ -1,0 +1,85 @@
+"""The runs that one estimate serves: those of one band, whatever their dish or bandwidth."""
+
+import functools
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from reference_engine.basics.arrays import Floats
+from reference_engine.examination.planning.timing import Timing
+from reference_engine.filed.limits import Limit
+from reference_engine.filed.masks import Mask, PfdMask, PointingMask
+from reference_engine.filed.model import AnyBand, Satellite, UplinkBand
+from reference_engine.physics.antennas import Pattern
+from reference_engine.running.stages import Method, Order
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    satellites: tuple[Satellite, ...]
+    band: AnyBand
+    timing: Timing  # of the longest run
+    timing_given: bool  # by the user, and not derived by D4
+    patterns: tuple[Pattern, ...]  # distinct
+    curves: tuple[tuple[int, Limit], ...]  # the number of a pattern, and a limit that protects it
+    method: Method
+
+    @property
+    def sites_deg(self) -> tuple[tuple[float, float], ...]:
+        """Of the specific stations of an uplink."""
+        stations = self.band.stations if isinstance(self.band, UplinkBand) else ()
+        return tuple(station.site_deg for station in stations if station.site_deg)
+
+    @functools.cached_property
+    def fixed_tracks(self) -> bool:
+        """Whether the tracks favour some longitudes. D4.6.2 spreads those that drift over all."""
+        return self.timing_given or _repeats(self.satellites)
+
+    @property
+    def by_longitude(self) -> bool:
+        """Whether a geometry that is turned about the Earth's axis can give another result."""
+        return self.fixed_tracks or bool(self.sites_deg)
+
+    @property
+    def beamwidth_deg(self) -> float:
+        """Of the narrowest victim."""
+        return min(pattern.beamwidth_deg for pattern in self.patterns)
+
+
+def table_levels_db(mask: Mask, table: int) -> Floats:
+    """Every level of one latitude of a mask."""
+    rows = mask.table_start if isinstance(mask, PfdMask | PointingMask) else np.arange(table + 2)
+    return mask.rows.levels_db[mask.rows.start[rows[table]] : mask.rows.start[rows[table + 1]]]
+
+
+def _repeats(satellites: Iterable[Satellite]) -> bool:
+    return any(satellite.orbit.repeat_s is not None for satellite in satellites)
+
+
+def families(
+    orders: Iterable[Order], method: Method, *, timing_given: bool
+) -> list[tuple[Family, list[Order]]]:
+    """Each family, with the order of each of its curves."""
+    groups: dict[Hashable, list[Order]] = {}
+    for order in orders:
+        run = order.run
+        # The beam of an uplink's victim decides which stations there are, and a longer run on
+        # repeating tracks drifts through the same range of longitudes more slowly.
+        beam = run.pattern if isinstance(run.band, UplinkBand) else None
+        duration = f"{order.timing.run_s:.2g}" if _repeats(run.filing.satellites) else None
+        groups.setdefault((id(run.filing), id(run.band), beam, duration), []).append(order)
+    return [(family_of(own, method, timing_given=timing_given), own) for own in groups.values()]
+
+
+def family_of(orders: list[Order], method: Method, *, timing_given: bool) -> Family:
+    patterns = tuple(dict.fromkeys(order.run.pattern for order in orders))
+    return Family(
+        orders[0].run.filing.satellites,
+        orders[0].run.band,
+        max((order.timing for order in orders), key=lambda timing: timing.run_s),
+        timing_given,
+        patterns,
+        tuple((patterns.index(order.run.pattern), order.run.limit) for order in orders),
+        method,
+    )

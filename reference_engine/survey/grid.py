@@ -1,0 +1,196 @@
+"""The geometries from which a survey starts.
+
+A regular grid would step over a narrow stripe. But every stripe comes from something filed, so the
+grid also has each latitude of a table, each specific station, each place where a satellite in the
+beam is stronger than at the nodes around it and, on fixed tracks, longitudes that they cross.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reference_engine.basics.arrays import Floats
+from reference_engine.examination.planning.runs import masks_of
+from reference_engine.filed.model import DownlinkBand, Geometry, InterSatelliteBand, UplinkBand
+from reference_engine.filed.operating import latitude_edges
+from reference_engine.running.execution import Runner
+from reference_engine.running.jobs import Job
+from reference_engine.survey.estimating.family import Family, table_levels_db
+from reference_engine.survey.jobs import finished
+from reference_engine.survey.scope import WHOLE_TURN, Scope, Spans, common, nodes_in
+
+_LATITUDE_LIMIT_DEG = (57.5, 63.75)  # where Nos. 22.5C.4 and 22.5C.8 bend
+_STANDS_OUT_DB = 0.3
+_FLOOR_DB = -300.0  # a mask's "off" would otherwise hide every other difference
+_GOLDEN_DEG = 137.5  # A longitude that moves on by this from row to row repeats late.
+
+Table = tuple[Sequence[float] | Floats, Sequence[float]]  # latitudes, and a figure for each
+
+
+@dataclass(frozen=True)
+class Spacing:
+    lat_deg: float
+    offset_deg: float
+    lon_deg: float | None  # of the regular grid in longitude, where it matters; None for none
+    in_line_deg: float  # of the much finer grid on which only a satellite in the beam is tried
+    most_latitudes: int  # of those that the filing adds
+    most_spots: int  # of those from the fine grid
+
+
+def _tables(family: Family) -> Iterator[Table]:
+    band = family.band
+    for mask in masks_of(band):
+        tables = range(len(mask.latitudes_deg))
+        levels = (np.maximum(table_levels_db(mask, table), _FLOOR_DB) for table in tables)
+        yield mask.latitudes_deg, [float(one.max() + one.mean()) for one in levels]
+    if not isinstance(band, InterSatelliteBand):
+        given = band.parameters
+        zones = (curve for _, curve in given.plane_min_exclude_deg)
+        for curve in {given.min_exclude_deg, given.max_co_freq, given.min_duration_s, *zones}:
+            if curve:
+                yield curve.angles_deg, curve.values
+        elevations = given.min_elevation_deg
+        yield elevations.latitudes_deg, [float(np.mean(c.values)) for c in elevations.by_azimuth]
+
+
+def _fixed_latitudes_deg(family: Family) -> list[float]:
+    latitudes = [0.0]
+    if any(limit.latitude_dependent for _, limit in family.curves):
+        latitudes += [side * lat for lat in _LATITUDE_LIMIT_DEG for side in (-1, 1)]
+    if isinstance(band := family.band, UplinkBand):
+        latitudes += [band.parameters.es_lat_min_deg, band.parameters.es_lat_max_deg]
+    return latitudes
+
+
+def filed_latitudes_deg(family: Family, scope: Scope) -> list[float]:
+    """Those of every table that has several, the one that stands out most from its own first."""
+    prominence: dict[float, float] = {}
+    for latitudes, values in _tables(family):
+        padded = np.pad(values, 1, mode="edge")
+        bends = np.abs(np.diff(padded, 2)) / (np.ptp(padded) or 1)
+        for lat_deg, bend in zip(latitudes, bends, strict=True) if len(values) > 1 else ():
+            prominence[float(lat_deg)] = max(bend, prominence.get(float(lat_deg), 0.0))
+    inside = [lat for lat in prominence if common(scope.latitudes, ((lat, lat),))]
+    return sorted(inside, key=lambda lat: (-prominence[lat], lat))
+
+
+def edges_deg(family: Family) -> Floats:
+    """The latitudes at which one table gives way to the next."""
+    return np.unique(np.concatenate([latitude_edges(lats) for lats, _ in _tables(family)]))
+
+
+def rows_deg(family: Family, scope: Scope, spacing: Spacing) -> list[float]:
+    filed = filed_latitudes_deg(family, scope)[: spacing.most_latitudes]
+    fixed = [lat for lat in _fixed_latitudes_deg(family) if common(scope.latitudes, ((lat, lat),))]
+    # All that sees a GSO position may be a sliver of the area, between two rows.
+    regular = scope.usable_latitudes_deg(spacing.lat_deg) or scope.usable_latitudes_deg(1.0)
+    return sorted({*regular, *filed, *fixed})
+
+
+def first_places(family: Family, scope: Scope, spacing: Spacing, runner: Runner) -> list[Geometry]:
+    (rows,) = finished(runner, "Laying out the grid", [GridJob("fast", family, scope, spacing)])
+    return [Geometry(*row) for row in rows.tolist()]
+
+
+@dataclass(frozen=True, eq=False)
+class GridJob(Job[Floats]):
+    """Rows of a latitude, a longitude and a GSO longitude."""
+
+    family: Family
+    scope: Scope
+    spacing: Spacing
+
+    def prepare(self) -> Callable[[int], Floats]:
+        def do(_: int) -> Floats:
+            places = filter(None, (self.scope.nearest(*wish) for wish in self._wishes()))
+            rows = [(one.lat_deg, one.lon_deg, one.gso_lon_deg) for one in dict.fromkeys(places)]
+            return np.array(rows).reshape(-1, 3)
+
+        return do
+
+    def _wishes(self) -> Iterator[tuple[float, float, float]]:
+        """Latitudes, longitudes and offsets."""
+        from reference_engine.survey.estimating.estimator import estimator_of
+
+        family, scope, spacing = self.family, self.scope, self.spacing
+        nodes = [
+            (lat_deg, offset_deg)
+            for lat_deg in rows_deg(family, scope, spacing)
+            for offset_deg in nodes_in(scope.offsets(lat_deg), spacing.offset_deg)
+        ]
+        nodes += self._spots() if isinstance(family.band, DownlinkBand) else []
+        tracks = estimator_of(family).tracks
+        for lat_deg, offset_deg in nodes:
+            if not family.by_longitude:
+                yield lat_deg, 0.0, offset_deg
+            elif isinstance(family.band, InterSatelliteBand) or not family.fixed_tracks:
+                yield lat_deg, _GOLDEN_DEG * round(lat_deg / spacing.lat_deg), offset_deg
+            elif allowed := scope.longitudes(lat_deg, offset_deg):
+                yield lat_deg, tracks.busiest_lon_deg(lat_deg, offset_deg, allowed), offset_deg
+        for lat_deg, lon_deg in family.sites_deg:
+            seen = Scope(None, scope.gso, scope.min_elevation_deg).offsets(lat_deg)
+            arc = tuple(
+                (west - lon_deg + turn, east - lon_deg + turn)
+                for west, east in scope.gso
+                for turn in (-360, 0, 360)
+            )
+            for offset_deg in nodes_in(common(seen, arc) or seen, spacing.offset_deg):
+                yield lat_deg, lon_deg, offset_deg
+        if family.by_longitude and spacing.lon_deg:
+            yield from self._by_longitude(spacing.lon_deg)
+
+    def _by_longitude(self, step_deg: float) -> Iterator[tuple[float, float, float]]:
+        """A coarser grid in all three angles, for the time when no satellite is near the beam."""
+        scope = self.scope
+        for lat_deg in nodes_in(scope.latitudes, step_deg / 3):
+            stations = scope.area.longitudes(lat_deg) if scope.area else WHOLE_TURN
+            offsets = nodes_in(scope.offsets(lat_deg), step_deg)
+            yield from (
+                (lat_deg, lon, one) for lon in _spread(stations, step_deg) for one in offsets
+            )
+
+    def _spots(self) -> list[tuple[float, float]]:
+        """In each cell of the grid, the point of the fine grid that stands out from the corners."""
+        from reference_engine.survey.estimating.estimator import downlink_of
+
+        estimator, spacing, fine_deg = (
+            downlink_of(self.family),
+            self.spacing,
+            self.spacing.in_line_deg,
+        )
+        high, wide = (
+            max(1, round(step / fine_deg)) for step in (spacing.lat_deg, spacing.offset_deg)
+        )
+        lats, offsets = (
+            fine_deg
+            * np.arange(
+                -size * math.ceil(82 / fine_deg / size), size * math.ceil(82 / fine_deg / size) + 1
+            )
+            for size in (high, wide)
+        )
+        scores_db = np.full((len(lats), len(offsets)), -np.inf)
+        for row, lat_deg in enumerate(lats.tolist()):
+            inside = np.full(len(offsets), False)
+            for west, east in self.scope.offsets(lat_deg) if abs(lat_deg) < 90 else ():
+                inside |= (offsets > west - fine_deg / 2) & (offsets < east + fine_deg / 2)
+            if inside.any():
+                scores_db[row, inside] = estimator.in_line_db(lat_deg, offsets[inside])
+        spots = []
+        for top in range(0, len(lats) - 1, high):
+            for left in range(0, len(offsets) - 1, wide):
+                cell = scores_db[top : top + high + 1, left : left + wide + 1]
+                if (best_db := cell.max()) > cell[::high, ::wide].max() + _STANDS_OUT_DB:
+                    row, column = divmod(int(cell.argmax()), wide + 1)
+                    spots.append((-best_db, float(lats[top + row]), float(offsets[left + column])))
+        return sorted({(lat, offset) for _, lat, offset in sorted(spots)[: spacing.most_spots]})
+
+
+def _spread(spans: Spans, step_deg: float) -> list[float]:
+    """Nodes of spans, of which a coast may have hundreds, no nearer than a third of a step."""
+    kept: list[float] = []
+    for node in nodes_in(spans, step_deg):
+        if node < 180 and (not kept or node - kept[-1] >= step_deg / 3):
+            kept.append(node)
+    return kept

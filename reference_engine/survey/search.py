@@ -1,0 +1,190 @@
+"""From a grid towards the worst geometries of each curve, with more effort at each stage."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from reference_engine.basics.arrays import Floats
+from reference_engine.filed.model import DownlinkBand, Geometry, InterSatelliteBand
+from reference_engine.running.execution import Runner
+from reference_engine.survey import cost, grid
+from reference_engine.survey.estimating.family import Family
+from reference_engine.survey.grid import Spacing
+from reference_engine.survey.jobs import MarginsJob, finished
+from reference_engine.survey.scope import Scope, offset_deg, wrapped_deg
+
+SPACING_DEG = 2.0
+_CROWDED = 60  # satellites in view
+_BESIDE_EDGE_DEG = 0.001
+
+
+@dataclass(frozen=True)
+class Depth:
+    spacing: Spacing
+    efforts: tuple[int, int, int]  # on the grid, while climbing, and at the end
+    promoted: int  # places of each curve that are estimated again after the grid
+    climbers: int
+    rounds: int  # each halves the climbers' stride
+    finalists: int
+
+
+def full_depth(family: Family, spacing_deg: float = SPACING_DEG) -> Depth:
+    """``spacing_deg`` is that of a downlink's latitudes. A victim satellite's beam is far wider."""
+    wide = not isinstance(family.band, DownlinkBand)
+    lat_deg = spacing_deg * (3 if wide else 1)
+    offset_deg = min(spacing_deg * (7.5 if wide else 5), 45.0)
+    spacing = Spacing(lat_deg, offset_deg, min(15 * spacing_deg, 90.0), spacing_deg / 8, 400, 160)
+    if cost.in_view(family.satellites) > _CROWDED:  # An instant costs more, and varies less.
+        return Depth(spacing, (1, 3, 12), 8, 2, 3, 3)
+    return Depth(spacing, (1 if wide else 2, 8, 48), 24, 3, 4, 5)
+
+
+def quick_depth(family: Family) -> Depth:
+    wide = not isinstance(family.band, DownlinkBand)
+    spacing = Spacing(20.0 if wide else 9.0, 45.0 if wide else 30.0, None, 0.75, 10, 16)
+    return Depth(spacing, (1, 3, 3), 4, 1, 3, 0)
+
+
+class Estimate(NamedTuple):
+    effort: int
+    margins_db: Floats  # by curve; infinite where nothing transmits
+
+
+class Search:
+    """The estimates of one family so far."""
+
+    def __init__(
+        self, family: Family, scope: Scope, depth: Depth, runner: Runner, name: str
+    ) -> None:
+        self.family, self.scope, self.depth = family, scope, depth
+        self._runner, self._name = runner, name
+        self.found: dict[Geometry, Estimate] = {}
+        self._edges_deg = grid.edges_deg(family)
+
+    def margins_db(self, places: Sequence[Geometry], effort: int, doing: str) -> Floats:
+        """By place and curve, without keeping them."""
+        if not places:
+            return np.empty((0, len(self.family.curves)))
+        job = MarginsJob("fast", tuple(places), effort, self.family)
+        return np.asarray(finished(self._runner, f"{doing} {self._name}", [job])[0][:, 1:])
+
+    def _estimate(self, places: Iterable[Geometry | None], effort: int, doing: str) -> None:
+        new = [
+            where
+            for where in dict.fromkeys(places)
+            if where and (where not in self.found or self.found[where].effort < effort)
+        ]
+        new.sort(key=lambda where: (where.lat_deg, where.lon_deg))
+        for where, margins_db in zip(new, self.margins_db(new, effort, doing), strict=True):
+            self.found[where] = Estimate(effort, margins_db)
+
+    def lay_grid(self, seeds: Iterable[Geometry] = ()) -> None:
+        first = grid.first_places(self.family, self.scope, self.depth.spacing, self._runner)
+        near = (self.scope.nearest(one.lat_deg, one.lon_deg, offset_deg(one)) for one in seeds)
+        self._estimate([*first, *near], self.depth.efforts[0], "Mapping")
+
+    def refine(self, curves: Sequence[int]) -> None:
+        depth, (_, climbing, final), doing = self.depth, self.depth.efforts, "Refining"
+        promoted = [one for curve in curves for one in self._apart(curve, 0, depth.promoted, 1.2)]
+        self._estimate([*promoted, *self._on_each_track(promoted)], climbing, doing)
+        climbers = [
+            (curve, where)
+            for curve in curves
+            for where in self._apart(curve, climbing, depth.climbers, 1.2)
+        ]
+        for number in range(1, depth.rounds + 1):
+            around = {where: [where, *self._around(where, 0.5**number)] for _, where in climbers}
+            self._estimate((one for own in around.values() for one in own), climbing, doing)
+            climbers = [
+                (curve, min(around[where], key=lambda one: self.found[one].margins_db[curve]))
+                for curve, where in climbers
+            ]
+        # The lowest of many estimates is partly luck. Once it is made again, another may be lowest.
+        for _ in range(2):
+            best = (self._apart(curve, climbing, depth.finalists, 0.2) for curve in curves)
+            self._estimate([one for own in best for one in own], final, doing)
+
+    def ranked(self, curve: int, least_effort: int = 0) -> list[Geometry]:
+        """Worst first, without those where nothing transmits."""
+        margins_db = {
+            where: float(found.margins_db[curve])
+            for where, found in self.found.items()
+            if found.effort >= least_effort and found.margins_db[curve] < math.inf
+        }
+        return sorted(margins_db, key=margins_db.__getitem__)
+
+    def worst(self, curve: int, least_effort: int = 0) -> tuple[float, Geometry | None]:
+        ranked = self.ranked(curve, least_effort) or self.ranked(curve)
+        return (
+            (float(self.found[ranked[0]].margins_db[curve]), ranked[0])
+            if ranked
+            else (math.inf, None)
+        )
+
+    def _apart(self, curve: int, least_effort: int, count: int, steps: float) -> list[Geometry]:
+        """The worst places, each more than so many steps of the grid from any worse one."""
+        spacing = self.depth.spacing
+        chosen: list[Geometry] = []
+        for where in self.ranked(curve, least_effort):
+            if len(chosen) == count:
+                break
+            if not any(
+                abs(where.lat_deg - other.lat_deg) < steps * spacing.lat_deg
+                and abs(offset_deg(where) - offset_deg(other)) < steps * spacing.offset_deg
+                and (
+                    not self.family.by_longitude
+                    or abs(wrapped_deg(where.lon_deg - other.lon_deg)) < steps * spacing.offset_deg
+                )
+                for other in chosen
+            ):
+                chosen.append(where)
+        return chosen
+
+    @property
+    def _follows_tracks(self) -> bool:
+        return self.family.fixed_tracks and not isinstance(self.family.band, InterSatelliteBand)
+
+    def _on_each_track(self, places: Iterable[Geometry]) -> Iterator[Geometry | None]:
+        """The busiest longitude of all tracks together need not be on the strongest of them."""
+        from reference_engine.survey.estimating.estimator import estimator_of
+
+        tracks = estimator_of(self.family).tracks if self._follows_tracks else ()
+        for number, where in enumerate(places if len(tracks) > 1 else ()):
+            lat_deg, offset = where.lat_deg, offset_deg(where)
+            if tracks and (allowed := self.scope.longitudes(lat_deg, offset)):
+                lon_deg = tracks.busiest_lon_deg(lat_deg, offset, allowed, number % len(tracks))
+                yield self.scope.nearest(lat_deg, lon_deg, offset)
+
+    def _around(self, where: Geometry, stride: float) -> Iterator[Geometry]:
+        """A stride along each axis, and up to the edge of a table if that is nearer."""
+        lat_deg, lon_deg, offset = where.lat_deg, where.lon_deg, offset_deg(where)
+        north_deg = stride * self.depth.spacing.lat_deg
+        east_deg = stride * self.depth.spacing.offset_deg
+        moves = [(lat_deg + side * north_deg, offset) for side in (-1, 1)]
+        moves += [(lat_deg, offset + side * east_deg) for side in (-1, 1)]
+        edge_deg = min(self._edges_deg, key=lambda edge: abs(edge - lat_deg), default=math.inf)
+        if 2 * _BESIDE_EDGE_DEG < abs(edge_deg - lat_deg) <= north_deg:
+            moves.append((edge_deg + math.copysign(_BESIDE_EDGE_DEG, lat_deg - edge_deg), offset))
+        wishes = [(lat, lon_deg, one) for lat, one in moves]
+        if self._follows_tracks:
+            wishes = list(self._along_track(where, moves))
+        if self.family.by_longitude:
+            wishes += [(lat_deg, lon_deg + side * east_deg, offset) for side in (-1, 1)]
+        return filter(None, (self.scope.nearest(*wish) for wish in wishes))
+
+    def _along_track(
+        self, where: Geometry, moves: list[tuple[float, float]]
+    ) -> Iterator[tuple[float, float, float]]:
+        """A fixed track is a ridge, which a move in latitude or offset alone would fall off."""
+        from reference_engine.survey.estimating.estimator import estimator_of
+
+        in_line = estimator_of(self.family).tracks.in_line_lon_deg
+        on_track_deg = in_line(where.lat_deg, where.lon_deg, offset_deg(where))
+        yield where.lat_deg, on_track_deg, offset_deg(where)
+        for lat_deg, offset in moves:
+            if inside := self.scope.nearest(lat_deg, on_track_deg, offset):
+                lat, own = inside.lat_deg, offset_deg(inside)
+                yield lat, in_line(lat, on_track_deg, own) + where.lon_deg - on_track_deg, own

@@ -1,0 +1,220 @@
+"""A whole survey: the map of each family, then ordinary runs at the worst places of each curve."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from reference_engine.basics.arrays import Floats
+from reference_engine.basics.errors import InputError
+from reference_engine.examination.planning.runs import Run
+from reference_engine.examination.search.common import WorstCase
+from reference_engine.examination.simulation import Simulation
+from reference_engine.filed.model import Geometry
+from reference_engine.recording.remarks import NO_TRANSMISSION_DB
+from reference_engine.running.execution import Progress, Runner
+from reference_engine.running.stages import (
+    Method,
+    Order,
+    Outcome,
+    examine,
+    find_worst_cases,
+    plan_simulations,
+)
+from reference_engine.survey import cost
+from reference_engine.survey.confirming import Shortlist
+from reference_engine.survey.estimating.family import Family, families
+from reference_engine.survey.jobs import DistributionJob, finished, warm
+from reference_engine.survey.scope import Scope
+from reference_engine.survey.search import Search, full_depth
+
+_RUNS_BUDGET_S = 3.0  # for each curve, beyond its first run
+# A longer run at the geometry of S.1503 is estimated instead, unless that could be the worst.
+_STANDARD_BUDGET_S = 5.0
+_CLEARLY_BETTER_DB = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Standard:
+    """The geometry of D3."""
+
+    geometry: Geometry
+    in_scope: bool
+    estimate_db: float
+    idle_stations: tuple[int, ...]  # specific ones of an uplink, that the search never saw work
+    outcome: Outcome | None = None
+    distribution: Floats | None = None  # estimated, if there was no run
+
+
+@dataclass(frozen=True, eq=False)
+class Surveyed:
+    """One curve."""
+
+    order: Order
+    search: Search
+    number: int  # of the curve in its family
+    outcomes: dict[Geometry, Outcome]  # every ordinary run in the scope
+    errors_db: tuple[float, ...]  # at each of those: an estimate of the grid's effort, less the run
+    standard: Standard
+    doubts: tuple[Geometry, ...]
+
+    @property
+    def worst(self) -> Outcome:
+        return min(self.outcomes.values(), key=margin_db)
+
+
+def margin_db(outcome: Outcome) -> float:
+    """Infinite where nothing transmits, or where any rise would pass."""
+    silent = outcome.peak_db is None or outcome.peak_db < NO_TRANSMISSION_DB
+    found_db = outcome.verdict.margin_db
+    return math.inf if silent or found_db is None else found_db
+
+
+def simulation_at(order: Order, where: Geometry, method: Method) -> Simulation[Any]:
+    return plan_simulations([dataclasses.replace(order, geometry=where)], {}, method)[0]
+
+
+def run_at(
+    wanted: Sequence[tuple[Order, Geometry]], method: Method, runner: Runner, stage: str
+) -> tuple[Outcome, ...]:
+    """The ordinary runs of ``examine --geometry``."""
+
+    def renamed(progress: Progress) -> None:
+        runner.on_progress(dataclasses.replace(progress, stage=stage))
+
+    orders = [dataclasses.replace(order, geometry=where) for order, where in wanted]
+    return (
+        examine(orders, method, dataclasses.replace(runner, on_progress=renamed)) if orders else ()
+    )
+
+
+def name_of(family: Family, number: int, count: int) -> str:
+    """For the stages of the progress."""
+    direction = {"down": "downlink", "up": "uplink", "is": "inter-satellite"}[family.band.direction]
+    return f"the {direction} at {family.band.low_mhz:g} MHz" + f" ({number} of {count})" * (
+        count > 1
+    )
+
+
+class _Victim:
+    """The curves that one simulation decides: those that differ only in bandwidth."""
+
+    def __init__(self, search: Search, curves: dict[int, Order], standard: WorstCase) -> None:
+        self.search, self.curves, self.standard = search, curves, standard.geometry
+        self.idle_stations = tuple(standard.idle_stations)
+        self.first = next(iter(curves))
+        self.outcomes: dict[Geometry, dict[int, Outcome]] = {}
+
+        finalists = search.ranked(self.first, search.depth.efforts[-1])
+        # Where nothing seems to transmit, a run must still show that.
+        places = [*finalists, *search.ranked(self.first)] or [next(iter(search.found))]
+        self.shortlist = Shortlist(
+            {where: min(self._least_db(search.found[where].margins_db), 1e9) for where in places},
+            len(finalists),
+            1 + _RUNS_BUDGET_S / self._run_s(places[0]),
+        )
+        effort = search.depth.efforts[-1]
+        self.standard_db = search.margins_db([self.standard], effort, "Refining")[0]
+        self.standard_counts = search.scope.is_whole or search.scope.holds(self.standard)
+
+    def _least_db(self, margins_db: Floats) -> float:
+        return float(margins_db[list(self.curves)].min())
+
+    def _run_s(self, where: Geometry) -> float:
+        return cost.run_s(simulation_at(self.curves[self.first], where, self.search.family.method))
+
+    def next_places(self) -> list[Geometry]:
+        places = self.shortlist.next_places()
+        if self.standard in self.outcomes or places:
+            return places
+        # A survey must never pass what the examination fails.
+        bar_db = max(self.shortlist.worst_db, 0.5) + _CLEARLY_BETTER_DB
+        matters = self.standard_counts and self._least_db(self.standard_db) < bar_db
+        return [self.standard] * (matters or self._run_s(self.standard) < _STANDARD_BUDGET_S)
+
+    def note(self, where: Geometry, curve: int, outcome: Outcome) -> None:
+        own = self.outcomes.setdefault(where, {})
+        own[curve] = outcome
+        if where != self.standard or self.standard_counts:
+            self.shortlist.found_db[where] = min(map(margin_db, own.values()))
+
+    def surveyed(self, runner: Runner) -> list[Surveyed]:
+        search, places = self.search, list(self.shortlist.found_db)
+        rough_db = search.margins_db(places, search.depth.efforts[0], "Checking the estimates of")
+        results = []
+        for curve, order in self.curves.items():
+            outcomes = {where: self.outcomes[where][curve] for where in places}
+            pairs = zip(rough_db[:, curve].tolist(), map(margin_db, outcomes.values()), strict=True)
+            # A run's margin was rounded down, by 0.05 dB on average.
+            errors_db = tuple(a - b - 0.05 for a, b in pairs if max(a, b) < math.inf)
+            standard, doubts = self._standard(curve, runner), tuple(self.shortlist.doubts())
+            results.append(Surveyed(order, search, curve, outcomes, errors_db, standard, doubts))
+        return results
+
+    def _standard(self, curve: int, runner: Runner) -> Standard:
+        standard = Standard(
+            self.standard, self.standard_counts, float(self.standard_db[curve]), self.idle_stations
+        )
+        if self.standard in self.outcomes:
+            return dataclasses.replace(standard, outcome=self.outcomes[self.standard][curve])
+        family, effort = self.search.family, self.search.depth.efforts[-1]
+        simulation = simulation_at(self.curves[curve], self.standard, family.method)
+        offset_db = float(simulation.offsets_db[0])
+        job = DistributionJob(
+            "fast", family, self.standard, family.curves[curve][0], offset_db, effort
+        )
+        (rows,) = finished(runner, "Estimating at the geometries of S.1503", [job])
+        return dataclasses.replace(standard, distribution=rows)
+
+
+def victims_of(orders: Sequence[Order]) -> list[dict[int, Order]]:
+    """The orders of a family that share a simulation, by the number of their curve."""
+    victims: dict[Run, dict[int, Order]] = {}
+    for curve, order in enumerate(orders):
+        victims.setdefault(order.run.leader, {})[curve] = order
+    return list(victims.values())
+
+
+def survey(
+    orders: Sequence[Order],
+    method: Method,
+    scope: Scope,
+    runner: Runner,
+    *,
+    spacing_deg: float,
+    timing_given: bool,
+) -> list[Surveyed]:
+    """One for each order."""
+    if scope.is_empty:
+        raise InputError(
+            f"no point of the area sees a GSO position that is to be protected, at an elevation of "
+            f"{scope.min_elevation_deg:g}° or more. Check --area, --gso and --min-elevation. "
+            "Longitudes are positive east, and GeoJSON has the longitude first."
+        )
+    found = find_worst_cases(orders, method, runner)
+    standards = {
+        order: dataclasses.replace(found[order.run.leader][0], geometry=one.geometry)
+        for order, one in zip(orders, plan_simulations(orders, found, method), strict=True)
+    }
+    runner, victims = warm(runner), []
+    every = families(orders, method, timing_given=timing_given)
+    for number, (family, own) in enumerate(every, start=1):
+        name = name_of(family, number, len(every))
+        search = Search(family, scope, full_depth(family, spacing_deg), runner, name)
+        search.lay_grid(standards[order].geometry for order in own)
+        groups = victims_of(own)
+        search.refine([next(iter(curves)) for curves in groups])
+        victims += [_Victim(search, one, standards[next(iter(one.values()))]) for one in groups]
+    while wanted := [
+        (victim, where, curve, order)
+        for victim in victims
+        for where in victim.next_places()
+        for curve, order in victim.curves.items()
+    ]:
+        pairs = [(order, where) for _, where, _, order in wanted]
+        outcomes = run_at(pairs, method, runner, "Confirming the worst places by ordinary runs")
+        for (victim, where, curve, _), outcome in zip(wanted, outcomes, strict=True):
+            victim.note(where, curve, outcome)
+    results = {one.order: one for victim in victims for one in victim.surveyed(runner)}
+    return [results[order] for order in orders]
