@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from reports.aggregate.exports import cdf_rows
+from reports.survey.exports import cell_rows
 from validator.readers.csv_tables import guarded
 
 Json = dict[str, Any]
@@ -29,11 +31,18 @@ _MAIN_TABLES = {
     "rs1416": ("exposures", "pfd_checks"),
     "is847": ("contours.sites.radials",),
 }
+# Of the kinds that have curves: tables with named columns, the main one first.
+_CURVE_TABLES = {
+    "survey": {"cells": cell_rows},
+    "aggregate": {"cdfs": cdf_rows, "cells": cell_rows},
+}
 _MOST_IN_A_CELL = 24  # a longer list of plain values gets a table of its own
 
 
 def one_file(record: Json) -> str:
     """The main table: every CDF of an examination, or else the record's chief list."""
+    for rows_of in _CURVE_TABLES.get(record["kind"], {}).values():
+        return _as_csv(rows_of(record))
     if cdfs := _cdfs(record):
         return _as_csv([row for rows in cdfs.values() for row in rows])
     found = _tables(record)
@@ -43,9 +52,11 @@ def one_file(record: Json) -> str:
 
 def every_file(record: Json) -> dict[str, str]:
     """A file for each list in the record, and for each run's CDF."""
-    return {
-        f"{name}.csv": _as_csv(rows) for name, rows in (_tables(record) | _cdfs(record)).items()
+    named = {
+        name: rows_of(record) for name, rows_of in _CURVE_TABLES.get(record["kind"], {}).items()
     }
+    tables = _tables(record) | _cdfs(record) | named
+    return {f"{name}.csv": _as_csv(rows) for name, rows in tables.items()}
 
 
 def _cdfs(record: Json) -> dict[str, Rows]:
@@ -76,7 +87,7 @@ def _tables(record: Json) -> dict[str, Rows]:
                 yield from ((f"{prefix}{name}.{k}", one) for k, one in enumerate(value, start=1))
             elif value and _is_short(value):
                 yield prefix + name, "; ".join("" if one is None else str(one) for one in value)
-            elif f"{table}.{name}" != "runs.cdf":
+            elif f"{table}.{name}" not in ("runs.cdf", "curves.cells"):
                 add(f"{table}.{prefix}{name}".lstrip("."), value, keys, f"{name}_no")
 
     def add(table: str, items: list[Any], outer_keys: Json, key: str) -> None:

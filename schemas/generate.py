@@ -1,11 +1,13 @@
-"""The JSON Schemas of ``schemas.results``. ``python -m schemas.generate`` writes them again."""
+"""The JSON Schemas of the records' models. ``python -m schemas.generate`` writes them again."""
 
 import json
 from pathlib import Path
 
 from pydantic.json_schema import GenerateJsonSchema
 
+from schemas.aggregate import Aggregate
 from schemas.results import Coordination, Examination, Plan
+from schemas.survey import Survey
 
 
 class _Untitled(GenerateJsonSchema):
@@ -17,7 +19,7 @@ def schema_texts() -> dict[Path, str]:
     """The content that each file should have."""
     dialect = {"$schema": GenerateJsonSchema.schema_dialect}
     texts = {}
-    for model in (Examination, Coordination, Plan):
+    for model in (Examination, Coordination, Plan, Survey, Aggregate):
         schema = dialect | model.model_json_schema(schema_generator=_Untitled)
         path = Path(__file__).parent / "json" / f"{model.__name__.lower()}.schema.json"
         texts[path] = json.dumps(schema, ensure_ascii=False, indent=1) + "\n"

@@ -12,8 +12,9 @@ from validator.writers.atomic import write_atomically
 def example(name: str, folder: str | os.PathLike[str]) -> Path:
     """Write a built-in filing as CSV and XML, and return its folder.
 
-    ``name`` is "demo", "failing", "faulty", "elliptical" or "large-station". The folder must be
-    new or empty, or hold this very example unchanged: nothing is ever overwritten.
+    ``name`` is "demo", "failing", "faulty", "elliptical", "large-station", "stripe" or
+    "neighbours". The folder must be new or empty, or hold this very example unchanged: nothing is
+    ever overwritten.
     """
     if name not in EXAMPLES:
         raise InputError(

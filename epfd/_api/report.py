@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reference_engine.basics.errors import InputError
-from reports import records, spreadsheet
+from reports import records, spreadsheet, survey
+from schemas.survey import Screening
 from validator.basics.text import printable
 from validator.writers.atomic import write_atomically
 
@@ -30,22 +31,36 @@ def load(path: PathLike) -> records.AnyRecord:
     return records.read(Path(path)).record
 
 
-def report(record: PathLike, *, out: PathLike | None = None, csv: PathLike | None = None) -> Report:
+def report(
+    record: PathLike,
+    *,
+    out: PathLike | None = None,
+    csv: PathLike | None = None,
+    geojson: PathLike | None = None,
+) -> Report:
     """Render a stored record of any kind again. Nothing is computed.
 
     ``out`` is an .html file. ``csv`` is a .csv file, for the record's main table, or a folder, for
-    all its tables.
+    all its tables. ``geojson`` is a .geojson file, for the stations of a survey or an aggregate.
     """
-    page, sheets = (None if path is None else Path(path) for path in (out, csv))
+    page, sheets, shapes = (None if path is None else Path(path) for path in (out, csv, geojson))
     if page and (page.suffix.lower() not in (".html", ".htm") or page.is_dir()):
         raise InputError(f"{page}: the report is one HTML file. Name it as in --out report.html.")
     single = sheets is not None and sheets.suffix.lower() == ".csv" and not sheets.is_dir()
     if sheets and not single and not sheets.is_dir() and (sheets.suffix or sheets.exists()):
         raise InputError(f"{sheets}: --csv takes a .csv file or a folder. Name one of those.")
+    if shapes and (shapes.suffix.lower() not in (".geojson", ".json") or shapes.is_dir()):
+        raise InputError(
+            f"{shapes}: --geojson takes one file. Name it as in --geojson map.geojson."
+        )
     stored = records.read(Path(record))
+    if shapes and not isinstance(stored.record, Screening):
+        raise InputError(f"{stored.path}: has no map. --geojson is for a survey or an aggregate.")
     try:
         text = "\n".join(map(printable, stored.kind.text(stored.record).split("\n")))
         files = {page: stored.kind.html(stored.record)} if page else {}
+        if shapes:
+            files[shapes] = survey.geojson(stored.content)
         if sheets and single:
             files[sheets] = spreadsheet.one_file(stored.content)
         elif sheets:

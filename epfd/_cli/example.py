@@ -34,7 +34,8 @@ def example(
     if folder is None:
         raise InputError("name an example and a folder for it, as in: epfd example demo my-filing")
     api.example(name, folder)
-    command = f"epfd {EXAMPLES[name].command} {_typed(folder)}"
+    given = " ".join(_typed(folder / inner) for inner in EXAMPLES[name].folders)
+    command = f"epfd {EXAMPLES[name].command} {given}"
     if EXAMPLES[name].command != "validate":
         command += f" --out {name}-results"
     print(f"Wrote {folder}: {EXAMPLES[name].summary}\nNext: {command}")

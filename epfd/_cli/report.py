@@ -20,16 +20,23 @@ def report(
             metavar="FILE|DIR", help="Write the main table to a .csv file, or all to a folder."
         ),
     ] = None,
+    geojson: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the map of a survey or an aggregate.")
+    ] = None,
 ) -> None:
-    """Show a stored result again, and write it as HTML or CSV. Nothing is computed.
+    """Show a stored result again, and write it as HTML, CSV or GeoJSON. Nothing is computed.
 
     The exit status is the record's own: 0 passes, 1 fails.
     """
     from epfd._api import report as api
 
-    rendered = api.report(record, out=out, csv=csv)
+    rendered = api.report(record, out=out, csv=csv, geojson=geojson)
     print(rendered.text, flush=True)
-    written = [f"{what}: {path}" for what, path in (("Report", out), ("CSV", csv)) if path]
+    written = [
+        f"{what}: {path}"
+        for what, path in (("Report", out), ("CSV", csv), ("GeoJSON", geojson))
+        if path
+    ]
     print(
         "", *written or ["For the whole report, add: --out report.html"], sep="\n", file=sys.stderr
     )

@@ -29,7 +29,7 @@ _DEMO = System(
 )
 
 # Five orbits to a turn. Few satellites that move slowly are quick to examine.
-_SMALL = replace(
+SMALL = replace(
     _DEMO,
     notice_id=999000002,
     name="EXAMPLE-MEO",
@@ -46,7 +46,7 @@ _SMALL = replace(
 )
 
 # Two orbits to a turn, at the inclination at which the apogee stays in the north.
-_ELLIPTICAL = System(
+ELLIPTICAL = System(
     notice_id=999000003,
     name="EXAMPLE-HEO",
     planes=4,
@@ -67,11 +67,11 @@ _ELLIPTICAL = System(
 
 
 def _failing() -> dict[str, str]:
-    return replace(_SMALL, pfd_db=-125).files()
+    return replace(SMALL, pfd_db=-125).files()
 
 
 def _faulty() -> dict[str, str]:
-    files = _SMALL.files()
+    files = SMALL.files()
     for name, right, wrong in (
         ("orbit.csv", "999000002,3,6,45,", "999000002,3,6,450,"),
         ("phase.csv", "999000002,2,4,195.0\n", ""),
@@ -92,13 +92,40 @@ def _large_station() -> dict[str, str]:
         "grp": {"grp_id": 101, **beam, **band, "noise_t": 160},
     }
     station = {f"station/{name}.csv": as_csv(999000101, [row]) for name, row in tables.items()}
-    return {f"system/{name}": text for name, text in _SMALL.files().items()} | station
+    return {f"system/{name}": text for name, text in SMALL.files().items()} | station
+
+
+def _stripe() -> dict[str, str]:
+    """S.1503 looks for the strongest single satellite, so it does not see where more are added."""
+    return replace(
+        SMALL,
+        pfd_db=-128.5,
+        max_co_freq=1,
+        gateways=(41, 6),
+        satellite_eirp_db=None,
+        down_mhz=(18400, 18600),
+    ).files()
+
+
+def _neighbours() -> dict[str, str]:
+    systems = {
+        "meo": SMALL,
+        "heo": replace(
+            ELLIPTICAL, down_mhz=(17800, 18600), satellite_eirp_db=8, min_duration_s=None
+        ),
+    }
+    return {
+        f"{folder}/{name}": text
+        for folder, one in systems.items()
+        for name, text in one.files().items()
+    }
 
 
 class Example(NamedTuple):
     summary: str
     command: str  # the one to try it with
     files: Callable[[], dict[str, str]]
+    folders: tuple[str, ...] = ("",)  # within it: those to give to the command
 
 
 EXAMPLES: Mapping[str, Example] = {
@@ -116,11 +143,20 @@ EXAMPLES: Mapping[str, Example] = {
     "elliptical": Example(
         "4 satellites in elliptical orbits, with a track duration. It passes.",
         "examine",
-        _ELLIPTICAL.files,
+        ELLIPTICAL.files,
     ),
     "large-station": Example(
         "An 18 m earth station and a system that must coordinate (No. 9.7A).",
         "coordinate",
         _large_station,
+    ),
+    "stripe": Example(
+        "24 satellites that pass S.1503, but exceed a limit at one latitude.", "survey", _stripe
+    ),
+    "neighbours": Example(
+        "Two systems in one band, within the limits of Resolution 76 together.",
+        "aggregate",
+        _neighbours,
+        ("meo", "heo"),
     ),
 }

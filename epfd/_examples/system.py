@@ -40,6 +40,7 @@ class System:
     satellite_eirp_db: float | None = None  # where Table 22-3 applies
     up_mhz: tuple[int, int] | None = None
     station_eirp_db: float = 0.0
+    gateways: tuple[int, int] | None = None  # a latitude, and MAX_CO_FREQ within 0.5° of it
 
     def files(self) -> dict[str, str]:
         """The text of each file, by its name."""
@@ -154,7 +155,11 @@ class System:
             yield f'    <exclusion_zone_angle a="{lat_deg}">{zone_deg:g}</exclusion_zone_angle>'
         yield "  </min_exclude>"
         downlink = band == self.down_mhz
-        yield f'  <max_co_freq a="0">{self.max_co_freq if downlink else 1}</max_co_freq>'
+        caps = {0: self.max_co_freq if downlink else 1}
+        if self.gateways and downlink:
+            lat_deg, cap = self.gateways
+            caps = {lat_deg - 1: self.max_co_freq, lat_deg: cap, lat_deg + 1: self.max_co_freq}
+        yield from (f'  <max_co_freq a="{lat}">{cap}</max_co_freq>' for lat, cap in caps.items())
         if self.min_duration_s and downlink:
             yield f'  <min_duration a="0">{self.min_duration_s}</min_duration>'
         for lat_deg, less_deg in ((-55, 5), (0, 0), (55, 5)):

@@ -34,7 +34,8 @@ def edit(path, old, new):
 @pytest.mark.parametrize("edition", [3, 4])
 @pytest.mark.parametrize("name", [name for name in EXAMPLES if name != "faulty"])
 def test_an_example_has_no_finding(name, edition, tmp_path):
-    assert validate(example(name, tmp_path), edition=edition).findings == ()
+    for folder in EXAMPLES[name].folders:
+        assert validate(example(name, tmp_path) / folder, edition=edition).findings == ()
 
 
 def test_the_demo_is_a_standard_pass_in_every_direction(epfd_command, tmp_path):

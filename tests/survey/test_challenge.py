@@ -1,0 +1,58 @@
+"""``examine`` against its own passes."""
+
+import re
+
+import pytest
+
+import epfd
+from reference_engine.survey import challenge
+from tests.survey.filings import ONE_CURVE, filed
+
+
+@pytest.fixture(scope="module")
+def stripe(tmp_path_factory):
+    return epfd.example("stripe", tmp_path_factory.mktemp("stripe"))
+
+
+def made_again(filing, message):
+    """The margin that a warning states, and that of the run which its options give."""
+    geometry = list(map(float, re.search(r"--geometry=([-\d.,]+)", message)[1].split(",")))
+    timing = re.search(r"--step ([\d.]+) --steps (\d+)", message)
+    options = {"step_s": float(timing[1]), "steps": int(timing[2])} if timing else {}
+    (run,) = epfd.examine(filing, geometry=geometry, **options, **ONE_CURVE).runs
+    assert "elsewhere" not in str(run.warnings)  # a geometry that is given is not challenged
+    return float(re.search(r"margin of (-[\d.]+) dB", message)[1]), run.margin_db
+
+
+def test_a_pass_that_another_geometry_refutes_keeps_its_verdict_and_gets_a_warning(stripe):
+    result = epfd.examine(stripe, **ONE_CURVE)
+    (warning,) = result.runs[0].warnings
+    assert (result.verdict, result.runs[0].standard) == ("pass", True)
+    assert warning.code == "exceeded-elsewhere"
+    stated_db, found_db = made_again(stripe, warning.message)
+    assert stated_db == found_db < 0
+    assert epfd.examine(stripe, challenge=False, **ONE_CURVE).runs[0].warnings == ()
+
+
+def test_a_rival_that_is_too_long_is_shortened_or_else_left_as_a_suspicion(stripe, monkeypatch):
+    monkeypatch.setattr(challenge, "_LEAST_BUDGET_S", 0.11)
+    (warning,) = epfd.examine(stripe, **ONE_CURVE).runs[0].warnings
+    stated_db, found_db = made_again(stripe, warning.message)
+    assert "a shortened run" in warning.message and stated_db == found_db
+    monkeypatch.setattr(challenge, "_LEAST_BUDGET_S", 0.0)
+    assert [one.code for one in epfd.examine(stripe, **ONE_CURVE).runs[0].warnings] == [
+        "suspect-elsewhere"
+    ]
+
+
+def test_a_pass_everywhere_gets_no_warning(tmp_path):
+    assert epfd.examine(filed(tmp_path / "filing"), **ONE_CURVE).runs[0].warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("case", "selection"),
+    [("decoy", ONE_CURVE), ("uplink-repeating", {}), ("wide-beam-ka", {"direction": "is"})],
+)
+def test_third_party_filings_that_pass_only_by_the_letter(case, selection, reference_files):
+    (run,) = epfd.examine(reference_files / "cases" / case, **selection).runs
+    assert run.verdict == "fail" or "exceeded-elsewhere" in [one.code for one in run.warnings]
