@@ -11,6 +11,7 @@ from epfd._siblings import import_siblings
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from epfd._api.aggregate import aggregate
     from epfd._api.compare import compare
     from epfd._api.conform import conform, export_cases
     from epfd._api.convert import convert
@@ -19,12 +20,21 @@ if TYPE_CHECKING:
     from epfd._api.examine import examine, runs
     from epfd._api.example import example
     from epfd._api.mask import generate_mask, mask_template, plot_mask, verify_mask
-    from epfd._api.records import Coordination, Examination, Plan, ValidationResult
+    from epfd._api.records import (
+        Aggregate,
+        Coordination,
+        Examination,
+        Plan,
+        Survey,
+        ValidationResult,
+    )
     from epfd._api.report import load, report
     from epfd._api.sharing import sharing, sharing_template
+    from epfd._api.survey import survey
     from epfd._api.validate import validate
 
 __all__ = [
+    "Aggregate",
     "Coordination",
     "EpfdError",
     "Examination",
@@ -32,7 +42,9 @@ __all__ = [
     "InvalidFilingError",
     "OutputError",
     "Plan",
+    "Survey",
     "ValidationResult",
+    "aggregate",
     "compare",
     "conform",
     "convert",
@@ -48,11 +60,13 @@ __all__ = [
     "runs",
     "sharing",
     "sharing_template",
+    "survey",
     "validate",
     "verify_mask",
 ]
 
 _HOMES = {
+    "epfd._api.aggregate": ("aggregate",),
     "epfd._api.compare": ("compare",),
     "epfd._api.conform": ("conform", "export_cases"),
     "epfd._api.convert": ("convert",),
@@ -62,9 +76,17 @@ _HOMES = {
     "epfd._api.mask": ("generate_mask", "mask_template", "plot_mask", "verify_mask"),
     "epfd._api.report": ("load", "report"),
     "epfd._api.sharing": ("sharing", "sharing_template"),
+    "epfd._api.survey": ("survey",),
     "epfd._api.validate": ("validate",),
     "epfd._api.errors": ("EpfdError", "InputError", "InvalidFilingError", "OutputError"),
-    "epfd._api.records": ("Coordination", "Examination", "Plan", "ValidationResult"),
+    "epfd._api.records": (
+        "Aggregate",
+        "Coordination",
+        "Examination",
+        "Plan",
+        "Survey",
+        "ValidationResult",
+    ),
 }
 
 if not TYPE_CHECKING:  # so that a type checker still reports a misspelt name

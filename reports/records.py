@@ -15,23 +15,35 @@ from conformance_cases.judging.record import ConformanceRecord
 from reference_engine.basics.errors import InputError
 from reference_engine.companions import methods
 from reference_engine.generation.verdict import MaskVerification, TableCheck
-from reports import examination, sharing
+from reports import aggregate, examination, sharing, survey
 from reports.masks import verification
 from reports.part_e import comparison, conformance
 from reports.validation import findings
 from schemas import json_schema
+from schemas.aggregate import Aggregate
 from schemas.results import Coordination, Examination, Plan, RunResult
+from schemas.survey import Survey
 from validator.basics.text import printable, read_text
 from validator.result import ValidationResult
 
 FORMAT = 1
-FILE_NAMES = ("results", "conformance", "comparison", "sharing", "verification")
+FILE_NAMES = (
+    "results",
+    "survey",
+    "aggregate",
+    "conformance",
+    "comparison",
+    "sharing",
+    "verification",
+)
 
 Json = dict[str, Any]
 T = TypeVar("T")
 AnyRecord = (
     Examination
     | Coordination
+    | Survey
+    | Aggregate
     | Plan
     | ValidationResult
     | ConformanceRecord
@@ -197,6 +209,8 @@ _RESULT = Kind(_result, examination.text, examination.html, lambda one: one.pass
 KINDS: Mapping[str, Kind] = {
     "examination": _RESULT,
     "coordination": _RESULT,
+    "survey": Kind(survey.parse, survey.text, survey.html, lambda one: one.passed),
+    "aggregate": Kind(aggregate.parse, aggregate.text, aggregate.html, lambda one: one.passed),
     "plan": Kind(Plan.model_validate, examination.plan_text, examination.plan_html, lambda _: True),
     "validation": Kind(_validation, findings.text, findings.html, lambda one: one.passed),
     "conformance": Kind(

@@ -116,6 +116,7 @@ class RunWarning(Frozen):
         "unselected",
         "no-geometry",
         "exceeded-elsewhere",
+        "suspect-elsewhere",
         "worst-case-missed",
         "curve-crossed",
         "back-lobe",

@@ -13,6 +13,7 @@ from reference_engine.recording import accounts, ledger, record
 from reference_engine.running import stages
 from reference_engine.running.estimate import estimate_seconds
 from reference_engine.running.execution import Progress
+from reference_engine.survey.challenge import challenged
 from schemas.results import Examination, Plan, PlannedRun
 from validator.readers.sources import Sources
 from validator.writers.folder import output_folder
@@ -41,6 +42,7 @@ def examine(
     fine: bool = False,
     like: PathLike | None = None,
     plain: bool = False,
+    challenge: bool = True,
     jobs: int | None = None,
     scheduler: str | None = None,
     on_progress: Callable[[Progress], None] | None = None,
@@ -50,7 +52,8 @@ def examine(
     The arguments are the options of ``epfd examine``. With ``out``, that folder gets results.json
     and report.html, and the checkpoints from which an interrupted call resumes. An invalid filing
     raises InvalidFilingError. A result is a finding of compliance only if it is ``standard``.
-    Every step is fine, so ``fine`` changes nothing.
+    Every step is fine, so ``fine`` changes nothing. With ``challenge``, a pass is also tried at the
+    other geometries that look worst, and gets a warning if it fails there.
     """
     limits_file, like_file = (None if path is None else Path(path) for path in (limits, like))
     with output_folder(out, "results.json", reads=[like]) as folder:
@@ -62,6 +65,9 @@ def examine(
         origin = options.origin_of([plan.read], limits_file, like_file)
         with session.running(folder, jobs, scheduler, on_progress) as runner:
             outcomes = stages.examine(orders, method, runner)
+            elsewhere = (
+                challenged(outcomes, method, runner, timing_given=bool(steps)) if challenge else ()
+            )
             made = {order.run: index for index, order in enumerate(orders)}
             entries = [
                 *ledger.departures(study.caveats() + plan.departures(origin), len(orders)),
@@ -73,7 +79,7 @@ def examine(
                 name=plan.read.name,
                 notice_id=plan.runs[0].filing.notice_id,
                 not_examined=tuple(record.run_name(run) for run in plan.runs if run not in made),
-                **record.common_fields(outcomes, entries, method, origin),
+                **record.common_fields(outcomes, entries, method, origin, elsewhere),
             )
             session.write(folder, result)
     return result

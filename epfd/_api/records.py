@@ -1,6 +1,8 @@
 """The classes of result that have public names."""
 
+from schemas.aggregate import Aggregate
 from schemas.results import Coordination, Examination, Plan
+from schemas.survey import Survey
 from validator.result import ValidationResult
 
-__all__ = ["Coordination", "Examination", "Plan", "ValidationResult"]
+__all__ = ["Aggregate", "Coordination", "Examination", "Plan", "Survey", "ValidationResult"]

@@ -8,6 +8,7 @@ import typer
 
 from epfd import __version__
 from epfd._cli import (
+    aggregate,
     candidate,
     compare,
     conform,
@@ -17,6 +18,7 @@ from epfd._cli import (
     mask,
     report,
     sharing,
+    survey,
     validate,
 )
 from epfd._cli.progress import INTERRUPTED
@@ -50,6 +52,8 @@ def build_app() -> typer.Typer:
         example,
         validate,
         examine,
+        survey,
+        aggregate,
         report,
         convert,
         conform,

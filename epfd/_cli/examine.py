@@ -30,7 +30,7 @@ def conclude(
     raise typer.Exit(0 if (result.passed_strictly if strict else result.passed) else 1)
 
 
-def _numbers(geometry: str | None) -> list[float] | None:
+def geometry_numbers(geometry: str | None) -> list[float] | None:
     try:
         return None if geometry is None else [float(number) for number in geometry.split(",")]
     except ValueError:
@@ -53,6 +53,9 @@ def examine(
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     plain: o.Plain = False,
+    challenge: Annotated[
+        bool, typer.Option(help="Try each pass at the other geometries that look worst.")
+    ] = True,
 ) -> None:
     """Validate a filing, compute its epfd and decide it against Article 22.
 
@@ -68,11 +71,12 @@ def examine(
             **method,
             limits=limits,
             **selection,
-            geometry=_numbers(geometry),
+            geometry=geometry_numbers(geometry),
             **timing,
             fine=fine,
             like=like,
             plain=plain,
+            challenge=challenge,
             jobs=jobs,
             scheduler=scheduler,
             on_progress=on_progress,

@@ -130,10 +130,13 @@ def common_fields(
     entries: Iterable[results.LedgerEntry],
     method: Method,
     origin: Origin,
+    more_warnings: Sequence[Sequence[results.RunWarning]] = (),
 ) -> dict[str, Any]:
-    """The fields of ``results.Record``, but for its name."""
+    """The fields of ``results.Record``, but for its name. ``more_warnings`` is by run."""
     ledger = Ledger.of(entries)
     runs = [run_result(one, standard=ledger.vouches_for(n)) for n, one in enumerate(outcomes)]
+    for index, more in enumerate(more_warnings):
+        runs[index] = runs[index].model_copy(update={"warnings": (*more, *runs[index].warnings)})
     libraries = {name: metadata.version(name) for name in ("numpy", "numba")}
     return {
         "format": 1,

@@ -2,18 +2,45 @@
 
 import math
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from reports.common.page import BLUE, FAIL, INK, RULE, WARN
-from schemas.results import Point, RunResult
+from schemas.results import Crossing, Range
 
 _MOST_BELOW_LIMIT_DB = 60  # a mask's "off" is near -1000 dB, and would leave nothing else to see
 
 
-def limit_curve(points: Sequence[Point], floor: float) -> tuple[list[float], list[float]]:
+class Marked(Protocol):
+    """A point of a limit."""
+
+    @property
+    def level_db(self) -> float: ...
+    @property
+    def percent(self) -> float: ...
+    @property
+    def verdict(self) -> str: ...
+
+
+class Plotted(Protocol):
+    """A run, or a sum of runs."""
+
+    @property
+    def cdf(self) -> Sequence[Range]: ...
+    @property
+    def silent_percent(self) -> float: ...
+    @property
+    def points(self) -> Sequence[Marked]: ...
+    @property
+    def crossings(self) -> Sequence[Crossing]: ...
+    @property
+    def bandwidth_khz(self) -> float: ...
+
+
+def limit_curve(points: Sequence[Marked], floor: float) -> tuple[list[float], list[float]]:
     """Levels and percentages exceeded, from 100% down to ``floor``, which stands for never.
 
     The curve ends at the lowest level that may never be exceeded, which RR Nos. 22.5C.4 and 22.5C.8
@@ -30,7 +57,7 @@ def limit_curve(points: Sequence[Point], floor: float) -> tuple[list[float], lis
     return [*levels[:kept], never_db, never_db], [*percents[:kept], there, floor]
 
 
-def level_range_db(run: RunResult) -> tuple[float, float]:
+def level_range_db(run: Plotted) -> tuple[float, float]:
     """The whole limit, and as much of the distribution as is near it."""
     limits = [point.level_db for point in run.points]
     low_db, high_db = min(limits), max(limits)
@@ -41,7 +68,7 @@ def level_range_db(run: RunResult) -> tuple[float, float]:
     return low_db - pad_db, high_db + pad_db
 
 
-def figure(run: RunResult) -> Figure:
+def figure(run: Plotted) -> Figure:
     shares = [percent for _, percent in run.cdf] + [100 - point.percent for point in run.points]
     least = min((share for share in shares if share > 0), default=1)
     lowest = max(-12, min(-1, math.floor(math.log10(least)) - 1))

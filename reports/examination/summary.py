@@ -28,6 +28,7 @@ WARNINGS = {
     "unselected": ("unselected", "No satellite was ever selected"),
     "no-geometry": ("no worst case", "No worst case was found"),
     "exceeded-elsewhere": ("elsewhere", "The limit is exceeded at another geometry"),
+    "suspect-elsewhere": ("elsewhere?", "The limit may be exceeded at another geometry"),
     "curve-crossed": ("curve", "The limit curve is crossed"),
     "worst-case-missed": ("E2", "The worst case was not met"),
     "back-lobe": ("back lobe", "A back lobe decides the failure"),

@@ -1,31 +1,25 @@
 """The summaries for a terminal, which fit 100 columns."""
 
-import io
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
-
+from reports.common.terminal import table, wrapped
 from reports.common.wording import decibels, duration, number, numbered, span
 from reports.examination import summary
 from reports.examination.summary import Result, Row
 from schemas.results import Coordination, Plan, RunName
-from validator.basics.text import printable
 
-WIDTH = 100
 _LISTED = 3  # messages of one kind; the page has them all
 _RUN_HEADINGS = (">Run", "Way", "Limit", ">MHz", ">Victim", ">kHz")
 
 
 def text(record: Result) -> str:
     rows = summary.rows(record)
-    lines = [*_wrapped(summary.title(record)), summary.headline(record).words]
+    lines = [*wrapped(summary.title(record)), summary.headline(record).words]
     for caveat in record.caveats:
-        lines += _wrapped(caveat, "  - ")
+        lines += wrapped(caveat, "  - ")
     for statement in summary.statements(record, rows):
-        lines += _wrapped(statement)
+        lines += wrapped(statement)
     if record.ledger:
         lines.append(f"Ledger: {summary.ledger_tally(record)}.")
     blocks = [lines]
@@ -48,46 +42,10 @@ def plan_text(plan: Plan) -> str:
         ]
         for index, (run, case) in enumerate(zip(plan.runs, summary.cases(plan.runs), strict=True))
     ]
-    lines = [*_wrapped(summary.title(plan)), "", *_table(headings, cells), ""]
+    lines = [*wrapped(summary.title(plan)), "", *table(headings, cells), ""]
     if provisional := [index + 1 for index, run in enumerate(plan.runs) if run.provisional]:
-        lines += _wrapped(f"The limit is provisional in {numbered('run', provisional)}.")
+        lines += wrapped(f"The limit is provisional in {numbered('run', provisional)}.")
     return "\n".join([*lines, summary.plan_statement(plan)])
-
-
-def _console(file: io.StringIO) -> Console:
-    return Console(
-        file=file,
-        width=WIDTH,
-        height=25,
-        color_system=None,
-        force_jupyter=False,
-        legacy_windows=False,
-    )
-
-
-def _wrapped(words: str, lead: str = "") -> list[str]:
-    """By the width of the characters, which is double for Chinese."""
-    indent = max(2, len(lead))
-    lines = Text(printable(words)).wrap(_console(io.StringIO()), WIDTH - indent, overflow="fold")
-    return [(" " * indent if k else lead) + line.plain.rstrip() for k, line in enumerate(lines)]
-
-
-def _table(headings: Sequence[str], cells: Sequence[Sequence[str]]) -> list[str]:
-    """A heading that starts with ">" is that of numbers. An empty column is left out."""
-    kept = [k for k in range(len(headings)) if any(row[k] for row in cells)]
-    table = Table(box=None, pad_edge=False)
-    for heading in (headings[k] for k in kept):
-        table.add_column(
-            heading.removeprefix(">"),
-            justify="right" if heading.startswith(">") else "left",
-            no_wrap=heading.startswith(">") or heading in ("Way", "Result"),
-            overflow="fold",
-        )
-    for row in cells:
-        table.add_row(*(Text(printable(row[k])) for k in kept))
-    drawn = io.StringIO()
-    _console(drawn).print(table)
-    return [line.rstrip() for line in drawn.getvalue().splitlines() if line.strip()]
 
 
 def _name(position: int, run: RunName) -> list[str]:
@@ -114,7 +72,7 @@ def _runs(rows: Sequence[Row]) -> list[str]:
         ]
         for row in rows
     ]
-    return _table(headings, cells)
+    return table(headings, cells)
 
 
 def _remedies(record: Result, rows: Sequence[Row]) -> Iterator[str]:
@@ -135,15 +93,15 @@ def _remedies(record: Result, rows: Sequence[Row]) -> Iterator[str]:
                 f"latitude {number(first.mask_lat_deg)}°, {angles}."
             )
             said += f" It is {summary.REASONS[first.reason]}." * (first.reason is not None)
-        yield from _wrapped(f"Run {row.number}: {said}")
+        yield from wrapped(f"Run {row.number}: {said}")
 
 
 def _alerts(rows: Sequence[Row]) -> Iterator[str]:
     for alert in summary.alerts(rows):
-        yield from _wrapped(f"WARNING: {alert.heading} ({numbered('run', alert.numbers)})")
+        yield from wrapped(f"WARNING: {alert.heading} ({numbered('run', alert.numbers)})")
         for message, numbers in list(alert.messages.items())[:_LISTED]:
             whose = f"{numbered('Run', numbers)}: " * (len(alert.messages) > 1)
-            yield from _wrapped(whose + message, "  ")
+            yield from wrapped(whose + message, "  ")
         if len(alert.messages) > _LISTED:
             yield "  The report has the others."
 
@@ -158,19 +116,19 @@ def _findings(record: Result) -> Iterator[str]:
     for rule, count in counts.items():
         first = next(finding for finding in shown if finding.rule == rule)
         times = f", {count} times" * (count > 1)
-        yield from _wrapped(f"{first.severity} {rule}{times}: {first.message}", "  - ")
+        yield from wrapped(f"{first.severity} {rule}{times}: {first.message}", "  - ")
 
 
 def _stations(record: Coordination) -> Iterator[str]:
     for station in record.stations:
-        yield from _wrapped(
+        yield from wrapped(
             f"{station.name} (notice {station.notice_id}), {span(*station.range_mhz, ' MHz')}: "
             f"{summary.station_outcome(record, station).words}."
         )
 
 
 def _triggers(record: Coordination) -> Iterator[str]:
-    yield from _wrapped(f"WARNING: the answer rests on these figures. {record.trigger_attestation}")
+    yield from wrapped(f"WARNING: the answer rests on these figures. {record.trigger_attestation}")
     headings = (
         "MHz",
         ">Gain, dBi",
@@ -188,4 +146,4 @@ def _triggers(record: Coordination) -> Iterator[str]:
         ]
         for one in record.triggers
     ]
-    yield from _table(headings, cells)
+    yield from table(headings, cells)

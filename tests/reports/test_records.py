@@ -21,6 +21,8 @@ from validator.results.files import read_runs
 SAYS = {
     "examination": ("Worst margin: +2.9 dB", True),
     "coordination": ("must coordinate with notice 999000002", False),
+    "survey": ("Worst margin: -0.8 dB", False),
+    "aggregate": ("EXAMPLE-MEO 81%", True),
     "plan": ("609,863", True),
     "validation": ("inclin_ang is 450", False),
     "conformance": ("not a finding of conformance", True),
