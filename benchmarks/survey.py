@@ -2,7 +2,7 @@
 
     python benchmarks/survey.py [--only accuracy|speed] [--systems N] [--filing FOLDER]
 
-Times are CPU seconds. Accuracy takes about half a minute a system, and speed about half an hour.
+Times are CPU seconds. Accuracy takes about a minute a system, and speed about half an hour.
 Memory is measured on Linux only.
 """
 
@@ -40,6 +40,7 @@ from reference_engine.survey.search import SPACING_DEG
 from reference_engine.survey.stages import margin_db, run_at, survey
 from validator.filing import read_filing
 
+MOST_STEPS = 250_000  # A longer run keeps its duration, with fewer steps.
 KINDS = (
     *("down, drifting", "down, repeating", "up, drifting", "between satellites"),
     *("down, elliptical", "up, repeating", "down, track duration", "down, given steps"),
@@ -47,7 +48,7 @@ KINDS = (
 
 
 def random_fleet(random: np.random.Generator, kind: str) -> tuple[Satellite, ...]:
-    """Drifting tracks are high, since D4's runs for low ones are too long for brute force."""
+    """Drifting tracks are high, since D4's runs for low ones are far too long for brute force."""
     inclination_deg = random.uniform(35, 100)
     if "elliptical" in kind:
         orbit = Orbit(39295.4, 1057.1, 63.4, 12000, 270, 86133, 0.5)
@@ -154,6 +155,8 @@ def accuracy(seeds: range, runner: Runner) -> None:
         timing = run.timing(Readings())
         if given:
             timing = dataclasses.replace(timing, step_s=7.0, steps=30_000, precession_deg_s=0.0)
+        elif timing.steps > MOST_STEPS:
+            timing = dataclasses.replace(timing, step_s=timing.run_s / MOST_STEPS, steps=MOST_STEPS)
         order, began = Order(run, timing), time.process_time()
         (result,) = survey(
             [order], Method(), Scope(), runner, spacing_deg=SPACING_DEG, timing_given=given

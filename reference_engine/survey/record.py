@@ -93,11 +93,23 @@ def survey_record(
         gso_ranges_deg=None if scope.gso == WHOLE_TURN else scope.gso,
         min_elevation_deg=scope.min_elevation_deg,
         timing_given=family.timing_given,
-        notes=(*notes, *dict.fromkeys(note for one in results for note in _notes(one))),
+        notes=(
+            *notes,
+            *_unseen(scope),
+            *dict.fromkeys(note for one in results for note in _notes(one)),
+        ),
         curves=tuple(curves),
         **naming,
         **screening_fields([one.margin_db for one in curves], entries, family.method, origin),
     )
+
+
+def _unseen(scope: Scope) -> Iterator[str]:
+    """A position that is out of sight may well have the wrong sign."""
+    for span in scope.gso:
+        if dataclasses.replace(scope, gso=(span,)).is_empty:
+            where = " to ".join(f"{lon_deg:g}°" for lon_deg in dict.fromkeys(span))
+            yield f"No point of the area sees the GSO at {where} east, so that was not surveyed."
 
 
 def _most_telling(result: Surveyed) -> Outcome:

@@ -36,7 +36,9 @@ def full_depth(family: Family, spacing_deg: float = SPACING_DEG) -> Depth:
     wide = not isinstance(family.band, DownlinkBand)
     lat_deg = spacing_deg * (3 if wide else 1)
     offset_deg = min(spacing_deg * (7.5 if wide else 5), 45.0)
-    spacing = Spacing(lat_deg, offset_deg, min(15 * spacing_deg, 90.0), spacing_deg / 8, 400, 160)
+    spacing = Spacing(
+        lat_deg, offset_deg, min(15 * spacing_deg, 90.0), min(spacing_deg / 8, 0.5), 400, 160
+    )
     if cost.in_view(family.satellites) > _CROWDED:  # An instant costs more, and varies less.
         return Depth(spacing, (1, 3, 12), 8, 2, 3, 3)
     return Depth(spacing, (1 if wide else 2, 8, 48), 24, 3, 4, 5)

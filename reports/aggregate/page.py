@@ -36,7 +36,8 @@ def _section(row: Row) -> Section:
 
     curve, worst = row.curve, row.curve.worst
     views = [maps.View("offset", GRID_STEP_DEG, GRID_STEP_DEG)] * (len(curve.cells) > 1)
-    views += [view._replace(across="longitude") for view in views if curve.by_longitude]
+    longitudes = {cell[1] for cell in curve.cells} if curve.by_longitude else set()
+    views += [view._replace(across="longitude") for view in views if len(longitudes) > 1]
     drawn = [
         inline_svg(
             maps.figure(curve.cells, view, worst.geometry),

@@ -45,6 +45,11 @@ def raster(cells: Sequence[Cell], view: View) -> tuple[Floats, tuple[float, floa
     margins_db = [math.inf if cell[3] is None else cell[3] for cell in cells]
     rows = np.rint(lats / view.lat_step_deg).astype(int)
     columns = np.rint(_across_deg(view, lons, gsos) / view.across_step_deg).astype(int)
+    if view.across == "longitude" and 360 % view.across_step_deg == 0 and np.ptp(lons) > 180:
+        # The pixel about 180° is at both edges of the map.
+        split = np.flatnonzero(np.abs(columns) * view.across_step_deg == 180)
+        rows, columns = np.append(rows, rows[split]), np.append(columns, -columns[split])
+        margins_db += [margins_db[cell] for cell in split]
     pixels = np.full((np.ptp(rows) + 1, np.ptp(columns) + 1), np.nan)
     np.fmin.at(pixels, (rows - rows.min(), columns - columns.min()), margins_db)
     return pixels, (
@@ -101,7 +106,7 @@ def figure(
                 markeredgecolor="white" if marker == "X" else INK,
                 clip_on=not extent[0] <= x <= extent[1],
             )
-    axes.set(xlim=extent[:2], ylim=extent[2:])
+    axes.set(xlim=np.clip(extent[:2], -180, 180), ylim=np.clip(extent[2:], -90, 90))
     noun = view.station.lower()
     axes.set_xlabel(
         f"GSO satellite east of the {noun}, °"

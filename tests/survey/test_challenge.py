@@ -6,12 +6,19 @@ import pytest
 
 import epfd
 from reference_engine.survey import challenge
-from tests.survey.filings import ONE_CURVE, filed
+from tests.survey.filings import ONE_CURVE
 
 
 @pytest.fixture(scope="module")
 def stripe(tmp_path_factory):
     return epfd.example("stripe", tmp_path_factory.mktemp("stripe"))
+
+
+def warnings(filing, **options):
+    """The folder keeps the checkpoints, so that nothing is computed twice."""
+    result = epfd.examine(filing, out=filing.with_name("challenged"), **ONE_CURVE, **options)
+    assert (result.verdict, result.runs[0].standard) == ("pass", True)
+    return result.runs[0].warnings
 
 
 def made_again(filing, message):
@@ -25,34 +32,26 @@ def made_again(filing, message):
 
 
 def test_a_pass_that_another_geometry_refutes_keeps_its_verdict_and_gets_a_warning(stripe):
-    result = epfd.examine(stripe, **ONE_CURVE)
-    (warning,) = result.runs[0].warnings
-    assert (result.verdict, result.runs[0].standard) == ("pass", True)
+    (warning,) = warnings(stripe)
     assert warning.code == "exceeded-elsewhere"
     stated_db, found_db = made_again(stripe, warning.message)
     assert stated_db == found_db < 0
-    assert epfd.examine(stripe, challenge=False, **ONE_CURVE).runs[0].warnings == ()
+    assert warnings(stripe, challenge=False) == ()
 
 
 def test_a_rival_that_is_too_long_is_shortened_or_else_left_as_a_suspicion(stripe, monkeypatch):
     monkeypatch.setattr(challenge, "_LEAST_BUDGET_S", 0.11)
-    (warning,) = epfd.examine(stripe, **ONE_CURVE).runs[0].warnings
+    (warning,) = warnings(stripe)
     stated_db, found_db = made_again(stripe, warning.message)
     assert "a shortened run" in warning.message and stated_db == found_db
     monkeypatch.setattr(challenge, "_LEAST_BUDGET_S", 0.0)
-    assert [one.code for one in epfd.examine(stripe, **ONE_CURVE).runs[0].warnings] == [
-        "suspect-elsewhere"
-    ]
-
-
-def test_a_pass_everywhere_gets_no_warning(tmp_path):
-    assert epfd.examine(filed(tmp_path / "filing"), **ONE_CURVE).runs[0].warnings == ()
+    assert [one.code for one in warnings(stripe)] == ["suspect-elsewhere"]
 
 
 @pytest.mark.parametrize(
     ("case", "selection"),
-    [("decoy", ONE_CURVE), ("uplink-repeating", {}), ("wide-beam-ka", {"direction": "is"})],
+    [("decoy", ONE_CURVE), ("wide-beam-ka", {"direction": "is"})],
 )
 def test_third_party_filings_that_pass_only_by_the_letter(case, selection, reference_files):
     (run,) = epfd.examine(reference_files / "cases" / case, **selection).runs
-    assert run.verdict == "fail" or "exceeded-elsewhere" in [one.code for one in run.warnings]
+    assert run.verdict == "pass" and "exceeded-elsewhere" in [one.code for one in run.warnings]

@@ -17,7 +17,7 @@ from reference_engine.filed.masks import PfdMask
 from reference_engine.filed.model import DownlinkBand, Filing, Geometry, Orbit
 from reference_engine.running.execution import Runner, Threads
 from reference_engine.running.stages import Method, Order
-from reference_engine.survey import stages
+from reference_engine.survey import search, stages
 from reference_engine.survey.confirming import Shortlist
 from reference_engine.survey.estimating.family import family_of
 from reference_engine.survey.scope import Scope
@@ -35,6 +35,7 @@ SHORT = QUICK | {"step_s": 170.0, "steps": 500}
 def few_runs():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(stages, "_RUNS_BUDGET_S", 0.05)
+        patch.setattr(search, "_CROWDED", 0)  # which takes fewer instants
         yield
 
 
@@ -119,12 +120,13 @@ def test_the_same_survey_resumes_without_computing(stripe, monkeypatch):
 
 def test_an_area_and_gso_positions_confine_every_cell(stripe, tmp_path):
     area = outline(tmp_path, box(172.2, -44.3, 185.5, -43.1))  # between rows, and across 180°
-    result = epfd.survey(stripe[0], area=area, gso=[156, "-177:-170"], **QUICK)
+    result = epfd.survey(stripe[0], area=area, gso=[156, "-177:-170", 10], **QUICK)
     (curve,) = result.curves
     assert result.passed and not curve.standard.in_scope
     for lat_deg, lon_deg, gso_lon_deg, *_ in curve.cells:
         assert -44.3 <= lat_deg <= -43.1 and 172.2 <= lon_deg % 360 <= 185.5
         assert gso_lon_deg == 156 or -177 <= gso_lon_deg <= -170
+    assert "sees the GSO at 10° east, so that was not surveyed" in result.notes[0]
     assert {cell[2] == 156 for cell in curve.cells} == {True, False}
 
 

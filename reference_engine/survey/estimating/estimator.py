@@ -10,6 +10,7 @@ import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +38,7 @@ from reference_engine.survey.scope import offset_deg, wrapped_deg
 
 _WIDEST_CONE_DEG = 30.0
 _NO_PFD = PfdMask.of({0.0: {0.0: {0.0: 0.0}}})
+_UPLINK_DISTANCE_KM = 400.0
 _UPLINK_STATIONS = 10  # at an effort of 1. A larger grid is thinned, and its power made good.
 
 
@@ -310,7 +312,9 @@ class Uplink(Estimator):
         self, places: list[Geometry], body: Instants, effort: int
     ) -> Iterator[tuple[Floats, Floats]]:
         for where in places:
-            stations = deploy(self._band, self._orbits, where, self.family.patterns[0])
+            stations = deploy(
+                _sparse(self._band, effort), self._orbits, where, self.family.patterns[0]
+            )
             if not stations or not self.active.any():
                 yield np.zeros((1, 1)), np.ones(1)
                 continue
@@ -354,6 +358,14 @@ class Uplink(Estimator):
                     (total if at is first else others).cut(block),
                 )
         return total
+
+
+def _sparse(band: UplinkBand, effort: int) -> UplinkBand:
+    """A close grid takes long to lay out, only to be thinned. NUM_ES makes up for a wider one."""
+    least_km = _UPLINK_DISTANCE_KM / math.sqrt(effort)
+    if not 0 < (band.parameters.es_distance_km or 0) < least_km:
+        return band
+    return replace(band, parameters=replace(band.parameters, es_distance_km=least_km))
 
 
 def _mask_gains(mask: StationMask, table: int) -> Floats:
