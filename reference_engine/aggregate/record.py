@@ -15,6 +15,7 @@ from reference_engine.filed.model import Geometry
 from reference_engine.recording.accounts import Account
 from reference_engine.recording.record import Origin
 from reference_engine.running.stages import Method
+from reference_engine.survey.confirming import ACCURACY_DB
 from reference_engine.survey.record import cells, finite, in_doubt, screening_fields, word
 from reference_engine.survey.scope import Span, merged
 from schemas import aggregate
@@ -137,6 +138,16 @@ def _doubts(
             if one.worst and one.worst[1].margin_db == 0 and not options.joint
         ],
         "For {}, the margin is less than the 0.1 dB to which each system's levels are known.",
+    )
+    yield from in_doubt(
+        "A narrow pass among estimates",
+        [
+            k
+            for k, one in numbered
+            if len(one.margins_db) < len(one.places)
+            and 0 <= min(one.margins_db.values()) <= ACCURACY_DB
+        ],
+        "For {}, the margin is within the error of the estimates. --exact runs every geometry.",
     )
 
 

@@ -71,7 +71,7 @@ def test_features_and_points_are_read_however_the_file_was_saved(tmp_path):
         ({"type": "Feature", "geometry": None}, "without a geometry"),
         (
             {"type": "LineString", "coordinates": box(0, 0, 1, 1)},
-            "LineString, which encloses nothing",
+            "'LineString'. Use Polygon",
         ),
         (
             {"type": "Polygon", "coordinates": box(0, 0, 1, 1)},

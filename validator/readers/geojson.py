@@ -74,8 +74,8 @@ class _Reader:
         else:
             self.refuse(
                 place,
-                f"is a {printable(kind[:40])}, which encloses nothing. Use Polygon or MultiPolygon "
-                "for an area, and Point or MultiPoint for single stations.",
+                f"has the type '{printable(kind[:40])}'. Use Polygon or MultiPolygon for an area, "
+                "Point or MultiPoint for stations, or a Feature of those, spelt just so.",
             )
 
     def _members(self, items: Any, place: str) -> Iterator[tuple[Any, str]]:
