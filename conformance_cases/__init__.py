@@ -1,6 +1,7 @@
 """Part E: the conformance cases, how each was derived, the runner, and comparison.
 
 - ``authoring``   writes the stored cases of ``data``
+- ``acceptance``  whole filings for a closed program, and the judging of its results
 - ``comparison``  E4: results or records side by side
 - ``running``     puts cases to a candidate
 - ``judging``     judges its answers and finds what the wrong ones show

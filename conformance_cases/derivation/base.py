@@ -1,5 +1,6 @@
 """What every part of the derivation shares: the constants of Table 2 and the readings."""
 
+import functools
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
@@ -39,6 +40,7 @@ class Base:
         return output
 
 
+@functools.lru_cache(maxsize=4096)
 def exact(number: float) -> Fraction:
     """The decimal that was written, not the binary number nearest to it."""
     return Fraction(repr(float(number)))

@@ -66,12 +66,15 @@ class Lookup(Base):
         return columns, np.array([self.along(row, np.array(columns)) for _, row in rows])
 
     def pfd(self, mask: Json, lat: Array, b: Array, c: Array) -> Any:
-        each = []
-        for _, rows in mask["tables"]:
-            columns, grid = self.completed(rows)
-            in_rows = self.blend(self.axis_weights(columns, c)[:, None, :], grid)
-            each.append(self.blend(self.axis_weights([own for own, _ in rows], b), in_rows))
-        return self.by_latitude(mask["tables"], lat, each)
+        weights = self.table_weights([own for own, _ in mask["tables"]], lat)
+        levels = np.zeros(len(lat))
+        for (_, rows), weight in zip(mask["tables"], weights.T, strict=True):
+            if (used := weight > 0).any():
+                columns, grid = self.completed(rows)
+                in_rows = self.blend(self.axis_weights(columns, c[used])[:, None, :], grid)
+                across = self.axis_weights([own for own, _ in rows], b[used])
+                levels[used] += weight[used] * self.blend(across, in_rows)
+        return levels
 
     def eirp(self, mask: Json, lat: Array, off_axis: Array) -> Any:
         each = [self.along(points, off_axis) for _, points in mask["tables"]]

@@ -109,7 +109,17 @@ class Search(Uplink):
         return 0.0 if self.edition == 3 else 20.0 if victim["frequency_mhz"] >= 17000 else 10.0
 
     def searched_planes(self, given: Json) -> list[Json]:
-        return list(given["planes"])
+        """One of each kind: where a plane's node and satellites are makes no difference."""
+        own_zones = dict(given.get("parameters", {}).get("plane_min_exclude_deg", []))
+        kinds: dict[str, Json] = {}
+        for plane in given["planes"]:
+            kind = plane | {
+                "orb_id": own_zones.get(plane["orb_id"]),
+                "node_deg": 0,
+                "phases_deg": 0,
+            }
+            kinds.setdefault(repr(kind), plane)
+        return list(kinds.values())
 
     def offsets_deg(self, exclusion: Array, mask: Json) -> Array:
         """The values of α to try: the arc, the edges of the zone, the mask's rows, and a sweep."""

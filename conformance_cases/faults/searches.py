@@ -20,6 +20,9 @@ class InLineOnly(Derivation):
     def offsets_deg(self, exclusion: Array, mask: Json) -> Array:
         return np.full((len(exclusion), 1), 1e-9)
 
+    def equator_offset_deg(self, plane: Json, lat: Array, apart: Array) -> Array:
+        return self.offsets_deg(lat, {})
+
 
 @fault("worst_case_down", "D3.1.2", "The search takes the highest epfd, not the highest margin")
 class LatitudeLimitIgnored(Derivation):

@@ -26,7 +26,7 @@ def breach(
     if not (got and upper):
         peaks = [cdf[-1][0] if cdf else None for cdf in (upper, got)]
         return Breach("highest level", *peaks) if got or upper else None
-    peak_db = next((level for level, percent in got if percent == 0), got[-1][0] + 0.1)
+    peak_db = next((level for level, percent in got if percent == 0), got[-1][0])
     if not lower[-1][0] - 0.01 < peak_db < upper[-1][0] + 0.01:
         return Breach("highest level", upper[-1][0], round(peak_db, 4))
     worst, found = _GUARD, None

@@ -70,3 +70,13 @@ OPERATIONS = {
         Operation("is847_rain", "IS.847: rain rate", m.RainInput, m.RainOutput, required=False),
     )
 }
+
+# What is judged of each filing of the acceptance pack. In a record these stand for operations.
+ASPECTS = {
+    "run_list": "The list of runs",
+    "geometry": "Worst-case geometry",
+    "timing": "Time step and number of steps",
+    "distribution": "Distribution",
+    "decision": "Pass or fail decision",
+    "refusal": "Refusal of an invalid filing",
+}

@@ -40,11 +40,11 @@ class Selection:
         seed: int | None = None,
     ) -> Self:
         """From options as a user gives them, with readings as ``NAME=VALUE`` or ``bureau``."""
-        settings, usual = _several(readings), DEFAULT_READINGS.as_dict()
+        settings, usual = several(readings), DEFAULT_READINGS.as_dict()
         named = {setting.partition("=")[0].strip() for setting in settings}
         chosen = Readings.parse(settings).as_dict()
         own = {name: one for name, one in chosen.items() if name in named or one != usual[name]}
-        return cls(_several(ops), _several(ids), tuple(editions), own, random, seed)
+        return cls(several(ops), several(ids), tuple(editions), own, random, seed)
 
     def __post_init__(self) -> None:
         for op in self.ops:
@@ -75,7 +75,7 @@ class Selection:
         )
 
 
-def _several(words: Sequence[str]) -> tuple[str, ...]:
+def several(words: Sequence[str]) -> tuple[str, ...]:
     return (words,) if isinstance(words, str) else tuple(words)
 
 
@@ -89,7 +89,7 @@ def questions(scope: Scope) -> list[Question]:
 
         cases += fresh_cases(scope.random, scope.seed, ops, scope.editions, own)
     for pattern in scope.ids:
-        _matching(pattern, [case.id for case in cases], "the selected cases")
+        matching(pattern, [case.id for case in cases], "the selected cases")
     chosen = [
         Question(case, min(editions), _is_required(case, own))
         for case in cases
@@ -107,7 +107,7 @@ def _is_required(case: Case, own: Mapping[str, str]) -> bool:
     return OPERATIONS[case.op].required and case.readings.items() <= own.items()
 
 
-def _matching(pattern: str, ids: Sequence[str], among: str) -> list[str]:
+def matching(pattern: str, ids: Sequence[str], among: str) -> list[str]:
     found = [one for one in ids if fnmatchcase(one, pattern)]
     if not found:
         near = difflib.get_close_matches(pattern, ids, n=1)
@@ -116,16 +116,19 @@ def _matching(pattern: str, ids: Sequence[str], among: str) -> list[str]:
     return found
 
 
-def read_known_failures(path: Path) -> dict[str, str]:
-    """The reason for each id in a file of ``ID  # reason`` lines. An id may hold wildcards."""
-    ids = [case.id for case in stored_cases()]
+def read_known_failures(path: Path, ids: Sequence[str] = ()) -> dict[str, str]:
+    """The reason for each id in a file of ``ID  # reason`` lines. An id may hold wildcards.
+
+    It must fit one of ``ids`` or, without them, a stored case.
+    """
+    ids = ids or [case.id for case in stored_cases()]
     reasons: dict[str, str] = {}
     for number, line in enumerate(read_text(path).text.split("\n"), start=1):
         pattern, _, reason = (part.strip() for part in line.partition("#"))
         if not pattern:
             continue
         try:
-            found = _matching(pattern, ids, "the stored cases")
+            found = matching(pattern, ids, "the stored cases")
         except InputError as error:
             raise InputError(f"{path}, line {number}: {error}") from None
         if not reason:

@@ -10,13 +10,13 @@ from pydantic import ValidationError
 from conformance_cases.comparison.grid import compare_records, parse_conformance
 from conformance_cases.comparison.record import Comparison, Tolerances
 from conformance_cases.comparison.results import compare_results
-from reference_engine.basics.errors import InputError, OutputError
+from reference_engine.basics.errors import InputError
 from reference_engine.filed.model import Direction
 from reports.part_e import comparison
 from validator.basics.text import printable
 from validator.results.files import read_result_file
 from validator.results.runs import RunKey, StoredRun
-from validator.writers.atomic import write_atomically
+from validator.writers.folder import output_folder, publish
 
 PathLike = str | os.PathLike[str]
 _USUAL = Tolerances()
@@ -49,44 +49,46 @@ def compare(
     if both describe ``least_percent`` of the fuller one. ``out`` is a folder for comparison.json
     and report.html.
     """
-    sources = tuple(printable(os.fspath(one)) for one in (first, second, *more))
-    read = [read_result_file(Path(one)) for one in (first, second, *more)]
-    records = [
-        parse_conformance(one, source)
-        for one, source in zip(read, sources, strict=True)
-        if isinstance(one, dict)
-    ]
-    results = [one for one in read if not isinstance(one, dict)]
-    if not results:
-        outcome = compare_records(records, sources, common)
-    elif records or more:
-        raise InputError("compare exactly two results, or else conformance records alone.")
-    else:
-        try:
-            tolerances = Tolerances.model_validate(
-                {
-                    "level_db": level_db,
-                    "time_percent": time_percent,
-                    "geometry_deg": geometry_deg,
-                    "step_s": step_s,
-                    "steps_percent": steps_percent,
-                    "least_percent": least_percent,
-                    "ignore": ignore,
-                }
+    with output_folder(out, "comparison.json") as folder:
+        sources = tuple(printable(os.fspath(one)) for one in (first, second, *more))
+        read = [read_result_file(Path(one)) for one in (first, second, *more)]
+        records = [
+            parse_conformance(one, source)
+            for one, source in zip(read, sources, strict=True)
+            if isinstance(one, dict)
+        ]
+        results = [one for one in read if not isinstance(one, dict)]
+        if not results:
+            outcome = compare_records(records, sources, common)
+        elif records or more:
+            raise InputError("compare exactly two results, or else conformance records alone.")
+        else:
+            try:
+                tolerances = Tolerances.model_validate(
+                    {
+                        "level_db": level_db,
+                        "time_percent": time_percent,
+                        "geometry_deg": geometry_deg,
+                        "step_s": step_s,
+                        "steps_percent": steps_percent,
+                        "least_percent": least_percent,
+                        "ignore": ignore,
+                    }
+                )
+            except ValidationError as error:
+                problem = error.errors()[0]
+                raise InputError(
+                    f"{problem['loc'][0]} is {problem['input']}. {problem['msg']}."
+                ) from None
+            wanted = _wanted(direction, table, dish_m, bandwidth_khz)
+            ours, theirs = (
+                _selected(runs, wanted, frequency_mhz, source)
+                for runs, source in zip(results, sources, strict=True)
             )
-        except ValidationError as error:
-            problem = error.errors()[0]
-            raise InputError(
-                f"{problem['loc'][0]} is {problem['input']}. {problem['msg']}."
-            ) from None
-        wanted = _wanted(direction, table, dish_m, bandwidth_khz)
-        ours, theirs = (
-            _selected(runs, wanted, frequency_mhz, source)
-            for runs, source in zip(results, sources, strict=True)
-        )
-        outcome = compare_results(ours, theirs, sources, tolerances, common)
-    if out is not None:
-        _write(Path(out), outcome)
+            outcome = compare_results(ours, theirs, sources, tolerances, common)
+        if folder is not None:
+            record = outcome.model_dump_json() + "\n"
+            publish(folder, {"comparison.json": record, "report.html": comparison.html(outcome)})
     return outcome
 
 
@@ -115,11 +117,3 @@ def _selected(
         listed = "; ".join(run.key.label for run in runs[:8]) + "; ..." * (len(runs) > 8)
         raise InputError(f"{source}: has no such run. Choose among: {listed}.")
     return kept
-
-
-def _write(folder: Path, outcome: Comparison) -> None:
-    for name in ("results.json", "conformance.json"):
-        if (folder / name).exists():
-            raise OutputError(f"{folder}: holds {name} and its report. Choose another folder.")
-    write_atomically(folder / "comparison.json", outcome.model_dump_json() + "\n")
-    write_atomically(folder / "report.html", comparison.html(outcome))

@@ -5,18 +5,23 @@ import os
 import secrets
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from conformance_cases.judging.record import ConformanceRecord
 from conformance_cases.running.export import export_suite, write_requests
 from conformance_cases.running.process import DEFAULT_RESTARTS, Process
 from conformance_cases.running.replies import Candidate, ReplyFile
 from conformance_cases.running.runner import run_suite
-from conformance_cases.running.selection import Selection, questions, read_known_failures
+from conformance_cases.running.selection import Selection, questions, read_known_failures, several
+from conformance_cases.suite.cases import EDITIONS
 from epfd import __version__
 from epfd._api.callbacks import Counter, either
-from reference_engine.basics.errors import InputError, OutputError
+from reference_engine.basics.errors import InputError
 from reports.part_e import conformance
-from validator.writers.atomic import write_atomically
+from validator.writers.folder import output_folder, publish
+
+if TYPE_CHECKING:
+    from conformance_cases.acceptance.testing import PackSelection
 
 PathLike = str | os.PathLike[str]
 
@@ -25,6 +30,7 @@ def conform(
     candidate: str | Sequence[str] | None = None,
     *,
     replies: PathLike | None = None,
+    results: PathLike | None = None,
     out: PathLike | None = None,
     only: Sequence[str] = (),
     cases: Sequence[str] = (),
@@ -38,49 +44,62 @@ def conform(
     on_progress: Counter | None = None,
     progress: Counter | None = None,
 ) -> ConformanceRecord:
-    """Test an implementation by Part E: a command to start, or a file of its ``replies``.
+    """Test an implementation by Part E: a command, a file of its ``replies``, or its ``results``.
 
-    ``only`` names operations, and ``cases`` ids with wildcards. ``out`` is a folder for
-    conformance.json, report.html and junit.xml. ``on_progress``, or ``progress``, gets the cases
-    done and in all. Wrong answers, crashes and hangs are in the record. InputError means that
-    nothing was tested.
+    ``results`` is the folder of what a program made of the acceptance pack, and ``seed`` is then
+    the pack's. ``only`` names operations, or aspects of the pack, and ``cases`` ids with wildcards.
+    ``out`` is a folder for conformance.json, report.html and junit.xml. ``on_progress``, or
+    ``progress``, gets the cases or filings done and in all. Wrong answers, crashes and hangs are in
+    the record. InputError means that nothing was tested.
     """
-    if (candidate is None) == (replies is None):
-        raise InputError('give either --candidate COMMAND or --replies FILE. Try "epfd candidate".')
-    count = either(on_progress, progress)
-    if random and seed is None and replies is None:
-        seed = secrets.randbelow(10**9)
-    selection = Selection.of(only, cases, editions, readings, random, seed)
-    known = {} if known_failures is None else read_known_failures(Path(known_failures))
-    folder = None if out is None else _cleared(Path(out))
-    with contextlib.ExitStack() as stack:
-        tested: Candidate
-        if replies is not None:
-            tested = ReplyFile(Path(replies))
+    with output_folder(out, "conformance.json") as folder, contextlib.ExitStack() as stack:
+        if [candidate, replies, results].count(None) != 2:
+            raise InputError(
+                "give either --candidate COMMAND, --replies FILE or --results DIR. "
+                'Try --candidate "epfd candidate".'
+            )
+        count = either(on_progress, progress)
+        listed = None if known_failures is None else Path(known_failures)
+        if results is not None:
+            from conformance_cases.acceptance.testing import judge_results
+
+            of_pack = _pack_selection(only, cases, editions, readings, random, seed)
+            record = judge_results(Path(results), of_pack, listed, __version__, count)
         else:
-            tested = stack.enter_context(Process(candidate or "", timeout_s, max_restarts))
-        record = run_suite(tested, selection, known, __version__, count)
-    if folder is not None:
-        write_atomically(folder / "conformance.json", record.model_dump_json(indent=1) + "\n")
-        write_atomically(folder / "junit.xml", conformance.junit(record))
-        write_atomically(folder / "report.html", conformance.html(record))
+            if random and seed is None and replies is None:
+                seed = secrets.randbelow(10**9)
+            selection = Selection.of(only, cases, editions, readings, random, seed)
+            known = {} if listed is None else read_known_failures(listed)
+            tested: Candidate
+            if replies is not None:
+                tested = ReplyFile(Path(replies))
+            else:
+                tested = stack.enter_context(Process(candidate or "", timeout_s, max_restarts))
+            record = run_suite(tested, selection, known, __version__, count)
+        if folder is not None:
+            files: dict[str, str | bytes] = {
+                "conformance.json": record.model_dump_json(indent=1) + "\n",
+                "junit.xml": conformance.junit(record),
+                "report.html": conformance.html(record),
+            }
+            publish(folder, files)
     return record
 
 
-def _cleared(folder: Path) -> Path:
-    """The folder without an earlier test's files, which CI would take for those of a failed one."""
-    if (folder / "results.json").exists():
-        raise OutputError(f"{folder}: holds an examination and its report. Choose another folder.")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        if (folder / "conformance.json").exists():
-            for name in ("junit.xml", "report.html", "conformance.json"):
-                (folder / name).unlink(missing_ok=True)
-    except OSError as error:
-        raise OutputError(
-            f"{folder}: cannot be written ({error.strerror or error}). Choose another folder."
-        ) from error
-    return folder
+def _pack_selection(
+    only: Sequence[str],
+    cases: Sequence[str],
+    editions: Sequence[int],
+    readings: Sequence[str],
+    random: int,
+    seed: int | None,
+) -> "PackSelection":
+    from conformance_cases.acceptance.testing import PackSelection
+
+    if random:
+        raise InputError("the pack has no random cases: its --seed varies it. Leave out --random.")
+    checked = Selection.of(ids=cases, editions=editions, readings=readings)
+    return PackSelection(several(only), checked.ids, checked.editions, checked.readings, seed)
 
 
 def export_cases(
@@ -93,11 +112,28 @@ def export_cases(
     random: int = 0,
     seed: int | None = None,
     requests_only: bool = False,
+    filings: bool = False,
+    blank: PathLike | None = None,
 ) -> Path:
     """Write the selected requests and, unless ``requests_only``, all the cases and their schemas.
 
-    Returns the path of the request file, whose replies ``conform`` can judge.
+    Returns the path of the request file, whose replies ``conform`` can judge. With ``filings``, it
+    writes the acceptance pack instead, and returns the path of its index. The pack's databases are
+    .accdb files, or filled copies of a ``blank`` .mdb.
     """
+    if filings:
+        from conformance_cases.acceptance.export import write_pack
+        from conformance_cases.acceptance.pack import DEFAULT_SEED, pack, pack_digest
+
+        if only or readings or requests_only:
+            raise InputError("the pack is chosen only by --case, --edition and --seed.")
+        selection = _pack_selection((), cases, editions, (), random, seed)
+        whole = pack(DEFAULT_SEED if seed is None else seed)
+        chosen = list(selection.cases(whole, editions or EDITIONS))
+        empty = None if blank is None else Path(blank)
+        return write_pack(Path(folder), chosen, pack_digest(whole), empty)
+    if blank is not None:
+        raise InputError("--blank needs --filings DIR.")
     asked = questions(Selection.of(only, cases, editions, readings, random, seed).scope())
     path = Path(folder) / "requests.jsonl"
     write_requests(path, asked)

@@ -21,7 +21,9 @@ OwnReadings = Annotated[
     typer.Option("--reading", metavar="NAME=VALUE", help="A reading that the candidate follows."),
 ]
 Random = Annotated[int, typer.Option(metavar="N", help="Add N cases on fresh inputs.")]
-Seed = Annotated[int | None, typer.Option(metavar="S", help="The seed of those inputs.")]
+Seed = Annotated[
+    int | None, typer.Option(metavar="S", help="The seed of those inputs, or of the pack.")
+]
 
 
 def conform(
@@ -31,6 +33,9 @@ def conform(
     ] = None,
     replies: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Judge its replies to exported requests.")
+    ] = None,
+    results: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Judge its results of the acceptance pack.")
     ] = None,
     only: Only = None,
     case: Ids = None,
@@ -63,6 +68,7 @@ def conform(
         record = test(
             candidate,
             replies=replies,
+            results=results,
             out=out,
             only=only or (),
             cases=case or (),
@@ -98,16 +104,28 @@ def cases(
     requests_only: Annotated[
         bool, typer.Option("--requests-only", help="Export no expected values.")
     ] = False,
+    filings: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Write the acceptance pack: filings for a closed program."
+        ),
+    ] = None,
+    blank: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="An empty .mdb to fill, in place of new .accdb files."),
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the cases in full.")] = False,
 ) -> None:
-    """List the conformance cases, show them in full, or export them."""
+    """List the conformance cases, show them in full, export them, or write the acceptance pack."""
     from conformance_cases.running.selection import Selection, questions
     from epfd._api.conform import export_cases
     from reference_engine.basics.errors import InputError
 
-    if export is not None:
-        requests = export_cases(
-            export,
+    if export is not None and filings is not None:
+        raise InputError("give either --export DIR or --filings DIR.")
+    if folder := export or filings:
+        written = export_cases(
+            folder,
             only=only or (),
             cases=case or (),
             editions=edition or (),
@@ -115,10 +133,17 @@ def cases(
             random=random,
             seed=seed,
             requests_only=requests_only,
+            filings=filings is not None,
+            blank=blank,
         )
-        said = f"Wrote {requests}. Judge the replies to it with: epfd conform --replies FILE"
-        print(json.dumps({"requests": str(requests)}) if as_json else said)
+        if filings:
+            key, then = "index", "Judge a program's results with: epfd conform --results DIR"
+        else:
+            key, then = "requests", "Judge the replies to it with: epfd conform --replies FILE"
+        print(json.dumps({key: str(written)}) if as_json else f"Wrote {written}. {then}")
         return
+    if blank is not None:
+        raise InputError("--blank needs --filings DIR.")
     if requests_only:
         raise InputError("--requests-only needs --export DIR.")
     selection = Selection.of(only or (), case or (), edition or (), reading or (), random, seed)

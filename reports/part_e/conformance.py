@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from lxml import etree
 
 from conformance_cases.judging.record import ConformanceRecord, Outcome, Summary
-from conformance_cases.protocol.operations import OPERATIONS
+from conformance_cases.protocol.operations import ASPECTS, OPERATIONS
 from reports.common.page import render
 from validator.basics.text import printable
 
@@ -47,7 +47,9 @@ def _statement(record: ConformanceRecord) -> list[str]:
         "fails": f"Cases of {editions} that fall short: {len(short)} of {len(record.cases)}.",
     }
     lines = [said[record.verdict]]
-    if missing:
+    if missing and record.scope.pack:
+        lines.append(f"{missing} of those are not given in the program's files.")
+    elif missing:
         lines.append(f"{missing} of those are required cases that the candidate does not support.")
     if stale:
         lines.append(f"Known failures that now pass: {stale}. Take them off the list.")
@@ -58,6 +60,14 @@ def _statement(record: ConformanceRecord) -> list[str]:
         lines.append(f"The candidate was tested on its own readings: {named}.")
     if record.scope.random:
         lines.append(f"Random cases were drawn from seed {record.scope.seed}.")
+    if record.scope.pack:
+        lines.append(f"The cases are those of the acceptance pack from seed {record.scope.seed}.")
+        inferred = [one for one in record.cases if one.op == "refusal" and one.status == "passed"]
+        if count := sum(bool(one.message) for one in inferred):
+            lines.append(
+                f"Invalid filings taken as refused because they alone have no result: {count}. "
+                "Check that the program was given them."
+            )
     return lines
 
 
@@ -113,7 +123,7 @@ def html(record: ConformanceRecord) -> str:
     groups = [
         {
             "op": op,
-            "title": OPERATIONS[op].title if op in OPERATIONS else op,
+            "title": OPERATIONS[op].title if op in OPERATIONS else ASPECTS.get(op, op),
             "required": any(case.required for case in cases),
             "summary": Summary.of(cases),
             "short": any(case.falls_short for case in cases),
