@@ -6,7 +6,7 @@ EARLIER = "earlier-"  # begins the name of a subfolder of results that were set 
 
 # Each record, and the files other than the report that are written with it.
 RECORDS: dict[str, tuple[str, ...]] = {
-    "results.json": (),
+    "results.json": ("trace.csv",),
     "survey.json": ("survey.csv", "survey.geojson"),
     "aggregate.json": ("aggregate.csv",),
     "solve.json": (),
