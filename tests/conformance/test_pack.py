@@ -40,7 +40,8 @@ def written(tmp_path_factory):
 @pytest.fixture(scope="module")
 def results(written):
     return {
-        name: epfd.examine(written / name, jobs=1).model_dump(mode="json") for name in (DOWN, UP)
+        name: epfd.examine(written / name, challenge=False).model_dump(mode="json")
+        for name in (DOWN, UP)
     }
 
 
@@ -167,7 +168,7 @@ def test_each_aspect_is_judged_apart(results, tmp_path, change, wrong):
 def test_a_program_is_judged_at_its_own_geometry_and_timing(written, tmp_path):
     site = FILINGS[UP].system.bands[0].stations[0]
     where = (site["lat_deg"], site["lon_deg"], site["lon_deg"] + 60)
-    astray = epfd.examine(written / UP, geometry=where, jobs=1).model_dump(mode="json")
+    astray = epfd.examine(written / UP, geometry=where, challenge=False).model_dump(mode="json")
     assert short(judged(tmp_path, UP, astray)) == {"geometry": "failed"}
 
 
@@ -206,7 +207,9 @@ def test_the_bureaus_database_in_single_precision_with_upper_edges(results, tmp_
     ],
 )
 def test_a_reading_that_explains_a_difference_is_named(written, tmp_path, name, reading, aspect):
-    content = epfd.examine(written / name, readings=[reading], jobs=1).model_dump(mode="json")
+    content = epfd.examine(written / name, readings=[reading], challenge=False).model_dump(
+        mode="json"
+    )
     record = judged(tmp_path, name, content, only=[aspect])
     assert short(record) == {aspect: "failed"}
     assert f"{aspect}: --reading {reading} would explain it" in conformance.text(record)
