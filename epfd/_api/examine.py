@@ -9,6 +9,7 @@ from epfd._running import orders as options
 from epfd._running import session
 from epfd._running.orders import OneOrMore, Study
 from epfd._running.planning import plan_filing
+from epfd._running.tracing import Span
 from reference_engine.recording import accounts, ledger, record
 from reference_engine.running import stages
 from reference_engine.running.estimate import estimate_seconds
@@ -41,6 +42,7 @@ def examine(
     steps: int | None = None,
     fine: bool = False,
     like: PathLike | None = None,
+    trace_s: Sequence[float] | None = None,
     plain: bool = False,
     challenge: bool = True,
     jobs: int | None = None,
@@ -53,7 +55,8 @@ def examine(
     and report.html, and the checkpoints from which an interrupted call resumes. An invalid filing
     raises InvalidFilingError. A result is a finding of compliance only if it is ``standard``.
     Every step is fine, so ``fine`` changes nothing. With ``challenge``, a pass is also tried at the
-    other geometries that look worst, and gets a warning if it fails there.
+    other geometries that look worst, and gets a warning if it fails there. ``trace_s`` is the start
+    and the end of a span of each run, whose intermediate values go to trace.csv.
     """
     limits_file, like_file = (None if path is None else Path(path) for path in (limits, like))
     with output_folder(out, "results.json", reads=[like]) as folder:
@@ -63,6 +66,7 @@ def examine(
         plan = plan_filing(filing, notice, method, limits_file, waive, include_suppressed)
         orders = study.orders(options.selected(plan.runs, selection), method.readings)
         origin = options.origin_of([plan.read], limits_file, like_file)
+        span = None if trace_s is None else Span.of(trace_s, orders, folder)
         with session.running(folder, jobs, scheduler, on_progress) as runner:
             outcomes = stages.examine(orders, method, runner)
             elsewhere = (
@@ -81,7 +85,7 @@ def examine(
                 not_examined=tuple(record.run_name(run) for run in plan.runs if run not in made),
                 **record.common_fields(outcomes, entries, method, origin, elsewhere),
             )
-            session.write(folder, result)
+            session.write(folder, result, {"trace.csv": span.csv(outcomes)} if span else {})
     return result
 
 

@@ -30,11 +30,15 @@ def conclude(
     raise typer.Exit(0 if (result.passed_strictly if strict else result.passed) else 1)
 
 
-def geometry_numbers(geometry: str | None) -> list[float] | None:
+def _numbers(listed: str | None, advice: str) -> list[float] | None:
     try:
-        return None if geometry is None else [float(number) for number in geometry.split(",")]
+        return None if listed is None else [float(number) for number in listed.split(",")]
     except ValueError:
-        raise InputError("--geometry takes three numbers, as in --geometry=37.5,-8,10") from None
+        raise InputError(advice) from None
+
+
+def geometry_numbers(geometry: str | None) -> list[float] | None:
+    return _numbers(geometry, "--geometry takes three numbers, as in --geometry=37.5,-8,10")
 
 
 def examine(
@@ -50,6 +54,7 @@ def examine(
     geometry: o.Geometry = None,
     fine: o.Fine = False,
     like: o.Like = None,
+    trace: o.Trace = None,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     plain: o.Plain = False,
@@ -75,6 +80,7 @@ def examine(
             **timing,
             fine=fine,
             like=like,
+            trace_s=_numbers(trace, "--trace takes two times in seconds, as in --trace 120,180"),
             plain=plain,
             challenge=challenge,
             jobs=jobs,

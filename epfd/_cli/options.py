@@ -59,6 +59,14 @@ Scheduler = Annotated[
     str | None,
     Option(metavar="ADDRESS", help="Compute on this dask cluster.", rich_help_panel=_WORK),
 ]
+Trace = Annotated[
+    str | None,
+    Option(
+        metavar="START,END",
+        help="Write each step's intermediate values between these seconds to trace.csv.",
+        rich_help_panel=_STUDY,
+    ),
+]
 Plain = Annotated[
     bool,
     Option(

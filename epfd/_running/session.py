@@ -2,7 +2,7 @@
 
 import contextlib
 import importlib.util
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
 from epfd._running.checkpoints import Checkpoints
@@ -41,7 +41,9 @@ def _workers(jobs: int | None, scheduler: str | None) -> contextlib.AbstractCont
     return connect(scheduler)
 
 
-def write(out: Path | None, record: Examination | Coordination) -> None:
+def write(
+    out: Path | None, record: Examination | Coordination, more: Mapping[str, str] | None = None
+) -> None:
     if out is not None:
-        page = examination.html(record)
-        publish(out, {"results.json": record.model_dump_json() + "\n", "report.html": page})
+        files = {"results.json": record.model_dump_json() + "\n"}
+        publish(out, {**files, "report.html": examination.html(record), **(more or {})})
