@@ -23,7 +23,7 @@ from reference_engine.physics.antennas import BACK_LOBE_FROM_DEG
 Cause = Literal["back-lobe", "hot-in-zone", "hot-below-elevation"]
 
 SAMPLED_PAIRS = 300_000  # of a step and a satellite
-SAMPLED_STEPS = (200, 3000)  # the fewest and the most
+SAMPLED_STEPS = (200, 600)  # the fewest and the most
 FEWEST_ABOVE = 5  # samples above a level that show it; a rarer level is judged by the peak
 EDGE_DEG = 1.0  # a mask may still be falling so far beyond the edge of the service
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly, and beat with no orbit
