@@ -1,8 +1,9 @@
 """The pass/fail decision (D7.1.3) and the summary of Table 17."""
 
+import functools
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -48,8 +49,8 @@ def decide(
     rows = tuple(_test_point(histogram, point) for point in points)
     curve = {
         level: margin
-        for level, percent in allowed_percent_by_bin(points).items()
-        if (margin := _margin(histogram, level, percent / 100 * histogram.steps)) is not None
+        for level, percent in allowed_percent_by_bin(tuple(points)).items()
+        if (margin := _margin(histogram, level, _whole_steps(percent, histogram.steps))) is not None
     }
     margins = [row.margin_db for row in rows if row.margin_db is not None]
     if readings.limit == "curve":
@@ -76,13 +77,18 @@ def _test_point(histogram: Histogram, point: LimitPoint) -> PointVerdict:
     return PointVerdict(point, 100 * (steps - above) / steps, passed, margin_db, tied)
 
 
-def _margin(histogram: Histogram, level: int, allowed_steps: float | Fraction) -> float | None:
+def _whole_steps(percent: Fraction, steps: int) -> int:
+    return percent.numerator * steps // (100 * percent.denominator)
+
+
+def _margin(histogram: Histogram, level: int, allowed_steps: int) -> float | None:
     """How far all samples may rise before more than the allowed steps lie above a bin."""
-    too_many = int(np.count_nonzero(histogram.at_or_above > math.floor(allowed_steps)))
+    too_many = int(np.count_nonzero(histogram.at_or_above > allowed_steps))
     return (level - int(histogram.bins[too_many - 1])) / 10 if too_many else None
 
 
-def allowed_percent_by_bin(points: Sequence[LimitPoint]) -> dict[int, Fraction]:
+@functools.lru_cache(maxsize=256)
+def allowed_percent_by_bin(points: tuple[LimitPoint, ...]) -> Mapping[int, Fraction]:
     """The limit curve at every tenth of a dB: linear in dB, logarithmic in the time exceeded.
 
     A slope that ends at 0% has no logarithm, so only its ends bind.
