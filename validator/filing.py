@@ -168,6 +168,10 @@ def _filings(
         gaps=tuple(dict.fromkeys(resolver.gaps)),
         masks=tuple(inventory.masks(notice, parts, links)),
         stations=tuple(dict.fromkeys(inventory.stations(notice, sites, links))),
-        omissions=(*omissions, *inventory.doubts(findings.all())),
+        omissions=(
+            *omissions,
+            *inventory.unused_sets(parts, sets, spans),
+            *inventory.doubts(findings.all()),
+        ),
     )
     return filings, held

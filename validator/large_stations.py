@@ -64,6 +64,7 @@ def _stations(notice: Notice) -> Iterator[LargeStation]:
     if not notice.rows("grp"):
         row.report("table-missing", "ntc_id", f"Notice {notice.id} has no frequencies in grp.")
     groups = list(filter(_receives, notice.rows("grp")))
+    _check_bands(notice, groups)
     if not groups:
         if notice.rows("grp"):
             message = f"No group of notice {notice.id} has a noise_t, or receives where a limit is."
@@ -101,6 +102,22 @@ def _stations(notice: Notice) -> Iterator[LargeStation]:
                     dish_m,
                     _beamwidth_deg(antenna, low),
                 )
+
+
+def _check_bands(notice: Notice, receiving: list[Record]) -> None:
+    """Signs of a band in which the station receives, and which would not be examined."""
+    rule, groups = "station-band-doubt", notice.rows("grp")
+    for antenna in notice.rows("e_ant") if groups else ():
+        if not any(_serves(antenna, group) for group in groups):
+            antenna.report(rule, "beam_name", "No group of grp has the beam of this antenna.")
+    for group in groups:
+        low, high = (group.aside(f"freq_{end}") or 0 for end in ("min", "max"))
+        down, up = limited(article_22(), "down", low, high), limited(article_22(), "up", low, high)
+        if group in receiving and high >= PLAUSIBLE_MHZ[1]:
+            group.report(rule, "freq_max", f"{high:g} looks like kHz; it must be MHz.")
+        elif group not in receiving and down and not up:
+            message = f"{low:g} to {high:g} MHz is a downlink band, but the group has no noise_t."
+            group.report(rule, "noise_t", message)
 
 
 def _beamwidth_deg(antenna: Record, frequency_mhz: float) -> float | None:

@@ -13,6 +13,7 @@ _VOID = {
     "silent": "nothing ever transmitted",
     "unselected": "no satellite was ever selected",
     "no-geometry": "no worst case was found",
+    "worst-case-missed": "the simulation came nowhere near the worst case that the search found",
 }
 
 

@@ -14,6 +14,9 @@ from schemas.results import RunWarning
 # A mask says "off" with -999 or -1000 (C1), which no gain or sum brings back up to this level.
 NO_TRANSMISSION_DB = -900.0
 NEARLY_EQUATORIAL_DEG = 1.0
+# A pass is void if its peak misses the worst case by more than its margin and than sampling can
+# well explain, or by so much that what the search found was not in the run at all.
+GRAVE_DB, HOPELESS_DB = 3.0, 20.0
 SETS_MARGIN_DB = 1.0  # entries set a margin if it would be this much better without them
 
 _HOT = (
@@ -59,12 +62,29 @@ def voiding(outcome: Outcome) -> Iterator[RunWarning]:
             message="No satellite was ever selected to serve this place, so only the gain set was "
             f"tested. Check {cause}the exclusion angle, the elevations and MAX_CO_FREQ.",
         )
+    yield from (warning for warning, void in _on_the_search(outcome) if void)
+
+
+def _on_the_search(outcome: Outcome) -> Iterator[tuple[RunWarning, bool]]:
+    """Each with whether it voids the run."""
     if outcome.searched and outcome.single_entry_db is None:
-        yield RunWarning(
-            code="no-geometry",
-            message="The search found no geometry at which the system counts, so the run was made "
-            "at a default one, which need not be the worst.",
+        message = (
+            "The search found no geometry at which the system counts, so the run was made at a "
+            "default one, which need not be the worst."
         )
+        prescribed = outcome.run.limit.direction == "is"  # D3.3.2 gives that default
+        yield RunWarning(code="no-geometry", message=message), not prescribed
+    if outcome.worst_case_met is False and outcome.peak_db and outcome.single_entry_db:
+        short_db = outcome.single_entry_db - outcome.peak_db
+        margin_db = outcome.verdict.margin_db or 0
+        void = outcome.verdict.passed and short_db > max(GRAVE_DB, min(margin_db, HOPELESS_DB))
+        message = (
+            f"The worst case was not met (E2): the peak is {short_db:.2f} dB below the search's "
+            f"single entry of {outcome.single_entry_db:.2f} dB."
+        )
+        message += " D4.1 thinned this run's samples." * (outcome.simulation.timing.hits < N_HIT)
+        message += " So far short, the pass may rest on the miss." * void
+        yield RunWarning(code="worst-case-missed", message=message), void
 
 
 def _silent(outcome: Outcome) -> bool:
@@ -103,14 +123,7 @@ def _under_the_arc(outcome: Outcome) -> bool:
 
 def _on_the_result(outcome: Outcome) -> Iterator[RunWarning]:
     verdict, limit = outcome.verdict, outcome.run.limit
-    if outcome.worst_case_met is False and outcome.peak_db and outcome.single_entry_db:
-        thinned = " D4.1 thinned this run's samples." * (outcome.simulation.timing.hits < N_HIT)
-        short_db = outcome.single_entry_db - outcome.peak_db
-        yield RunWarning(
-            code="worst-case-missed",
-            message=f"The worst case was not met (E2): the peak is {short_db:.2f} dB below the "
-            f"search's single entry of {outcome.single_entry_db:.2f} dB.{thinned}",
-        )
+    yield from (warning for warning, void in _on_the_search(outcome) if not void)
     if verdict.crossings and all(row.passed for row in verdict.points):
         worst = max(verdict.crossings, key=lambda crossing: crossing.excess_db)
         yield RunWarning(

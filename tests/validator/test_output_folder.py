@@ -102,3 +102,11 @@ def test_a_refused_command_leaves_no_empty_folder(tmp_path):
     with pytest.raises(InputError):
         run(tmp_path / "new", InputError())
     assert list(tmp_path.iterdir()) == []
+
+
+def test_an_examination_may_share_the_folder_of_a_mask_verification(tmp_path):
+    for record in ("verification.json", "results.json"):
+        with output_folder(tmp_path, record) as folder:
+            publish(folder, {record: "{}", "report.html": record})
+    assert (tmp_path / "verification.json").exists()
+    assert (tmp_path / "report.html").read_text(encoding="utf-8") == "results.json"

@@ -249,6 +249,9 @@ CASES = [
     ("beamwidth-doubt", table("e_as_stn", bmwdth=120), table("e_as_stn", bmwdth=2)),
     ("beamwidth-doubt", table("e_as_stn", ant_diam=65), table("e_as_stn", ant_diam=0.65)),
     ("beamwidth-doubt", table("e_as_stn", gain=4.3), table("e_as_stn", gain=43)),
+    ("repeat-too-short", lambda d: d.repeating(rpt_prd_hh=2), lambda d: d.repeating(rpt_prd_hh=22)),
+    ("value-doubt", edit(2, ">-3<", ">-0.003<"), edit(2, ">-3<", ">-0.1<")),
+    ("value-doubt", edit(1, 'b="30"', 'b="0.03"'), edit(1, 'b="9"', 'b="0.1"')),
     ("station-latitude", gateway(lat_dec=72), gateway(lat_dec=69)),
     ("satellite-no-station", table("mask_lnk2", orb_id=2), as_it_is),
     ("mask-latitude-hole", tables_at(-58, -50, -45, 45, 52, 58), tables_at(-58, -20, 0, 30, 58)),
@@ -421,6 +424,7 @@ TESTED_WITH_THEIR_FILES = {
     "table-twins",
     "limit-curve",
     "station-horizon",
+    "station-band-doubt",
     "station-missing",
     "station-not-receiving",
 }

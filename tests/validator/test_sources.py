@@ -327,3 +327,9 @@ def test_postgresql(postgres, clean):
 def test_a_row_that_starts_with_a_spreadsheet_error_is_not_taken_for_a_comment():
     table = parse_csv(b"ntc_id,orb_id\n# by plane, then\n#note,\n#N/A,2\n7,3\n", "orbit.csv")
     assert [row["orb_id"] for row in table.rows] == ["2", "3"]
+
+
+def test_the_other_tables_of_a_whole_export_are_no_doubt(tmp_path):
+    draft = Draft().add("s_beam", emi_rcp="E", beam_name="B1", gain=30)
+    assert rules(draft.read(tmp_path / "a")) == {"file-ignored"}
+    assert rules(Draft().add("beams", emi_rcp="E").read(tmp_path / "b")) == {"file-skipped"}

@@ -104,7 +104,7 @@ class System(Draft):
         return self.add("e_ant", **own, **{"gain": 68.2, "ant_diam": 16} | antenna)
 
     def examine(self, folder, **options):
-        return epfd.examine(self.write(folder), jobs=1, **options)
+        return epfd.examine(self.write(folder), jobs=1, challenge=False, **options)
 
     def coordinate(self, folder, **options):
         return epfd.coordinate(self.write(folder), jobs=1, **options)

@@ -10,10 +10,12 @@ from tests.verdict.filings import (
     KA,
     KA_HIGH,
     KA_LOW,
+    KU_UP,
     SATELLITE,
     STATION,
     System,
     codes,
+    eirp_mask,
     pfd_mask,
     shifted,
     unexamined,
@@ -74,7 +76,26 @@ def overridden_everywhere():
     return with_loose_mask().set("mask_lnk1", orb_id=1).link(3)
 
 
+def uplink_by_plane(second_db):
+    system = System(2).uplink(WEAK, [(25, 0, 0)], co_freq=2).set("mask_lnk2", orb_id=1)
+    levels = shifted(WEAK, second_db)
+    other = system.new("E", KU_UP, lambda n: eirp_mask("eirp_mask_es", n, KU_UP, levels))
+    return system.add("mask_lnk2", scen_id=1, orb_id=2, mask_id=other, e_as_id=2)
+
+
+def with_a_set_unlinked():
+    system = quiet().downlink(KA_HIGH, QUIET).drop("mask_lnk3", 1)
+    system.set("epfd_param", x_zone=10, f_x_zone="Y", elev_min=5)
+    return system.add("sat_oper", scen_id=1, lat_fr=-90, lat_to=90, nbr_op_sat=1)
+
+
 LEFT_OUT = {
+    "an uplink mask for each plane": (lambda: uplink_by_plane(-1), "limit"),
+    "a parameter set": (with_a_set_unlinked, "value"),
+    "alpha cut at the edge of the zone": (
+        lambda: System().downlink(by_alpha={-6: -215, 6: -215, 12: -155, 40: -152}),
+        "mask",
+    ),
     "a band in no scenario": (lambda: quiet().downlink(KA_HIGH).drop("epfd_freq", 1), "limit mask"),
     "part of a mask, without grp": (wide_mask, "limit"),
     "no satellite mask": (lambda: System().downlink(KA_LOW, QUIET), "limit"),
@@ -92,7 +113,7 @@ LEFT_OUT = {
     "a declared plane": (lambda: quiet().set("non_geo", nbr_plane=3), "plane"),
     "a plane that nothing is linked to": (
         lambda: System(2).uplink(WEAK, [(25, 0, 0)]).set("mask_lnk2", orb_id=1),
-        "plane",
+        "plane limit",
     ),
     "a declared configuration": (lambda: two_sets(nbr_config=3), "configuration"),
     "a height filed twice": (lambda: quiet().set("orbit", apog=8.62, apog_exp=3), "value"),
@@ -159,6 +180,28 @@ def test_an_equatorial_system_may_be_worst_in_the_strip_that_it_does_not_serve(t
     assert result.passed and result.standard
 
 
+def test_one_uplink_mask_filed_for_each_plane_is_one_mask(tmp_path):
+    whole = System(2).uplink(WEAK, [(25, 0, 0)], co_freq=2).examine(tmp_path / "whole")
+    split = uplink_by_plane(0).examine(tmp_path / "split")
+    assert split.standard and {run.cdf for run in split.runs} == {whole.runs[0].cdf}
+
+
+def test_a_pass_that_rests_on_missing_the_worst_case_is_not_standard(tmp_path):
+    """The loud shell passes in under half an hour, so only the faint one is ever selected."""
+    system = System(2).downlink(by_alpha=shifted(QUIET, -40), min_duration=2400)
+    system.set("orbit", 1, **dict.fromkeys(("apog_km", "perig_km", "op_ht_km"), 1400))
+    loud = {-180: -120, -30: -120, -25: -260, 25: -260, 30: -120, 180: -120}
+    system.link(system.new("P", KA, lambda n: pfd_mask(n, KA, loud)), orb_id=2)
+    options = {"dish_m": 1, "bandwidth_khz": 40, "step_s": 5, "steps": 20_000}
+    result = system.set("mask_lnk1", 0, orb_id=1).examine(tmp_path, **options)
+    assert result.passed and codes(result) == {"worst-case-missed"} and "run" in kinds(result)
+
+
+def test_a_repeat_period_too_short_for_any_track_is_not_standard(tmp_path):
+    system = quiet(inclination=0.5, f_stn_keep="Y", rpt_prd_mm=56, keep_rnge=0)
+    assert "value" in kinds(system.examine(tmp_path, dish_m=1, bandwidth_khz=40))
+
+
 def test_a_suppressed_configuration_heads_the_caveats_and_can_be_examined(tmp_path):
     system = two_sets(nbr_config=2).set("orbit", 0, act_code="S").set("mask_lnk1", orb_id=2)
     system.link(system.new("P", KA, lambda n: pfd_mask(n, KA, shifted(QUIET, 50))), orb_id=1)
@@ -197,6 +240,19 @@ def test_coordination_has_the_same_ledger(tmp_path):
         (lambda s: s.set("e_ant", ant_diam=160), "filed-twice", False),
         (lambda s: s.set("grp", -1, noise_t=120_000), "value-doubt", True),
         (lambda s: s.set("grp", -1, bdwdth=800), "value-doubt", True),
+        (lambda s: s.set("grp", -1, freq_min=178e5, freq_max=186e5), "station-band-doubt", False),
+        (
+            lambda s: s.add("e_ant", ntc_id=55, emi_rcp="R", beam_name="B"),
+            "station-band-doubt",
+            False,
+        ),
+        (
+            lambda s: s.add(
+                "grp", ntc_id=55, grp_id=98, emi_rcp="E", freq_min=19700, freq_max=20200
+            ),
+            "station-band-doubt",
+            False,
+        ),
         (lambda s: s.add("notice", ntc_id=56, ntc_type="S"), "station-missing", False),
         (
             lambda s: s.add("e_stn", ntc_id=56, stn_name="TX").add(
@@ -215,7 +271,7 @@ def test_a_doubt_about_a_large_station_reaches_the_record(tmp_path, change, rule
 def test_strict_fails_what_is_not_a_clean_standard_pass(tmp_path, epfd_command):
     quiet().write(tmp_path / "clean")
     System().downlink(KA_LOW, QUIET).write(tmp_path / "partial")
-    options = ("--out", "out", "--jobs", "1")
+    options = ("--out", "out", "--jobs", "1", "--no-challenge")
     assert epfd_command("examine", "clean", *options, "--strict", "--fine").returncode == 0
     done = epfd_command("examine", "partial", *options, "--strict")
     assert done.returncode == 1 and "not standard" in done.stderr

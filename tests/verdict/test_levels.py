@@ -66,6 +66,13 @@ def test_a_weak_gateway_does_not_hide_one_that_sees_the_arc_low(tmp_path, repeat
     assert run.single_entry_db == pytest.approx(12 - spreading_db(73), abs=0.3 * repeating + 1e-3)
 
 
+def test_no_boresight_is_put_where_an_equatorial_system_cannot_be_reached(tmp_path):
+    """From the equator it is on the arc; the zone is first cleared some 10° to either side."""
+    (run,) = System().uplink(LINE, zone=6).examine(tmp_path).runs
+    assert 8 < abs(run.geometry.lat_deg) < 14 and run.worst_case_met
+    assert run.single_entry_db == pytest.approx(8 - spreading_db(run.geometry.lat_deg), abs=0.4)
+
+
 def test_es_lat_limits_do_not_silence_a_specific_station(tmp_path):
     sites = [(10, 0, -25), (-44, 100, 0)]
     bounded = polar().uplink(LINE, sites, es_lat_min=-30, es_lat_max=30).examine(tmp_path, **SHORT)

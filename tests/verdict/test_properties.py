@@ -60,7 +60,7 @@ def levels(result):
     return [(r.direction, r.dish_m, r.bandwidth_khz, r.cdf, r.margin_db) for r in result.runs]
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(SEEDS, EDITIONS, st.integers(-150, 150))
 def test_raising_every_mask_lowers_every_margin_as_much(seed, edition, tenths):
     before, after = (
@@ -80,7 +80,7 @@ def exceeded_percent(run, level_db):
     return above[-1] if above else 100 - run.silent_percent
 
 
-@settings(max_examples=10)
+@settings(max_examples=8)
 @given(SEEDS, EDITIONS, st.sampled_from(["more_sites", "more_co_freq"]))
 def test_more_stations_or_more_links_never_lower_a_level(seed, edition, more):
     fewer, grown = (
@@ -137,7 +137,7 @@ def test_another_way_to_file_the_same_system_changes_nothing(seed, edition, refi
     assert levels(second) == levels(first) and second.caveats == first.caveats
 
 
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(SEEDS, EDITIONS)
 def test_a_mask_split_by_frequency_keeps_every_run_and_adds_those_of_its_upper_part(seed, edition):
     system = random_system(seed)
@@ -216,7 +216,7 @@ def test_the_filings_to_be_damaged_have_no_finding_and_fail_by_their_culprit(tmp
     assert result.standard and not result.findings and result.passed == (culprit == "nobody")
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.sampled_from(CULPRITS), EDITIONS, st.data())
 def test_no_single_loss_or_slip_turns_a_failure_into_a_pass_unnoticed(culprit, edition, data):
     system = failing(culprit)

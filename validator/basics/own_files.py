@@ -15,3 +15,13 @@ RECORDS: dict[str, tuple[str, ...]] = {
     "sharing.json": ("contour.csv", "contour.geojson"),
     "verification.json": (),
 }
+
+# The other records that a command leaves in its folder, replacing only their report. Any that is
+# not listed makes it refuse the folder.
+TOLERATED: dict[str, tuple[str, ...]] = {
+    "results.json": ("verification.json",),
+    "conformance.json": ("comparison.json", "sharing.json", "verification.json"),
+    "comparison.json": ("sharing.json", "verification.json"),
+    "sharing.json": ("results.json", "conformance.json", "comparison.json", "verification.json"),
+    "verification.json": ("results.json", "conformance.json", "comparison.json", "sharing.json"),
+}

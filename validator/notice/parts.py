@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 
@@ -88,6 +88,16 @@ def _same(first: Part, second: Part) -> bool:
         for p in (first, second)
     )
     return one == other and (first.mask is None or _equal(first.mask, second.mask))
+
+
+def same_levels(first: Part, second: Part) -> bool:
+    """Whether two masks differ in their id and their frequencies at most."""
+    if first is second or not (
+        first.mask and type(first.mask) is type(second.mask) and second.mask
+    ):
+        return first is second
+    own = {name: getattr(first.mask, name) for name in ("mask_id", "low_mhz", "high_mhz")}
+    return _equal(first.mask, replace(second.mask, **own))
 
 
 def _equal(first: object, second: object) -> bool:

@@ -26,6 +26,12 @@ _CLUTTER = {
 _CLUTTER_FORM = re.compile(
     rf"(\.|~\$).*|.*(\.ldb|\.laccdb|zone\.identifier)|{EARLIER}\d{{8}}-\d{{6}}(-\d+)?", re.DOTALL
 )
+_UNNEEDED_TABLES = {
+    *("adm_assoc", "ant_type", "assgn", "attch", "c_pwr_ctrl", "carrier_fr", "com_el", "diag_grp"),
+    *("e_ant_elev", "e_srvcls", "emiss", "fdg_ref", "freq", "geo", "gpub", "grp_aff", "history"),
+    *("hor_elev", "mod_char", "ngma", "ntc_lnk", "ntc_memo", "orbit_lnk", "provn", "pub_ssn"),
+    *("s_as_stn", "s_beam", "sat_lnk", "srv_area", "strap", "tr_aff_ntw", "tr_provn"),
+}
 _SAVE_AS = "Save it as .xlsx or CSV."
 _UNREAD_FORMATS = (
     dict.fromkeys((".xls", ".xlsb", ".ods", ".numbers"), _SAVE_AS)
@@ -46,6 +52,11 @@ def table_named(name: str) -> str | None:
     table = name.strip().lower()
     table = TABLE_SPELLINGS.get(table, table)
     return table if table in metadata.tables else None
+
+
+def is_unneeded_table(name: str) -> bool:
+    """Whether this is one of the SNS tables that a whole export holds, and S.1503 does not use."""
+    return name.strip().lower() in _UNNEEDED_TABLES
 
 
 def is_clutter(name: str) -> bool:
@@ -100,7 +111,7 @@ def doubt(name: str, head: bytes) -> tuple[str, str] | None:
     not_prose = (
         line for line in text.splitlines()[:HEADER_WITHIN_LINES] if not _PROSE.search(line)
     )
-    if has_sns_header(not_prose):
+    if has_sns_header(not_prose) and not is_unneeded_table(file.stem):
         message = "It has the columns of an SNS table, but not the name of one."
         return message, "Name it after its table, as in orbit.csv."
     return None

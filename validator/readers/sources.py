@@ -270,7 +270,9 @@ class Bundle:
                 if table:
                     with self._reporting(name):
                         self._keep(table, sheet.table(metadata.tables[table].c.keys()))
-                elif recognising.has_sns_header(" ".join(map(str, row)) for _, row in sheet.top):
+                elif not recognising.is_unneeded_table(sheet.title) and recognising.has_sns_header(
+                    " ".join(map(str, row)) for _, row in sheet.top
+                ):
                     why = "It has the columns of an SNS table, but not the name of one."
                     self._skip(sheet.source, why, "Name the sheet after its table, as in orbit.")
                 else:

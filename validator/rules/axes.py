@@ -15,33 +15,38 @@ from reference_engine.filed.operating import nearest_latitude
 
 STUB = 0.1  # a side with less than this share of the other's extent counts as missing
 FLAT_DB = 0.05
+LOPSIDED_DB = 10.0  # a side that is merely shorter must end this far down to have been cut off
 BEYOND_DEG = 1.0  # how far past the end of an axis the system must go for the lack to matter
 
 Range = tuple[float, float]
 _WHOLE: Range = (-180.0, 180.0)
 
 
-def _lacking_side(angles_deg: Floats, reach_deg: Range) -> int:
-    """-1 or 1 for the sign that these ascending angles lack and the system reaches, or else 0.
-
-    A single angle stands for all of them.
-    """
+def _short_side(angles_deg: Floats, reach_deg: Range) -> int:
+    """-1 or 1 for the sign on which these ascending angles stop sooner, if the system goes further
+    there, or else 0. A single angle stands for all of them."""
     low, high = angles_deg[[0, -1]]
-    if low < high and -low < STUB * high and reach_deg[0] < min(low, 0) - BEYOND_DEG:
+    if low < high and -low < high and reach_deg[0] < min(low, 0) - BEYOND_DEG:
         return -1
-    if low < high and high < STUB * -low and reach_deg[1] > max(high, 0) + BEYOND_DEG:
+    if low < high and high < -low and reach_deg[1] > max(high, 0) + BEYOND_DEG:
         return 1
     return 0
 
 
+def _is_stub(angles_deg: Floats, side: int) -> bool:
+    short, long = side * angles_deg[[0, -1]][::-side]
+    return bool(short < STUB * -long)
+
+
 def _matters(angles_deg: Floats, levels_db: Floats, side: int) -> bool:
     """``levels_db`` has a row for each angle. With no angle of one sign, any change along the axis
-    leaves that side unknown. With a stub, its last level must be below those opposite."""
+    leaves that side unknown. Otherwise its last level must be below those opposite and further."""
     end = 0 if side < 0 else -1
     if side * angles_deg[end] <= 0:
         return bool(np.ptp(levels_db, axis=0).max() > FLAT_DB)
-    opposite = -side * angles_deg > abs(angles_deg[end])
-    return bool((levels_db[opposite] - levels_db[end]).max() > FLAT_DB)
+    further = -side * angles_deg > abs(angles_deg[end])
+    lower_db = (levels_db[further] - levels_db[end]).max()
+    return bool(lower_db > (FLAT_DB if _is_stub(angles_deg, side) else LOPSIDED_DB))
 
 
 def _along_rows(rows: Rows, first: int, end: int) -> int:
@@ -56,7 +61,7 @@ def _along_rows(rows: Rows, first: int, end: int) -> int:
     angles = np.unique(
         rows.angles_deg[points][np.repeat(varies, np.diff(rows.start[first : end + 1]))]
     )
-    side = _lacking_side(angles, _WHOLE)
+    side = _short_side(angles, _WHOLE)
     numbers = first + np.flatnonzero(varies)
     return side if side and _matters(angles, rows.at(numbers, angles[:, None]), side) else 0
 
@@ -64,7 +69,7 @@ def _along_rows(rows: Rows, first: int, end: int) -> int:
 def _across_rows(mask: PfdMask, table: int, reach_deg: Callable[[], Range]) -> int:
     first, end = mask.table_start[table : table + 2]
     angles = mask.b_deg[first:end]
-    if not (_lacking_side(angles, _WHOLE) and (side := _lacking_side(angles, reach_deg()))):
+    if not (_short_side(angles, _WHOLE) and (side := _short_side(angles, reach_deg()))):
         return 0
     along = np.unique(mask.rows.angles_deg[mask.rows.start[first] : mask.rows.start[end]])
     return side * _matters(angles, mask.rows.at(np.arange(first, end)[:, None], along), side)
@@ -95,8 +100,8 @@ def half_axes(
 
     ``alpha_reach_deg`` gives the α that a table serves. Far from the equator that has one sign.
     """
-    sides = [("latitude", _lacking_side(mask.latitudes_deg, latitudes_deg))]
-    if sides[0][1] and not _tables_differ(mask):
+    sides = [("latitude", _short_side(mask.latitudes_deg, latitudes_deg))]
+    if sides[0][1] and not (_is_stub(mask.latitudes_deg, sides[0][1]) and _tables_differ(mask)):
         sides = []
     south, north = nearest_latitude(mask.latitudes_deg, np.array(latitudes_deg))
     for table in range(south, north + 1):

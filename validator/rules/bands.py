@@ -26,6 +26,7 @@ from reference_engine.filed.model import (
 from reference_engine.filed.operating import OperatingParameters
 from validator.basics import caps
 from validator.basics.findings import listing, shown
+from validator.notice.parts import same_levels
 from validator.notice.records import Notice
 from validator.readers.documents import Part
 from validator.rules.beams import narrowest_deg
@@ -147,10 +148,13 @@ class Resolver:
             site = link.site if link.site and link.site.specific else None
             by_place.setdefault(site.identity if site else None, []).append(link)
         options = {place: frozenset(link.part for link in each) for place, each in by_place.items()}
+        served = []
         for choice in self._choices(piece, options):
             stations, used = [], []
             for place, part in choice.items():
-                links = [link for link in by_place[place] if link.part is part]
+                # One mask may be filed again for each plane.
+                twins = {each for each in options[place] if same_levels(part, each)}
+                links = [link for link in by_place[place] if link.part in twins]
                 sites, mask = self._sites(links, piece), cast(StationMask, part.mask)
                 beam = mask_beam(mask) if part.mask else None
                 widths = [narrowest_deg(site.row, part.low_mhz, beam) for site in sites]
@@ -162,10 +166,12 @@ class Resolver:
                 used += links
             receivers = tuple(map(bool, fleet.classes(used)))
             planes = fleet.planes(receivers)
-            self._check_uplink(piece, fleet, receivers)
+            served.append(receivers)
             if parameters := self._parameters(piece, used, planes, typical=None in choice):
                 common = (piece.low_mhz, piece.high_mhz, piece.scenario)
                 yield UplinkBand(*common, parameters, tuple(stations), receivers)
+        if served:
+            self._check_receivers(piece, fleet, max(served, key=sum))
 
     def _sites(self, links: list[Link], piece: Piece) -> list[Site]:
         """The links' own stations, or else the typical ones of the groups on this frequency."""
@@ -220,11 +226,17 @@ class Resolver:
         reach = Reach(piece.direction, piece.low_mhz, piece.high_mhz)
         self.gaps.append(Use(reach, why, configuration))
 
-    def _check_uplink(self, piece: Piece, fleet: Fleet, receivers: tuple[bool, ...]) -> None:
-        if not all(receivers) and piece.has_limit and self.complete:
-            planes = listing(fleet.planes(not each for each in receivers))
-            message = f"No station works with some satellites of plane {planes} in {piece.edges}."
-            self.notice.findings.add("satellite-no-station", piece.where, message)
+    def _check_receivers(self, piece: Piece, fleet: Fleet, receivers: tuple[bool, ...]) -> None:
+        """A station chooses among all satellites (D5.2.6), so some run must have them all."""
+        if all(receivers):
+            return
+        planes = listing(fleet.planes(not each for each in receivers))
+        lack = f"no earth-station mask is linked to the satellites of plane {planes} with the rest"
+        self._leave_out(piece, lack, fleet.configuration)
+        if piece.has_limit and self.complete:
+            self.notice.findings.add(
+                "satellite-no-station", piece.where, f"In {piece.edges}, {lack}."
+            )
 
     def _report_no_mask(self, piece: Piece) -> None:
         self._leave_out(piece, f"no {_MASK_NAMES[piece.direction]} mask is linked there")

@@ -90,7 +90,7 @@ def check_coherence(
         span = (min(reached, default=0), max(reached, default=0))
         _check_holes(part, used.latitudes_deg, span, findings)
         if lacks := listing(half_axes(used, span, reach)):
-            message = f"Mask {part.id} has next to no {lacks}, though C4.1 asks for both signs."
+            message = f"Mask {part.id} stops short in {lacks}, where its last level is held."
             findings.add("mask-one-sided", part.where, message, lacks)
             omissions.append(Omission("mask", f"Half of mask {part.id}", message, used))
     return omissions

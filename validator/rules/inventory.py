@@ -20,7 +20,8 @@ from validator.rules.links import Link, Site, Span, limited, read_groups, unlist
 _DIRECTIONS: dict[str, Direction] = {"P": "down", "S": "is", "E": "up"}
 _DOUBTS: dict[str, OmissionKind] = {
     "filed-twice": "value",
-    "file-skipped": "file",
+    "repeat-too-short": "value",
+    "station-band-doubt": "station",
     "station-missing": "station",
 }
 
@@ -71,6 +72,17 @@ def masks(notice: Notice, parts: list[Part], links: list[Link]) -> Iterator[File
             why = "its satellites were left out" if part.id in named else "no row links it"
         if part.mask:
             yield FiledMask(part.mask, reach_of(part), why)
+
+
+def unused_sets(parts: list[Part], sets: list[Part], spans: list[Span]) -> Iterator[Omission]:
+    """Parameter sets for frequencies in use, in whose place other values were applied."""
+    for part in parts:
+        in_use = any(
+            span.low_mhz < part.high_mhz and part.low_mhz < span.high_mhz for span in spans
+        )
+        if part.kind == "R" and in_use and part not in sets:
+            reason = f"Parameter set {part.id} was not applied: no row of mask_lnk3 names it."
+            yield Omission("value", f"Parameter set {part.id}", reason)
 
 
 def stations(notice: Notice, sites: list[Site], links: list[Link]) -> Iterator[FiledStation]:

@@ -8,6 +8,7 @@ from validator.basics.findings import Findings, listing, shown
 from validator.readers.documents import Part
 
 RISE_DB = 1e-9
+SLIPPED = 0.2  # a thousandth of any angle or level is below this
 SILENT_DB = -300  # far below any limit
 STRONGEST_PFD_DB = -50  # some 50 dB above the pfd limits of Article 21
 STRONGEST_EIRP_DB = 120
@@ -26,6 +27,7 @@ def check_part(part: Part, edition: Edition, findings: Findings) -> None:
     if part.mask is None:
         return
     _check_levels(part, part.mask, findings)
+    _check_slips(part, part.mask, findings)
     _check_bureau_schema(part, part.mask, findings)
     if isinstance(part.mask, EirpMask):
         # B5.3 of S.1503-4, which brought the pointing masks, keeps the test for stations only.
@@ -77,6 +79,26 @@ def _check_levels(part: Part, mask: Mask, findings: Findings) -> None:
     if not PLAUSIBLE_KHZ[0] <= mask.bandwidth_khz < PLAUSIBLE_KHZ[1]:
         message = f"refbw_khz is {mask.bandwidth_khz:g}, which does not look like kHz."
         findings.add("unit-slip", part.where, message, mask.bandwidth_khz)
+
+
+def _check_slips(part: Part, mask: Mask, findings: Findings) -> None:
+    """One number near 0 that is unlike the rest, as when its decimal mark has slipped."""
+    levels = mask.rows.levels_db
+    small = np.flatnonzero((levels != 0) & (np.abs(levels) < SLIPPED))
+    if len(small) == 1 and part.kind != "P":
+        finer = np.abs(10 * levels - np.rint(10 * levels)) > 1e-6  # than tenths of a dB
+        if finer.sum() == 1 and finer[small[0]]:
+            level_db = float(levels[small[0]])
+            message = f"A level is {level_db:g} dB, where all the others are whole tenths."
+            findings.add("value-doubt", _point(part, small[0]), message, level_db)
+    if isinstance(mask, PfdMask) and part.lines is not None:
+        starts = mask.rows.start[:-1]
+        # Rows are in order of angle here, so one that stands elsewhere in the file breaks the run.
+        lines = part.lines[starts].astype(np.int64)
+        turns = np.flatnonzero(np.diff(lines)[:-1] * np.diff(lines)[1:] < 0) + 1
+        for row in turns[(mask.b_deg[turns] != 0) & (np.abs(mask.b_deg[turns]) < SLIPPED)][:1]:
+            message = f"A row at {mask.b_deg[row]:g}° is out of order with its neighbours."
+            findings.add("value-doubt", _point(part, starts[row]), message, float(mask.b_deg[row]))
 
 
 def _check_bureau_schema(part: Part, mask: Mask, findings: Findings) -> None:

@@ -15,6 +15,7 @@ LOWEST_KM = 1e-3  # below this, a satellite cannot be told from the station bene
 LONGEST_REPEAT_S = 1e9  # some 30 years
 FARTHEST_KM = 1e8  # beyond any height given in metres, which may be waived
 CLOSURE_TURNS = 0.03  # how far from a whole number of turns a repeating track may end
+SHORTEST_TURNS = 0.9  # no track closes in less than one orbit and one turn of the Earth
 DAY_S = 86_400
 SLIPPED_DEG = 0.1  # a usual angle comes out below this when its decimal mark slips
 
@@ -173,6 +174,12 @@ def _check_closure(row: Record, orbit: Orbit) -> None:
     # On the equator the node means nothing, and only the longitude has to come round.
     eastward = 1 if orbit.inclination_deg < 90 else -1
     turns = (orbits, days) if orbit.top_latitude_deg else (eastward * orbits - days,)
+    if min(map(abs, turns)) < SHORTEST_TURNS and (orbit.top_latitude_deg or orbit.e):
+        message = (
+            f"In the repeat period of {orbit.repeat_s:g} s the satellite makes {orbits:.2f} orbits "
+            f"and the Earth {days:.2f} turns, so the run would cover only a part of the track."
+        )
+        row.findings.add("repeat-too-short", row.where("rpt_prd_dd"), message, orbit.repeat_s)
     if max(abs(math.remainder(each, 1)) for each in turns) > CLOSURE_TURNS or orbits < 0.5:
         message = (
             f"In the repeat period of {orbit.repeat_s:g} s the satellite makes {orbits:.2f} orbits "

@@ -15,7 +15,7 @@ from pathlib import Path
 import filelock
 
 from reference_engine.basics.errors import OutputError
-from validator.basics.own_files import EARLIER, RECORDS, REPORT
+from validator.basics.own_files import EARLIER, RECORDS, REPORT, TOLERATED
 from validator.writers.atomic import drafting, not_written
 
 PathLike = str | os.PathLike[str]
@@ -39,7 +39,7 @@ def output_folder(
         return
     with _holding(folder):
         for name in RECORDS:
-            if name != record and (folder / name).exists():
+            if name not in (record, *TOLERATED.get(record, ())) and (folder / name).exists():
                 raise OutputError(f"{folder}: holds {name} and its report. Choose another folder.")
         own = {folder.resolve(), (folder / record).resolve()}
         needed = any(Path(path).resolve() in own for path in reads if path is not None)

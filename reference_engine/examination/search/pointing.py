@@ -81,20 +81,26 @@ def nearest_pointing(
         nearer = valid & (angle_deg < least)
         least[nearer], pointing[nearer] = angle_deg[nearer], lines[nearer]
 
+    # A shell whose rims are both nearer than α0 lies wholly inside the zone, as an equatorial orbit
+    # does from the equator. No point of it is valid, whatever rounding makes of c, d and e.
+    clears_zone = np.full(len(stations), False)
     for rim_deg, radius_km in edges:
         across_km, _, z_km = geo.position_km(rim_deg, 0.0, radius_km)
         turn = solver(stations, to_gso, across_km, z_km, math.pi)
         rim = geo.position_km(rim_deg, geo.longitude_deg(stations) + np.degrees(turn), radius_km)
         to_rim = geo.unit(rim - stations)
         beta = geo.angle_between_deg(to_gso, to_rim)
-        consider((beta >= alpha_0) & (elevation_lack_deg(to_rim) <= 0), beta, to_rim)  # a and b
+        outside = beta >= alpha_0
+        clears_zone |= outside
+        consider(outside & (elevation_lack_deg(to_rim) <= 0), beta, to_rim)  # a and b
         on_zone = turned(to_rim, alpha_0)
-        consider(in_shell(on_zone) & (elevation_lack_deg(on_zone) <= 0), alpha_0, on_zone)  # c, d
+        high = elevation_lack_deg(on_zone) <= 0
+        consider(outside & in_shell(on_zone) & high, alpha_0, on_zone)  # c and d
 
     lack_deg = elevation_lack_deg(to_gso)
     above_deg = np.maximum(alpha_0, lack_deg)
     above = turned(geo.unit(stations), above_deg)
-    consider(in_shell(to_gso) & (lack_deg > 0), above_deg, above)  # e
+    consider(clears_zone & in_shell(to_gso) & (lack_deg > 0), above_deg, above)  # e
     return least, pointing
 
 
