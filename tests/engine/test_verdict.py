@@ -138,7 +138,9 @@ def test_the_tables_equal_a_separate_transcription(reference_files):
                 row["table"],
                 row["direction"],
                 row["service"],
-                row["sources_agreeing"].startswith(("SINGLE", "MEMORY")),
+                # A second source has since been found for Table 22-1B.
+                row["sources_agreeing"].startswith(("SINGLE", "MEMORY"))
+                and row["table"] != "22-1B",
                 *(float(row[n] or 0) for n in names),
             )
             for row in csv.DictReader(file)
