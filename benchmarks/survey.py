@@ -40,7 +40,7 @@ from reference_engine.survey.search import SPACING_DEG
 from reference_engine.survey.stages import margin_db, run_at, survey
 from validator.filing import read_filing
 
-MOST_STEPS = 250_000  # A longer run keeps its duration, with fewer steps.
+MOST_STEPS = 100_000  # A longer run keeps its duration, with fewer steps.
 KINDS = (
     *("down, drifting", "down, repeating", "up, drifting", "between satellites"),
     *("down, elliptical", "up, repeating", "down, track duration", "down, given steps"),

@@ -15,7 +15,6 @@ from reference_engine.filed.model import Geometry
 from reference_engine.recording.accounts import Account
 from reference_engine.recording.record import Origin
 from reference_engine.running.stages import Method
-from reference_engine.survey.confirming import ACCURACY_DB
 from reference_engine.survey.record import cells, finite, in_doubt, screening_fields, word
 from reference_engine.survey.scope import Span, merged
 from schemas import aggregate
@@ -126,7 +125,7 @@ def _doubts(
     )
     yield from in_doubt(
         "Estimates of an excess",
-        [k for k, one in numbered if one.doubts],
+        [k for k, one in numbered if one.shortlist and one.shortlist.doubts()],
         "For {}, every run passed, but some geometries that were not run are estimated to exceed "
         "the limit. --exact runs them all.",
     )
@@ -141,12 +140,7 @@ def _doubts(
     )
     yield from in_doubt(
         "A narrow pass among estimates",
-        [
-            k
-            for k, one in numbered
-            if len(one.margins_db) < len(one.places)
-            and 0 <= min(one.margins_db.values()) <= ACCURACY_DB
-        ],
+        [k for k, one in numbered if one.shortlist and one.shortlist.is_narrow],
         "For {}, the margin is within the error of the estimates. --exact runs every geometry.",
     )
 

@@ -17,7 +17,7 @@ from reference_engine.filed.model import DownlinkBand, Geometry
 from reference_engine.running.execution import Runner
 from reference_engine.running.stages import Method, Order, plan_simulations
 from reference_engine.survey import cost
-from reference_engine.survey.confirming import Shortlist
+from reference_engine.survey.confirming import SILENT_DB, Shortlist
 from reference_engine.survey.estimating.family import family_of
 from reference_engine.survey.jobs import finished, warm
 from reference_engine.survey.scope import DECIMALS, offset_deg
@@ -52,7 +52,7 @@ class Screened:
     serving: set[int] = field(
         default_factory=set
     )  # those with a satellite selected at some geometry
-    doubts: tuple[Geometry, ...] = ()
+    shortlist: Shortlist | None = None  # unless every geometry was run
 
     def note(self, where: Geometry, total: Total, method: Method) -> None:
         judged = judge(total, self.sum.run.limit, where.lat_deg, method.readings)
@@ -117,7 +117,7 @@ def screen(
                 victim, wanted, options.method, runner, stage
             )
         for one in victim.sums:
-            one.doubts = tuple(victim.shortlist.doubts()) if victim.shortlist else ()
+            one.shortlist = victim.shortlist
     return results
 
 
@@ -172,7 +172,8 @@ def _estimate(victims: list[_Victim], options: Options, runner: Runner, which: s
     def ranked(victim: _Victim) -> dict[Geometry, float]:
         least_db = {p: min(one.estimates_db[p] for one in victim.sums) for p in sums[0].places}
         return {
-            where: min(least_db[where], 1e9) for where in sorted(least_db, key=least_db.__getitem__)
+            where: min(least_db[where], SILENT_DB)
+            for where in sorted(least_db, key=least_db.__getitem__)
         }
 
     estimate(sums[0].places, _GRID_EFFORT, "Estimating the sums on the grid")

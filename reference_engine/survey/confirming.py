@@ -8,6 +8,8 @@ from reference_engine.filed.model import Geometry
 
 ACCURACY_DB = 0.2  # to which a survey's worst margin is held, against brute force
 
+SILENT_DB = 1e9  # stands for the estimate of a place where nothing seems to transmit
+
 _COULD_BE_WORSE_DB = 0.3
 _MOST_RUNS = 96
 _RUNS_FOR_A_DOUBT = 3  # beyond the budget, while a pass is in doubt
@@ -25,6 +27,15 @@ class Shortlist:
     @property
     def worst_db(self) -> float:
         return min(self.found_db.values(), default=math.inf)
+
+    @property
+    def is_narrow(self) -> bool:
+        """Whether it passes by less than the best estimates have proved to be in error."""
+        best = list(self.estimates_db.items())[: self.trusted]
+        gaps_db = [db - self.found_db[one] for one, db in best if one in self.found_db]
+        # A run's margin was rounded down, by 0.05 dB on average.
+        errors_db = [abs(gap_db - 0.05) for gap_db in gaps_db if abs(gap_db) < SILENT_DB / 2]
+        return 0 <= self.worst_db < max([ACCURACY_DB, *errors_db])
 
     def _shortfall_db(self) -> float:
         """The most by which a run has come out below its estimate. Negative if all were above."""

@@ -9,7 +9,6 @@ from reference_engine.filed.model import DownlinkBand, Geometry, UplinkBand
 from reference_engine.recording import ledger, record, remarks
 from reference_engine.recording.record import Origin
 from reference_engine.running.stages import Method, Outcome
-from reference_engine.survey.confirming import ACCURACY_DB
 from reference_engine.survey.grid import filed_latitudes_deg
 from reference_engine.survey.scope import WHOLE_TURN, Scope
 from reference_engine.survey.stages import Standard, Surveyed, margin_db
@@ -122,13 +121,13 @@ def _doubts(results: Sequence[Surveyed]) -> Iterator[LedgerEntry]:
     numbered = list(enumerate(results))
     yield from in_doubt(
         "Estimates of a failure",
-        [number for number, one in numbered if one.doubts],
+        [number for number, one in numbered if one.shortlist.doubts()],
         "For {}, every run passed, but some geometries that were not run are estimated to fail.",
     )
     yield from in_doubt(
         "A narrow pass",
-        [number for number, one in numbered if 0 <= margin_db(one.worst) < ACCURACY_DB],
-        f"For {{}}, the margin is under {ACCURACY_DB:g} dB, by which a survey may miss the worst.",
+        [number for number, one in numbered if one.shortlist.is_narrow],
+        "For {}, the margin is within the error of the estimates, which may have missed a failure.",
     )
     yield from in_doubt(
         "The latitudes of the filing",

@@ -39,8 +39,8 @@ def full_depth(family: Family, spacing_deg: float = SPACING_DEG) -> Depth:
     spacing = Spacing(
         lat_deg, offset_deg, min(15 * spacing_deg, 90.0), min(spacing_deg / 8, 0.5), 400, 160
     )
-    if cost.in_view(family.satellites) > _CROWDED:  # An instant costs more, and varies less.
-        return Depth(spacing, (1, 3, 12), 8, 2, 3, 3)
+    if cost.in_view(family.satellites) > _CROWDED:  # An instant costs far more.
+        return Depth(spacing, (1, 6, 48), 8, 2, 3, 3)
     return Depth(spacing, (1 if wide else 2, 8, 48), 24, 3, 4, 5)
 
 

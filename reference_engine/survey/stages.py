@@ -23,7 +23,7 @@ from reference_engine.running.stages import (
     plan_simulations,
 )
 from reference_engine.survey import cost
-from reference_engine.survey.confirming import Shortlist
+from reference_engine.survey.confirming import SILENT_DB, Shortlist
 from reference_engine.survey.estimating.family import Family, families
 from reference_engine.survey.jobs import DistributionJob, finished, warm
 from reference_engine.survey.scope import Scope
@@ -57,7 +57,7 @@ class Surveyed:
     outcomes: dict[Geometry, Outcome]  # every ordinary run in the scope
     errors_db: tuple[float, ...]  # at each of those: an estimate of the grid's effort, less the run
     standard: Standard
-    doubts: tuple[Geometry, ...]
+    shortlist: Shortlist
 
     @property
     def worst(self) -> Outcome:
@@ -110,7 +110,10 @@ class _Victim:
         # Where nothing seems to transmit, a run must still show that.
         places = [*finalists, *search.ranked(self.first)] or [next(iter(search.found))]
         self.shortlist = Shortlist(
-            {where: min(self._least_db(search.found[where].margins_db), 1e9) for where in places},
+            {
+                where: min(self._least_db(search.found[where].margins_db), SILENT_DB)
+                for where in places
+            },
             len(finalists),
             1 + _RUNS_BUDGET_S / self._run_s(places[0]),
         )
@@ -148,8 +151,10 @@ class _Victim:
             pairs = zip(rough_db[:, curve].tolist(), map(margin_db, outcomes.values()), strict=True)
             # A run's margin was rounded down, by 0.05 dB on average.
             errors_db = tuple(a - b - 0.05 for a, b in pairs if max(a, b) < math.inf)
-            standard, doubts = self._standard(curve, runner), tuple(self.shortlist.doubts())
-            results.append(Surveyed(order, search, curve, outcomes, errors_db, standard, doubts))
+            standard = self._standard(curve, runner)
+            results.append(
+                Surveyed(order, search, curve, outcomes, errors_db, standard, self.shortlist)
+            )
         return results
 
     def _standard(self, curve: int, runner: Runner) -> Standard:

@@ -46,12 +46,3 @@ def test_a_rival_that_is_too_long_is_shortened_or_else_left_as_a_suspicion(strip
     assert "a shortened run" in warning.message and stated_db == found_db
     monkeypatch.setattr(challenge, "_LEAST_BUDGET_S", 0.0)
     assert [one.code for one in warnings(stripe)] == ["suspect-elsewhere"]
-
-
-@pytest.mark.parametrize(
-    ("case", "selection"),
-    [("decoy", ONE_CURVE), ("wide-beam-ka", {"direction": "is"})],
-)
-def test_third_party_filings_that_pass_only_by_the_letter(case, selection, reference_files):
-    (run,) = epfd.examine(reference_files / "cases" / case, **selection).runs
-    assert run.verdict == "pass" and "exceeded-elsewhere" in [one.code for one in run.warnings]

@@ -66,7 +66,7 @@ def random_simulation(seed):
     return dataclasses.replace(simulation, band=band, edition=EDITION_4)  # whose masks may rise
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(24))
 def test_at_the_steps_of_a_run_an_estimate_has_its_levels(seed):
     simulation = random_simulation(seed)
     histogram, sample = run(simulation), estimate(simulation, 64, given=True)

@@ -1,6 +1,7 @@
 """Whole surveys, and the ways in which one could pass wrongly."""
 
 import csv
+import dataclasses
 import json
 import shlex
 
@@ -17,11 +18,11 @@ from reference_engine.filed.masks import PfdMask
 from reference_engine.filed.model import DownlinkBand, Filing, Geometry, Orbit
 from reference_engine.running.execution import Runner, Threads
 from reference_engine.running.stages import Method, Order
-from reference_engine.survey import search, stages
+from reference_engine.survey import stages
 from reference_engine.survey.confirming import Shortlist
 from reference_engine.survey.estimating.family import family_of
 from reference_engine.survey.scope import Scope
-from reference_engine.survey.search import Search, quick_depth
+from reference_engine.survey.search import Search, full_depth, quick_depth
 from schemas import json_schema
 from tests.engine import systems
 from tests.reports.helper import words, written
@@ -31,11 +32,16 @@ QUICK = ONE_CURVE | {"spacing_deg": 15}
 SHORT = QUICK | {"step_s": 170.0, "steps": 500}
 
 
+def shallow(family, spacing_deg):
+    depth = full_depth(family, spacing_deg)
+    return dataclasses.replace(depth, efforts=(1, 2, 6), promoted=6, climbers=1, finalists=2)
+
+
 @pytest.fixture(scope="module", autouse=True)
-def few_runs():
+def little_effort():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(stages, "_RUNS_BUDGET_S", 0.05)
-        patch.setattr(search, "_CROWDED", 0)  # which takes fewer instants
+        patch.setattr(stages, "full_depth", shallow)
         yield
 
 
@@ -203,6 +209,12 @@ def test_runs_go_on_beyond_the_budget_while_a_pass_is_in_doubt():
     assert (list(shortlist.found_db), shortlist.doubts()) == (places[:4], places[4:])
     shortlist.found_db[places[4]] = -0.1
     assert shortlist.doubts() == shortlist.next_places() == []
+
+
+def test_a_pass_by_less_than_the_error_of_the_estimates_is_narrow():
+    place = Geometry(0, 0, 0)
+    for estimate_db, found_db, narrow in ((0.15, 0.1, True), (0.55, 0.5, False), (1.3, 0.5, True)):
+        assert Shortlist({place: estimate_db}, 1, 1, {place: found_db}).is_narrow == narrow
 
 
 def test_the_command_gives_its_verdict_as_its_status(tmp_path, monkeypatch):
