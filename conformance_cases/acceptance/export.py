@@ -112,7 +112,8 @@ class Files:
     def _station_masks(self, band: Band, group: int, link: Json) -> None:
         for number, station in enumerate(band.stations or [{}], start=1):
             own_id = len(self.tables["e_as_stn"]) + 1
-            row = {"grp_id": group, "seq_no": number} | ({} if self.v9 else {"e_as_id": own_id})
+            row: Json = {"grp_id": group, "seq_no": number}
+            row |= {} if self.v9 else {"e_as_id": own_id}
             row |= {
                 "stn_name": f"STATION {own_id}",
                 "stn_type": "S" if station else "T",

@@ -34,7 +34,7 @@ SPARE_SAMPLES, SPARE_SHARE = 2, 0.001
 _STEP_SHARE = 1e-6  # single precision
 _MAIN_LOBE_DB = 8.0  # so near an in-line peak, every step is fine under any rule
 _LEAST_SHARE, _DEEP_ENOUGH_DB = 0.9, 50.0  # of the distribution that a file must give
-_MOST_STEPS = 5  # times the right count: a longer run is not simulated
+_FARTHEST = 10  # times the right count or step: a run that is further out is not simulated
 
 
 class NotGiven(Exception):
@@ -194,9 +194,11 @@ class Judge:
         """At the program's geometry and timing, and at the right ones for what it does not give."""
         timing = self._timing(run, stored)
         steps = self._counted_steps(run, stored, timing) or timing["steps"]
-        if steps > _MOST_STEPS * timing["steps"]:
-            raise NotGiven(f"a number of steps near {timing['steps']:,}")
         step_s = stored.step_s or timing["step_s"]
+        if steps > _FARTHEST * timing["steps"] or not (
+            1 / _FARTHEST < step_s / timing["step_s"] < _FARTHEST
+        ):
+            raise NotGiven(f"timing near {timing['steps']:,} steps of {timing['step_s']:g} s")
         if math.isclose(step_s, timing["step_s"], rel_tol=_STEP_SHARE):
             step_s = timing["step_s"]
         if stored.geometry:

@@ -176,7 +176,7 @@ class Bench:
 
     def result(self, rules: Derivation, judge: Judge, run: Run, coarse: bool = False) -> Given:
         """One whole run by the derivation, as a file that does not say how it labels its bins."""
-        given = self._as_run_by(rules, judge, run) | ({} if coarse else {"coarse_ratio": 1})
+        given: Json = self._as_run_by(rules, judge, run) | ({} if coarse else {"coarse_ratio": 1})
         sets = rules.samples(run.limit.direction, given)
         verdicts = []
         for samples in sets:
@@ -226,8 +226,9 @@ class Bench:
                 yield from self._made(fault, filing, judge, run)
             elif share:
                 doubtful.append((share, filing, judge, run))
-        for _, *trial in sorted(doubtful, key=lambda one: -one[0])[:_MOST_DOUBTFUL]:
-            yield from self._made(fault, *trial)
+        doubtful.sort(key=lambda one: -one[0])
+        for _, filing, judge, run in doubtful[:_MOST_DOUBTFUL]:
+            yield from self._made(fault, filing, judge, run)
 
     def _changed_share(self, fault: Fault, judge: Judge, run: Run) -> float:
         try:

@@ -53,8 +53,8 @@ def patterns(op: str, answers: Sequence[Answer]) -> list[Clue]:
     clues = []
     for name, values in columns.items():
         wrong = [one for one in values if not one.is_near(one.expected)]
-        distinct = {one.expected for one in wrong}, {one.case for one in wrong}
-        if min(map(len, distinct)) < _FEWEST_VALUES:
+        distinct = len({one.expected for one in wrong}), len({one.case for one in wrong})
+        if min(distinct) < _FEWEST_VALUES:
             continue
         for words, fits in _guesses(name, wrong, columns):
             if all(sum(map(fits, some)) >= _SHARE * len(some) for some in (wrong, values)):

@@ -156,6 +156,10 @@ def louder(db):
         (lambda run: {"cdf": None}, {"distribution": "unsupported"}),
         (lambda run: {"geometry": None}, dict.fromkeys(ASPECTS[1::2], "unsupported")),
         (lambda run: {"steps": None}, dict.fromkeys(ASPECTS[2:4], "unsupported")),
+        (
+            lambda run: {"steps": 10**15, "step_s": 1e-300},
+            {"timing": "failed", "distribution": "unsupported", "decision": "unsupported"},
+        ),
         (lambda run: {"cdf": "none"}, dict.fromkeys(ASPECTS, "error")),
     ],
 )
