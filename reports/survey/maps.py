@@ -114,7 +114,7 @@ def figure(
         else f"{view.station} longitude, ° E"
     )
     axes.set_ylabel(f"{view.station} latitude, ° N", labelpad=1)
-    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 3, 6, 10]))
+    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 3, 6, 10], prune="upper"))
     _by_latitude(
         drawing.add_axes((0.775, 0.265, 0.205, 0.72), sharey=axes), pixels, extent, least_db
     )
