@@ -61,7 +61,10 @@ class Examiner:
             span = {"direction": band.direction, "low_mhz": low, "high_mhz": high}
             for index, mhz in self.rules.op_runs({"bands": [span], "limits": _limits()})["runs"]:
                 limit = article_22()[index]
-                found.append(Run(band, limit, mhz, self._system(filing, band, limit, mhz)))
+                run = Run(band, limit, mhz, self._system(filing, band, limit, mhz))
+                if band.stations:  # D3.2.3.4 flies the satellites at the run's own step
+                    run.system["search_step_s"] = self.timing(run)["step_s"]
+                found.append(run)
         return found
 
     def _system(self, filing: Filing, band: Band, limit: Limit, frequency_mhz: float) -> Json:

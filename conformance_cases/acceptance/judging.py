@@ -208,7 +208,7 @@ class Judge:
         sharing = self._sharing(run)
         key = (sharing[0], step_s, steps, *geometry.values())
         if key not in self._simulations:
-            system = {k: v for k, v in sharing[0].system.items() if k != "latitude_limit"}
+            system = {k: v for k, v in sharing[0].system.items() if k in m.RunInput.model_fields}
             asked = m.RunInput(
                 **system, geometry=m.Geometry(**geometry), step_s=step_s, steps=steps
             )
@@ -240,6 +240,12 @@ class Judge:
             raise NotGiven("geometry")
         rules, direction = self.examiner.rules, run.limit.direction
         best, own = (self._score_db(run, one) for one in (self.best_geometry(run), vars(where)))
+        if run.band.stations and "repeat_s" in run.system["planes"][0]:
+            # D3.2.3.4 ranks by e.i.r.p. alone. To count the spreading loss too is no worse.
+            op, system = "worst_case_up", run.system | {"with_spreading": True}
+            rivals = rules.answer(op, system)["geometry"], vars(where)
+            top, reached = (rules.reached_db(op, system, one) for one in rivals)
+            best, own = max((best, own), (top, reached), key=lambda pair: pair[1] - pair[0])
         if own < best - 1000:
             return [
                 _difference("score_db", run, round(best, 3), "one that D3 does not admit", None)

@@ -148,7 +148,7 @@ def run_down() -> Sheet:
     )
 
     _windows(sheet)
-    bandwidths(sheet, one | {"planes": [plane(1200, 50)]}, -150.25)
+    bandwidths(sheet, one | {"planes": [plane(8062, 50)]}, -150.25)
     meridian.add_sums(sheet)
     assumed = ["own-table", "window-sets", "below-height", "held-ends"]
     mixtures.mix(sheet, "mixed", mixtures.DOWNLINK, assumes=assumed)

@@ -121,12 +121,14 @@ class UplinkSearch(Search):
 
     def _score_station(self, given: Json, station: Json, apart: Array) -> Array:
         mask, lat = given["masks"][station.get("mask", 0)], np.full(len(apart), station["lat_deg"])
-        if "repeat_s" in given["planes"][0]:  # D3.2.3.4
-            score = self._flown_eirp_db(given, mask, station, station["lon_deg"] + apart)
+        site, gso = point(lat, 0, self.EARTH_KM), point(0, apart, self.GSO_KM)
+        geometry_db = self.specific_geometry_db(given["victim"], site, gso)
+        if "repeat_s" in given["planes"][0]:  # D3.2.3.4, which prints no term for the geometry
+            gso_lon, step_s = station["lon_deg"] + apart, given.get("search_step_s", 10.0)
+            score = self._flown_eirp_db(given, mask, station, gso_lon, step_s)
+            score += geometry_db * given.get("with_spreading", False)
         else:  # D3.2.3.5
-            site, gso = point(lat, 0, self.EARTH_KM), point(0, apart, self.GSO_KM)
-            score = self.shell_eirp_db(given, mask, lat, apart)
-            score += self.specific_geometry_db(given["victim"], site, gso)
+            score = self.shell_eirp_db(given, mask, lat, apart) + geometry_db
             score[~self.scanned(given["victim"], site, gso)] = NOTHING_DB
         return np.where(self.co_freq(given["parameters"], lat) > 0, score, NOTHING_DB)
 
@@ -142,7 +144,7 @@ class UplinkSearch(Search):
             yield high[self.outside_zone(self.alpha(site, high)[0], zone)]
 
     def _flown_eirp_db(
-        self, given: Json, mask: Json, station: Json, gso_lon: Array, step_s: float = 10.0
+        self, given: Json, mask: Json, station: Json, gso_lon: Array, step_s: float
     ) -> Array:
         """The most that a station sends each GSO satellite as its own satellites are flown."""
         site = point(station["lat_deg"], station["lon_deg"], self.EARTH_KM)

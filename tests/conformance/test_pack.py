@@ -176,6 +176,15 @@ def test_a_program_is_judged_at_its_own_geometry_and_timing(written, tmp_path):
     assert short(judged(tmp_path, UP, astray)) == {"geometry": "failed"}
 
 
+def test_a_repeating_search_may_count_the_spreading_loss(tmp_path):
+    """At this seed the engine's geometry is 0.2 dB short in e.i.r.p. alone."""
+    name = "up-station-repeating"
+    epfd.export_cases(tmp_path, filings=True, seed=14, cases=[name])
+    content = epfd.examine(tmp_path / name, challenge=False).model_dump(mode="json")
+    (case,) = judged(tmp_path, name, content, only=["geometry"]).cases
+    assert case.differences[0].deviation > -0.05
+
+
 def test_a_missing_or_an_extra_run_fails_and_passes_nothing(results, tmp_path):
     runs = results[DOWN]["runs"]
     record = judged(tmp_path, DOWN, results[DOWN] | {"runs": runs[:1]})

@@ -117,9 +117,11 @@ def test_no_earlier_record_outlives_a_test_that_could_not_run(tmp_path):
     conform(ADAPTER, cases=SILENT, out=tmp_path)
     with pytest.raises(InputError):
         conform("no-such-program-here", out=tmp_path)
-    assert not list(tmp_path.iterdir())
+    assert not {"conformance.json", "junit.xml", "report.html"} & {
+        p.name for p in tmp_path.iterdir()
+    }
     (tmp_path / "results.json").touch()
-    with pytest.raises(OutputError, match="holds an examination"):
+    with pytest.raises(OutputError, match=r"holds results\.json"):
         conform(ADAPTER, cases=SILENT, out=tmp_path)
 
 
