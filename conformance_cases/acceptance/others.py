@@ -31,6 +31,8 @@ from conformance_cases.suite.scenes import Scenes, mask, plane, shell
 DESIGNS = Designs()
 design = DESIGNS.add
 
+_PERIOD_WITHIN_S = 150  # of a day: near enough for some step to divide it, at every inclination
+
 
 def _station_mask(width_deg: float, level_db: float, by_latitude: Pairs = ((0, 0),)) -> Json:
     """Its half-power angle is that of the filed beamwidth. It is flat at the back, as in C4.3."""
@@ -109,14 +111,14 @@ def up_step_divides_period(scenes: Scenes) -> System:
     """A time step that divides the repeat period is lengthened."""
     planes, start = inclined(scenes, 2), scenes.whole(0, 600)
     orbit, sizing = shell(TWICE_A_DAY_KM, planes[0]["inclination_deg"], 1), Derivation()
-    for hundredths in itertools.chain(range(start, 1600), range(start)):
-        width_deg = 14 + hundredths / 50
+    for fiftieths in itertools.chain(range(start, 1000), range(start)):
+        width_deg = round(14 + fiftieths / 50, 2)
         timing = {"direction": "up", "beamwidth_deg": width_deg, "shells": [orbit]}
-        step_s = exact(sizing.op_time_step(timing)["step_s"])
-        for period_s in range(SIDEREAL_DAY_S - 20, SIDEREAL_DAY_S + 20):
-            if period_s % step_s == 0:
-                band = _typical(scenes, width_deg=round(width_deg, 2))
-                return System([one | {"repeat_s": period_s} for one in planes], [band])
+        whole_s = exact(sizing.op_time_step(timing)["step_s"]).numerator  # its least multiple
+        period_s = whole_s * round(SIDEREAL_DAY_S / whole_s)
+        if abs(period_s - SIDEREAL_DAY_S) <= _PERIOD_WITHIN_S:
+            band = _typical(scenes, width_deg=width_deg)
+            return System([one | {"repeat_s": period_s} for one in planes], [band])
     raise AssertionError("no beamwidth has a step that divides a day")
 
 

@@ -69,6 +69,16 @@ def test_the_pack_is_wide_and_a_seed_varies_every_filing():
     assert [name for name in BEYOND if f"`{name}`" not in manual or name not in FAULTS] == []
 
 
+def test_a_step_that_divides_the_period_exists_at_every_inclination():
+    systems = [
+        one.system
+        for seed in range(70)
+        for one in pack(seed)
+        if one.name.endswith("divides-period")
+    ]
+    assert {one.planes[0]["inclination_deg"] for one in systems} == {*range(46, 59)}
+
+
 def test_the_validator_refuses_just_the_filings_that_are_to_be_refused(tmp_path):
     for name, filing in FILINGS.items():
         (tmp_path / name).mkdir()
