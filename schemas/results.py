@@ -217,7 +217,9 @@ class Input(Frozen):
 class LedgerEntry(Frozen):
     """What became of one thing that was filed, or of one limit in a band that the filing uses."""
 
-    kind: Literal["method", "configuration", "plane", "value", "limit", "mask", "station", "run"]
+    kind: Literal[
+        "method", "configuration", "plane", "file", "value", "limit", "mask", "station", "run"
+    ]
     subject: str
     status: Literal["examined", "not-applicable", "not-examined"]
     reason: str = ""

@@ -163,9 +163,10 @@ def _filings(
         limited(limits, band.direction, band.low_mhz, band.high_mhz) for band in bands
     ):
         findings.add("nothing-to-examine", f"notice {notice.id}", "No band has a mask and a limit.")
+    gaps = [*resolver.gaps, *inventory.beyond_scenarios(notice, spans, links, limits)]
     held = Inventory(
-        uses=tuple(dict.fromkeys(inventory.uses(notice, spans, links, limits))),
-        gaps=tuple(dict.fromkeys(resolver.gaps)),
+        uses=tuple(dict.fromkeys(inventory.uses(notice, spans))),
+        gaps=tuple(dict.fromkeys(gaps)),
         masks=tuple(inventory.masks(notice, parts, links)),
         stations=tuple(dict.fromkeys(inventory.stations(notice, sites, links))),
         omissions=(

@@ -9,7 +9,7 @@ from reference_engine.filed.limits import Limit
 from reference_engine.filed.masks import Mask
 from reference_engine.filed.model import Direction
 
-OmissionKind = Literal["configuration", "plane", "mask", "station", "value"]
+OmissionKind = Literal["configuration", "plane", "mask", "station", "value", "file"]
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ class Account:
     prefix: str = ""  # of each subject, where a record has several accounts
 
     def entries(self) -> Iterator[LedgerEntry]:
-        reaches = [use.reach for use in self.inventory.uses]
+        reaches = [use.reach for use in (*self.inventory.uses, *self.inventory.gaps)]
         reaches += [mask.reach for mask in self.inventory.masks]
         if not self.planned and not any(map(self._limited, reaches)):
             reason = "No limit applies to any frequency that it uses."
@@ -148,22 +148,22 @@ class Account:
             numbers = {run: _numbers_in(run, filed) for run in self.planned}
             runs = [run for run in self.planned if numbers[run]]
             active = [run for run in runs if numbers[run] - {*self.idle.get(run, ())}]
-            if not self._limited(filed.reach):
+            covered = [span for run in active for span in run.ranges_mhz]
+            limited = list(filter(None, map(filed.reach.within, self._limited(filed.reach))))
+            lacking = [gap for span in limited for gap in uncovered(span, covered)]
+            if not limited:
                 yield self._entry(
                     "station", subject, "not-applicable", "No limit applies in its band."
                 )
             elif abs(lat_deg) >= HIGHEST_STATION_DEG:
                 reason = "It cannot see the GSO arc (D3.2.3.4)."
                 yield self._entry("station", subject, "not-applicable", reason)
-            elif active:
+            elif not lacking:
                 yield self._in_runs("station", subject, active)
             else:
-                why = (
-                    "the search found no satellite that it may point at"
-                    if runs
-                    else "it is in no run"
-                )
-                reason = f"{subject} was not examined: {why}."
+                idle = len(active) < len(runs)
+                why = "it has no satellite to point at" if idle else "no run has it there"
+                reason = f"{subject} was not examined in {_spans(lacking)}: {why}."
                 yield self._entry("station", subject, "not-examined", reason)
 
 

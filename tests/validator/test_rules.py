@@ -52,6 +52,11 @@ def gateway(**cells):
     return lambda d: d.set("e_as_stn", 0, **site).set("mask_lnk2", 0, e_as_id=7)
 
 
+def group_beside(**link):
+    band = {"emi_rcp": "E", "freq_min": DOWN[0], "freq_max": DOWN[1], "elev_min": 25}
+    return lambda d: d.v9().add("grp", grp_id=3, **band).pfd(9, grp_id=3, **link).link(3, grp_id=3)
+
+
 def tables_at(*latitudes):
     return file("1.xml", pfd_xml(latitudes=latitudes))
 
@@ -252,6 +257,8 @@ CASES = [
     ("repeat-too-short", lambda d: d.repeating(rpt_prd_hh=2), lambda d: d.repeating(rpt_prd_hh=22)),
     ("value-doubt", edit(2, ">-3<", ">-0.003<"), edit(2, ">-3<", ">-0.1<")),
     ("value-doubt", edit(1, 'b="30"', 'b="0.03"'), edit(1, 'b="9"', 'b="0.1"')),
+    ("group-some-planes", group_beside(orb_id=2), group_beside()),
+    ("filed-twice", table("epfd_param", elev_min=20), table("epfd_param", elev_min=30)),
     ("station-latitude", gateway(lat_dec=72), gateway(lat_dec=69)),
     ("satellite-no-station", table("mask_lnk2", orb_id=2), as_it_is),
     ("mask-latitude-hole", tables_at(-58, -50, -45, 45, 52, 58), tables_at(-58, -20, 0, 30, 58)),

@@ -9,6 +9,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import openpyxl
 import pytest
 import sqlalchemy as sa
 from hypothesis import given, settings
@@ -333,3 +334,27 @@ def test_the_other_tables_of_a_whole_export_are_no_doubt(tmp_path):
     draft = Draft().add("s_beam", emi_rcp="E", beam_name="B1", gain=30)
     assert rules(draft.read(tmp_path / "a")) == {"file-ignored"}
     assert rules(Draft().add("beams", emi_rcp="E").read(tmp_path / "b")) == {"file-skipped"}
+
+
+def test_rows_above_a_second_wider_header_are_not_lost(tmp_path):
+    path = Draft().write(tmp_path) / "phase.csv"
+    head, *rows = path.read_text(encoding="utf-8").splitlines()
+    joined = [head, *rows[:3], f"{head},act_code", *(f"{row},A" for row in rows[3:])]
+    path.write_text("\n".join(joined), encoding="utf-8")
+    assert "second header" in read_filing([tmp_path]).findings[0].message
+
+
+def test_a_sheet_called_orbit_in_another_workbook_is_no_table(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.title = "Orbit"
+    book.active.append(["Slant range", 1234])
+    book.save(Draft().write(tmp_path) / "link budget.xlsx")
+    assert rules(read_filing([tmp_path])) == {"file-ignored"}
+
+
+def test_a_row_of_sat_oper_with_no_scenario_fills_what_the_scenario_leaves(tmp_path):
+    draft = Draft().edit(4, '<max_co_freq a="0">2</max_co_freq>', "")
+    draft.add("sat_oper", scen_id=1, lat_fr=-90, lat_to=10, nbr_op_sat=1)
+    draft.add("sat_oper", lat_fr=10, lat_to=90, nbr_op_sat=5)
+    (filing,) = draft.read(tmp_path).checked()
+    assert filing.bands[0].parameters.max_co_freq.nearest([0, 40]).tolist() == [1, 5]

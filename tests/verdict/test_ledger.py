@@ -89,7 +89,25 @@ def with_a_set_unlinked():
     return system.add("sat_oper", scen_id=1, lat_fr=-90, lat_to=90, nbr_op_sat=1)
 
 
+def wide_mask_in_a_second_scenario():
+    system = quiet().downlink(KA_HIGH, QUIET).drop("grp").add("epfd_param", scen_id=2)
+    wide = (KA[0], KA_HIGH[1])
+    system.link(system.new("P", wide, lambda n: pfd_mask(n, wide, QUIET)), scen_id=2)
+    return system.add("epfd_freq", scen_id=2, seq_no=1, emi_rcp="E", freq_min=KA[0], freq_max=KA[1])
+
+
+def gateway_with_half_a_band():
+    system, half = System().uplink(WEAK, [(25, 0, 0), (-30, 9, 0)]), (KU_UP[0], 14250)
+    system.file("3.xml", eirp_mask("eirp_mask_es", 3, half, WEAK))
+    return system.set("mask_info", 2, freq_max=half[1])
+
+
 LEFT_OUT = {
+    "part of a mask that another scenario covers": (wide_mask_in_a_second_scenario, "limit"),
+    "part of a gateway's band": (gateway_with_half_a_band, "station"),
+    "a table under another name": (lambda: quiet().add("orbit (1)", orb_id=2), "file"),
+    "a laxer parameter": (lambda: quiet().set("epfd_param", elev_min=2), "value"),
+    "a mistyped configuration": (lambda: two_sets(nbr_config=1), "configuration"),
     "an uplink mask for each plane": (lambda: uplink_by_plane(-1), "limit"),
     "a parameter set": (with_a_set_unlinked, "value"),
     "alpha cut at the edge of the zone": (
@@ -162,6 +180,7 @@ def test_a_pass_that_left_something_out_is_not_standard(tmp_path, name):
     "build",
     [
         two_sets,
+        lambda: quiet().file("letter.xls", b"Dear Sir"),
         lambda: quiet().set("orbit", apog=80.62, apog_exp=2),
         lambda: System().downlink(by_alpha=QUIET, mask={"along": (0, 90)}),  # flat that way
         lambda: System().downlink(by_alpha=QUIET, mask={"along": (-30, 90), "tilt_db": 4}),

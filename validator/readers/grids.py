@@ -18,12 +18,15 @@ def column_names(cells: Iterable[object]) -> list[str]:
 def find_header(rows: Sequence[Row], known: Collection[str], source: str) -> int:
     """The index of the first row with the most known names, or failing those the most names."""
     best, found = (0, 0), None
-    for index, (_, cells) in enumerate(rows):
+    for index, (number, cells) in enumerate(rows):
         names = column_names(cells)
-        if any(re.fullmatch(r"[-+\d.,e]*\d", str(cell).strip()) for cell in cells):
+        if _has_number(cells):
             continue
         score = (sum(name in known for name in names), sum(map(bool, names)))
         if score > best and (score[0] or not known):
+            # A title block has few of the names. An earlier export, joined to this one, has most.
+            if found is not None and best[0] >= max(3, score[0] / 2):
+                _refuse_rows_between(rows[found + 1 : index], number, source)
             best, found = score, index
     if found is None:
         example = f", such as {listing(known, 4)}" if known else ""
@@ -32,6 +35,18 @@ def find_header(rows: Sequence[Row], known: Collection[str], source: str) -> int
             'export as Delimited with "Include Field Names on First Row".'
         )
     return found
+
+
+def _has_number(cells: Sequence[object]) -> bool:
+    return any(re.fullmatch(r"[-+\d.,e]*\d", str(cell).strip()) for cell in cells)
+
+
+def _refuse_rows_between(rows: Sequence[Row], header: int, source: str) -> None:
+    if any(_has_number(cells) for _, cells in rows):
+        raise InputError(
+            f"{source}, line {header}: is a second header, with other columns than the first. "
+            "Put all the rows under one header."
+        )
 
 
 def grid_table(

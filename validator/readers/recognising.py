@@ -14,6 +14,7 @@ from validator.readers.xml_stream import root_name
 
 DATABASES = (".mdb", ".accdb", ".sqlite", ".sqlite3", ".db")
 TEXT_TABLES = (".csv", ".tsv", ".txt")
+LIKELY = "a table, a mask or a database"  # the value of a finding on what is more than a doubt
 ZIP = b"PK\x03\x04"
 
 _CLUTTER = {
@@ -78,6 +79,12 @@ def is_read(name: str) -> bool:
 def unread_format(name: str) -> str:
     """What to do with a file in a format of data that is not read. Empty for any other."""
     return _UNREAD_FORMATS.get(file_name(name).suffix, "")
+
+
+def is_stray(name: str) -> bool:
+    """Whether nothing but its format suggests that a file belongs to a filing."""
+    words = re.findall(r"[a-z_]+\d?", file_name(name).stem)
+    return bool(unread_format(name)) and not any(map(table_named, words))
 
 
 def mentions_masks(head: bytes) -> bool:

@@ -135,9 +135,10 @@ class Bundle:
         self._files += files
         caps.within(self._files, caps.FILES, name, "files")
 
-    def _skip(self, name: str, why: str, mend: str) -> None:
+    def _skip(self, name: str, why: str, mend: str, *, likely: bool = False) -> None:
+        """``likely``: its name or its content is that of a part of a filing."""
         advice = f"If it belongs to the filing: {mend[0].lower()}{mend[1:]} If not, move it away."
-        self.findings.add("file-skipped", name, why, mend=advice)
+        self.findings.add("file-skipped", name, why, recognising.LIKELY if likely else None, advice)
 
     def _walk(self, folder: Path, depth: int) -> list[Path]:
         if folder.resolve() in self._visited:
@@ -191,7 +192,7 @@ class Bundle:
         with contextlib.suppress(*_READ_ERRORS), opener() as stream:
             head = stream.read(_HEAD_BYTES)
         if doubt := recognising.doubt(name, head):
-            self._skip(name, *doubt)
+            self._skip(name, *doubt, likely=not recognising.is_stray(name))
         return doubt is not None
 
     def _file(
@@ -241,7 +242,9 @@ class Bundle:
 
     def _other_xml(self, name: str, root: str) -> None:
         if root in _XML_TABLES:
-            self._skip(name, "Tables are not read from XML.", "Export it as .xlsx or CSV.")
+            self._skip(
+                name, "Tables are not read from XML.", "Export it as .xlsx or CSV.", likely=True
+            )
         elif root not in ("testsuites", "testsuite"):  # as --junit writes
             self.findings.add("file-ignored", name, "This XML is not a mask.", root)
 
@@ -259,6 +262,11 @@ class Bundle:
                 return False
             tables = [table_named(sheet.title) for sheet in sheets]
             own = table_named(file_name(name).stem)
+            if not needed and not any(
+                table and sheet.has_header(metadata.tables[table].c.keys())
+                for sheet, table in zip(sheets, tables, strict=True)
+            ):  # a workbook of the user's own may well have a sheet called Orbit
+                tables = [None] * len(sheets)
             for index, sheet in enumerate(sheets):
                 if own and own not in tables and tables[index] is None:
                     tables[index] = own if sheet.has_header(metadata.tables[own].c.keys()) else None
@@ -274,7 +282,8 @@ class Bundle:
                     " ".join(map(str, row)) for _, row in sheet.top
                 ):
                     why = "It has the columns of an SNS table, but not the name of one."
-                    self._skip(sheet.source, why, "Name the sheet after its table, as in orbit.")
+                    mend = "Name the sheet after its table, as in orbit."
+                    self._skip(sheet.source, why, mend, likely=True)
                 else:
                     why = "No SNS table has the name of this sheet."
                     mend = "If it is a table, name the sheet after that table, as in orbit."
@@ -319,7 +328,8 @@ class Bundle:
                 self.other_tables.append(stored)
         for stored in filter(table_named, database.indirect):
             why = "It is a link or a view, and those are not followed."
-            self._skip(f"{name}, table {stored}", why, "Name the database that holds its rows.")
+            mend = "Name the database that holds its rows."
+            self._skip(f"{name}, table {stored}", why, mend, likely=True)
         if not any(map(table_named, database.names)):
             self.findings.add("file-ignored", name, "This database has no SNS table.")
         return read

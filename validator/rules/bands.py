@@ -126,6 +126,7 @@ class Resolver:
         """Downlink and inter-satellite bands."""
         classes = fleet.classes(piece.links)
         links = links_by_class(piece.links, piece.spans, classes)
+        self._check_group_planes(piece, fleet)
         if () in links:
             self._report_silent(piece, fleet, [not each for each in classes])
         options = {key: frozenset(link.part for link in each) for key, each in links.items()}
@@ -253,6 +254,20 @@ class Resolver:
             for span in (span for span in piece.spans if span.scope not in linked):
                 message = f"The group has no {_MASK_NAMES[piece.direction]} mask for {piece.edges}."
                 span.row.report("group-no-mask", "grp_id", message)
+
+    def _check_group_planes(self, piece: Piece, fleet: Fleet) -> None:
+        """A group whose mask names fewer satellites than that of another on its frequency."""
+        scopes = {span.scope: span for span in piece.spans}
+        if len(scopes) < 2 or not (piece.has_limit and self.complete):
+            return
+        rows: dict[Scope, list[Link]] = {}
+        for link in piece.links:
+            rows.setdefault(link.scope, []).append(link)
+        partial = {scope: own for scope, own in rows.items() if not fleet.is_whole(own)}
+        for scope, own in partial.items() if len(partial) < len(rows) else ():
+            planes = listing(fleet.planes(not each for each in fleet.classes(own)))
+            message = f"In {piece.edges}, only other groups give plane {planes} a mask."
+            scopes[scope].row.report("group-some-planes", "grp_id", message)
 
     def _report_silent(self, piece: Piece, fleet: Fleet, silent: list[bool]) -> None:
         if not any(silent):

@@ -196,7 +196,6 @@ def _configurations_lacking(
     message = f"The notice has {declared} mutually exclusive configurations, but {held}."
     if untagged or declared != max(len(labels), 1):
         system.report("configuration-doubt", "multi_config_type", message)
-    if untagged or declared > max(len(labels), 1):
         yield Omission("configuration", "The declared configurations", message)
 
 

@@ -36,6 +36,10 @@ class Fleet:
             ]
         return self._classes[used]
 
+    def is_whole(self, links: Iterable[Link]) -> bool:
+        """Whether these links name every satellite."""
+        return all(self.classes(links))
+
     def planes(self, chosen: Iterable[object]) -> list[int]:
         """The planes of the satellites for which ``chosen`` has something."""
         return sorted({orb_id for orb_id, _ in itertools.compress(self.satellites, chosen)})

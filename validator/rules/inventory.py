@@ -15,6 +15,7 @@ from reference_engine.filed.model import Direction
 from validator.basics.findings import Finding, shown
 from validator.notice.records import Notice
 from validator.readers.documents import Part
+from validator.readers.recognising import LIKELY
 from validator.rules.links import Link, Site, Span, limited, read_groups, unlisted
 
 _DIRECTIONS: dict[str, Direction] = {"P": "down", "S": "is", "E": "up"}
@@ -35,27 +36,29 @@ def linked_ids(notice: Notice) -> set[int | None]:
     return {row.integer("mask_id") for row in notice.rows("mask_lnk1") + notice.rows("mask_lnk2")}
 
 
-def uses(
-    notice: Notice, spans: list[Span], links: list[Link], limits: Sequence[Limit]
-) -> Iterator[Use]:
-    """grp says which frequencies a system uses. Without it, the masks do."""
-    groups = read_groups(notice)
-    for rows, why in ((spans, "no mask serves it"), (groups, "it is in no scenario")):
+def uses(notice: Notice, spans: list[Span]) -> Iterator[Use]:
+    for rows, why in ((spans, "no mask serves it"), (read_groups(notice), "it is in no scenario")):
         for span in rows:
             yield from (
                 Use(Reach(way, span.low_mhz, span.high_mhz), why) for way in span.directions
             )
+
+
+def beyond_scenarios(
+    notice: Notice, spans: list[Span], links: list[Link], limits: Sequence[Limit]
+) -> Iterator[Use]:
+    """grp says which frequencies a system uses. Without it the masks do, and any of a mask's that
+    its own scenarios do not list are a gap."""
+    grouped = {way for group in read_groups(notice) for way in group.directions}
     for part in dict.fromkeys(link.part for link in links):
-        reach = reach_of(part)
-        if any(reach.direction in group.directions for group in groups):
-            continue
-        yield Use(reach, f"mask {part.id} covers it, but it is in no scenario")
-        alike = (span for span in spans if reach.direction in span.directions)
-        for low, high in unlisted(part.low_mhz, part.high_mhz, alike):
-            if limited(limits, reach.direction, low, high):
+        way, scopes = reach_of(part).direction, {link.scope for link in links if link.part is part}
+        own = (span for span in spans if span.scope in scopes and way in span.directions)
+        for low, high in unlisted(part.low_mhz, part.high_mhz, own) if way not in grouped else ():
+            yield Use(Reach(way, low, high), f"mask {part.id} covers it, but its scenario does not")
+            if limited(limits, way, low, high):
                 message = (
                     f"The {part.label} covers {shown(low)} to {shown(high)} MHz, which has a "
-                    "limit, but is in no scenario."
+                    "limit, but is not in its scenario."
                 )
                 mend = (
                     "Add the range to epfd_freq; or, if it is not used, narrow the mask or add grp."
@@ -101,5 +104,6 @@ def stations(notice: Notice, sites: list[Site], links: list[Link]) -> Iterator[F
 def doubts(findings: Iterable[Finding]) -> Iterator[Omission]:
     """The findings which mean that something filed was not what was examined."""
     for each in findings:
-        if kind := _DOUBTS.get(each.rule):
+        skipped = each.rule == "file-skipped" and each.value == LIKELY
+        if kind := "file" if skipped else _DOUBTS.get(each.rule):
             yield Omission(kind, each.where, f"{each.where}: {each.message}")

@@ -27,6 +27,12 @@ _NAMES = {
     "es_density_km2": "ES_DENSITY",
     "es_distance_km": "ES_DISTANCE",
 }
+_LAXER = {
+    "min_exclude_deg": min,
+    "min_elevation_deg": min,
+    "max_co_freq": max,
+    "es_density_km2": max,
+}
 _NEEDED = ("min_exclude_deg", "min_elevation_deg", "max_co_freq")
 
 Layer = tuple[str, str, dict[str, Any]]  # a source's name, its place, and the fields it gives
@@ -123,6 +129,9 @@ class Parameters:
                         f"{_summary(values[name])} in {origins[name]}, which is used."
                     )
                     self.add("parameters-disagree", where, message, _summary(value))
+                    if _allows_more(name, value, values[name]):
+                        laxer = f"{message} The other would allow more interference."
+                        self.add("filed-twice", where, laxer, _summary(value))
         sources = list(dict.fromkeys(origins.values()))
         if len(sources) > 1:
             for index, source in enumerate(sources):
@@ -182,7 +191,9 @@ class Parameters:
         rows = self.notice.rows("sat_oper")
         own = [row for row in rows if scenario is None or row.integer("scen_id") == scenario]
         bands = []
-        for row in own or [row for row in rows if not row.has("scen_id")]:
+        # A row of no scenario holds for every one, where that has no row of its own.
+        shared = [row for row in rows if row not in own and not row.has("scen_id")]
+        for row in own + [row for row in shared if not any(_overlap(row, one) for one in own)]:
             south, north = (
                 row.number(c, between(-90, 90), need=True) for c in ("lat_fr", "lat_to")
             )
@@ -207,6 +218,24 @@ class Parameters:
         if reached < 90:
             row.report("latitudes-gap", "lat_to", f"No row covers {reached:g} to 90°.")
         return "sat_oper", bands[0][3].where(), {"max_co_freq": curve(points)}
+
+
+def _overlap(first: Record, second: Record) -> bool:
+    south, north = ([row.aside(c) or 0 for row in (first, second)] for c in ("lat_fr", "lat_to"))
+    return max(south) < min(north)
+
+
+def _allows_more(name: str, other: Any, used: Any) -> bool:
+    """Whether another source's value of a parameter would let more interference through."""
+    if name not in _LAXER:
+        return False
+    return _LAXER[name](_figures(other) + _figures(used)) != _LAXER[name](_figures(used))
+
+
+def _figures(value: Any) -> list[Any]:
+    if isinstance(value, ElevationTable):
+        return [each for row in value.by_azimuth for each in row.values]
+    return list(value.values) if isinstance(value, Curve) else [value]
 
 
 def _slips(parameters: OperatingParameters, *, typical: bool) -> Iterator[tuple[str, float]]:
@@ -253,6 +282,4 @@ def _columns(row: Record, *, downlink: bool) -> dict[str, Any]:
 
 def _summary(value: object) -> str:
     """The distinct figures of a parameter, which is as far as two sources can be compared."""
-    if isinstance(value, ElevationTable):
-        return listing(sorted({each for row in value.by_azimuth for each in row.values}))
-    return listing(sorted(set(value.values))) if isinstance(value, Curve) else shown(value)
+    return listing(sorted(set(_figures(value))))
