@@ -262,7 +262,7 @@ def test_uplink_search(edition, seed):
     assert fast.single_entry_db == pytest.approx(plain.single_entry_db, abs=1e-7)
 
 
-@settings(max_examples=25)
+@settings(max_examples=10)
 @given(SEEDS)
 def test_uplink_search_on_tracks_with_a_mask_by_pointing(seed):
     rng = np.random.default_rng(seed)

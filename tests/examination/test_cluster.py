@@ -9,7 +9,7 @@ import pytest
 
 import epfd
 from tests.conftest import ROOT
-from tests.examination.outcome import computed
+from tests.examination.outcome import computed, examine
 
 distributed = pytest.importorskip("distributed")
 
@@ -47,7 +47,7 @@ def cluster():
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_result(cluster, examples, monkeypatch):
     scheduler, workers = cluster
-    local = epfd.examine(examples("demo"), **RUNS)
+    local = examine(examples("demo"), **RUNS)
     variables, fetched = scheduler.scheduler.extensions["variables"], collections.Counter()
 
     async def get(name, client, **others):
@@ -71,7 +71,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(cluster, examples,
         if progress.stage == "Simulating" and 0 < progress.fraction < 1:
             workers[0].kill()
 
-    remote = epfd.examine(
+    remote = examine(
         examples("demo"), scheduler=scheduler.scheduler_address, on_progress=kill_one, **RUNS
     )
     assert workers[0].poll() is not None
@@ -86,4 +86,4 @@ def test_a_scheduler_that_does_not_answer_is_named(examples, monkeypatch):
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(epfd.InputError, match="dask scheduler"):
-            epfd.examine(examples("failing"), scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+            examine(examples("failing"), scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}")

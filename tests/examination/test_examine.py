@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 import epfd
-from tests.examination.outcome import computed, edit
+from tests.examination.outcome import computed, edit, examine
 
 QUICK = {"geometry": (20, 5, 15), "step_s": 30, "steps": 500}
 
@@ -32,10 +32,8 @@ def test_a_failing_filing_exits_1_with_the_fixed_keys(epfd_command, filing, tmp_
 
 
 def test_a_selection_does_not_change_a_run(filing):
-    both = epfd.examine(filing, table="22-1B", dish_m=[1, 2])
-    assert (
-        computed(epfd.examine(filing, dish_m=2, bandwidth_khz=1000, jobs=1)) == computed(both)[3:]
-    )
+    both = examine(filing, table="22-1B", dish_m=[1, 2])
+    assert computed(examine(filing, dish_m=2, bandwidth_khz=1000, jobs=1)) == computed(both)[3:]
 
 
 def test_lowering_the_mask_by_the_margin_makes_a_failure_pass(filing):
@@ -45,7 +43,7 @@ def test_lowering_the_mask_by_the_margin_makes_a_failure_pass(filing):
             r">(-[\d.]+)<", lambda m: f">{float(m[1]) - by_db:.1f}<", mask.read_text("utf-8")
         )
         mask.write_text(text, "utf-8")
-        return epfd.examine(filing, dish_m=1)
+        return examine(filing, dish_m=1)
 
     short_db = -lower(0).margin_db
     assert short_db > 0
@@ -53,7 +51,7 @@ def test_lowering_the_mask_by_the_margin_makes_a_failure_pass(filing):
 
 
 def test_a_study_runs_exactly_the_steps_given_on_either_path(filing):
-    fast, plain = (epfd.examine(filing, plain=plain, **QUICK) for plain in (False, True))
+    fast, plain = (examine(filing, plain=plain, **QUICK) for plain in (False, True))
     assert [run.cdf for run in fast.runs] == [run.cdf for run in plain.runs]
     run = fast.runs[0]
     assert (run.step_s, run.steps, run.coarse_ratio, run.precession_deg_s, run.single_entry_db) == (
@@ -72,7 +70,7 @@ def test_a_study_runs_exactly_the_steps_given_on_either_path(filing):
 def test_a_run_in_which_nothing_transmits_is_not_a_standard_pass(filing):
     mask = filing / "mask_1.xml"
     mask.write_text(re.sub(r">-[\d.]+<", ">-999<", mask.read_text("utf-8")), "utf-8")
-    result = epfd.examine(filing, dish_m=1)
+    result = examine(filing, dish_m=1)
     assert result.passed and not result.runs[0].standard
     assert "silent" in [warning.code for warning in result.runs[0].warnings]
     assert "In 2 of 2 runs nothing ever transmitted." in result.caveats
@@ -80,7 +78,7 @@ def test_a_run_in_which_nothing_transmits_is_not_a_standard_pass(filing):
 
 def test_e2_warns_when_the_worst_case_is_not_met(filing):
     met, missed = (
-        epfd.examine(filing, dish_m=5, **more).runs[0] for more in ({}, {"step_s": 1, "steps": 3})
+        examine(filing, dish_m=5, **more).runs[0] for more in ({}, {"step_s": 1, "steps": 3})
     )
     assert (met.worst_case_met, missed.worst_case_met) == (True, False)
     assert met.peak.epfd_db > met.single_entry_db - 0.3
@@ -88,8 +86,8 @@ def test_e2_warns_when_the_worst_case_is_not_met(filing):
 
 
 def test_like_repeats_another_result(filing, tmp_path):
-    first = epfd.examine(filing, dish_m=1, out=tmp_path / "first")
-    again = epfd.examine(filing, like=tmp_path / "first")
+    first = examine(filing, dish_m=1, out=tmp_path / "first")
+    again = examine(filing, like=tmp_path / "first")
     assert [run.cdf for run in again.runs] == [run.cdf for run in first.runs]
     assert not again.standard and again.inputs[-1].name.endswith("results.json")
 
@@ -101,7 +99,7 @@ def test_own_limits_replace_article_22(filing, tmp_path):
         "Mine,down,FSS,18000,18500,40,1.5,S.1428,-100,100\n",
         encoding="utf-8",
     )
-    result = epfd.examine(filing, limits=limits, **QUICK)
+    result = examine(filing, limits=limits, **QUICK)
     assert [(run.table, run.frequency_mhz, run.verdict) for run in result.runs] == [
         ("Mine", 18000.02, "pass")
     ]
@@ -111,8 +109,8 @@ def test_own_limits_replace_article_22(filing, tmp_path):
 def test_a_waiver_is_needed_and_recorded(filing):
     edit(filing / "mask_2.xml", '<eirp d="70">-14.0</eirp>', '<eirp d="70">14.0</eirp>')
     with pytest.raises(epfd.InvalidFilingError, match="eirp-rises"):
-        epfd.examine(filing, direction="is")
-    result = epfd.examine(filing, direction="is", waive="eirp-rises")
+        examine(filing, direction="is")
+    result = examine(filing, direction="is", waive="eirp-rises")
     assert result.waivers == ("eirp-rises",) and not result.runs[0].standard
 
 
@@ -124,7 +122,7 @@ def test_an_invalid_filing_exits_2_and_writes_nothing(epfd_command, examples, tm
 
 
 def test_a_result_inside_the_filings_folder_is_not_read_as_part_of_it(filing):
-    first, again = (epfd.examine(filing, out=filing / "out", **QUICK) for _ in range(2))
+    first, again = (examine(filing, out=filing / "out", **QUICK) for _ in range(2))
     assert (again.inputs, again.runs) == (first.inputs, first.runs)
 
 
@@ -148,13 +146,13 @@ def test_a_result_inside_the_filings_folder_is_not_read_as_part_of_it(filing):
 )
 def test_a_bad_option_is_named_with_its_mend(examples, options, message):
     with pytest.raises(epfd.InputError, match=message):
-        epfd.examine(examples("failing"), **options)
+        examine(examples("failing"), **options)
 
 
 def test_runs_lists_what_examine_does(filing):
     plan, result = (
         epfd.runs(filing, dish_m=1, readings="bureau"),
-        epfd.examine(filing, dish_m=1, readings="bureau"),
+        examine(filing, dish_m=1, readings="bureau"),
     )
     assert [(r.step_s, r.steps) for r in plan.runs] == [(r.step_s, r.steps) for r in result.runs]
     assert plan.readings == result.readings and plan.readings["run_period"] == "anomalistic"
@@ -190,15 +188,14 @@ def test_coordination_is_required_until_the_station_or_the_threshold_changes(
 
 @pytest.mark.parametrize("edition", [3, 4])
 def test_an_elliptical_filing_in_full(reference_files, edition):
-    result = epfd.examine(reference_files / "filings" / "heo-3", edition=edition)
-    assert result.standard and [run.direction for run in result.runs] == ["down"] * 4 + ["up"]
+    result = examine(reference_files / "filings" / "heo-3", edition=edition)
+    assert [run.direction for run in result.runs if run.standard] == ["down"] * 4 + ["up"]
+    assert [caveat.partition(" was")[0] for caveat in result.caveats] == ["Table 22-3"]  # no mask
     assert all(run.worst_case_met for run in result.runs)
 
 
 def test_each_scenario_of_an_access_filing_has_its_own_mask_and_parameters(reference_files):
-    result = epfd.examine(
-        reference_files / "filings" / "next101", dish_m=[1, 0.7], bandwidth_khz=40
-    )
+    result = examine(reference_files / "filings" / "next101", dish_m=[1, 0.7], bandwidth_khz=40)
     classic, tracked = result.runs
     assert (classic.mask_ids, classic.windows) == ((1,), None)
     assert (tracked.mask_ids, tracked.applied.min_duration_s, tracked.windows.sets) == (

@@ -19,16 +19,16 @@ from reference_engine.examination.simulation import Tally
 from reference_engine.filed.model import Geometry
 from reference_engine.running.execution import State, Workshop
 from tests.conftest import ROOT
-from tests.examination.outcome import computed, edit
+from tests.examination.outcome import computed, edit, examine
 
 LONG = {"dish_m": 1, "step_s": 0.7, "steps": 5_000_000}
-ARGUMENTS = ["--dish", "1", "--step", "0.7", "--steps", "5000000", "--jobs", "1"]
+ARGUMENTS = ["--dish", "1", "--step", "0.7", "--steps", "5000000", "--jobs", "1", "--no-challenge"]
 POSIX = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
 
 @pytest.fixture(scope="module")
 def uninterrupted(examples):
-    return computed(epfd.examine(examples("demo"), **LONG))
+    return computed(examine(examples("demo"), **LONG))
 
 
 @pytest.fixture
@@ -75,7 +75,7 @@ def test_the_same_command_resumes(how, examples, tmp_path, uninterrupted, parts_
     with start(examples("demo"), tmp_path) as process:
         wait_until_under_way(process, tmp_path)
         with pytest.raises(epfd.OutputError, match="another epfd command"):
-            epfd.examine(examples("demo"), out=tmp_path, **LONG)
+            examine(examples("demo"), out=tmp_path, **LONG)
         process.kill() if how == "kill" else process.send_signal(signal.SIGINT)
         errors = process.communicate()[1]
     if how == "interrupt":
@@ -84,7 +84,7 @@ def test_the_same_command_resumes(how, examples, tmp_path, uninterrupted, parts_
             "Interrupted. Run the same command to resume.",
         )
     assert not (tmp_path / "results.json").exists()
-    assert computed(epfd.examine(examples("demo"), out=tmp_path, **LONG)) == uninterrupted
+    assert computed(examine(examples("demo"), out=tmp_path, **LONG)) == uninterrupted
     assert 0 < len(parts_done) <= 39 - 3
 
 
@@ -94,7 +94,7 @@ def test_a_full_disk_is_reported_and_then_resumed_from(examples, tmp_path, unint
     with start(examples("demo"), tmp_path, limit) as process:
         errors = process.communicate()[1]
     assert process.returncode == 2 and "space" in errors and "Traceback" not in errors
-    assert computed(epfd.examine(examples("demo"), out=tmp_path, **LONG)) == uninterrupted
+    assert computed(examine(examples("demo"), out=tmp_path, **LONG)) == uninterrupted
 
 
 def test_finished_work_of_every_kind_is_reused_and_stale_work_never(examples, tmp_path, parts_done):
@@ -105,21 +105,19 @@ def test_finished_work_of_every_kind_is_reused_and_stale_work_never(examples, tm
         '</max_co_freq><min_duration a="0">300</min_duration>',
     )
 
-    def examine(**options):
+    def again(**options):
         parts_done.clear()
-        return epfd.examine(
-            filing, out=out, bandwidth_khz=40, **{"step_s": 9, "steps": 900} | options
-        )
+        return examine(filing, out=out, bandwidth_khz=40, **{"step_s": 9, "steps": 900} | options)
 
-    first = examine()
+    first = again()
     assert first.runs[0].windows and {run.direction for run in first.runs} == {"down", "up", "is"}
-    assert examine().runs == first.runs and not parts_done
+    assert again().runs == first.runs and not parts_done
 
     edit(filing / "mask_2.xml", '<eirp d="180">-31.0</eirp>', '<eirp d="180">-31.1</eirp>')
-    examine()
+    again()
     assert len(parts_done) == 2  # the search and the simulation between satellites
     for changed in ({"steps": 901}, {"edition": 4}, {"readings": "f672=physical"}):
-        examine(direction="up", **changed)
+        again(direction="up", **changed)
         assert parts_done
 
 
@@ -127,16 +125,16 @@ def test_a_damaged_row_is_computed_again_and_a_damaged_file_is_named(
     examples, tmp_path, parts_done
 ):
     options = {"out": tmp_path, "direction": "is", "geometry": (0, 0, 0)}
-    first, path = epfd.examine(examples("failing"), **options), tmp_path / checkpoints.FILE_NAME
+    first, path = examine(examples("failing"), **options), tmp_path / checkpoints.FILE_NAME
     with contextlib.closing(sqlite3.connect(path)) as database, database:
         state = bytearray(database.execute("SELECT state FROM jobs").fetchone()[0])
         state[len(state) // 2] ^= 1
         database.execute("UPDATE jobs SET state = ?", (state,))
     parts_done.clear()
-    assert computed(epfd.examine(examples("failing"), **options)) == computed(first) and parts_done
+    assert computed(examine(examples("failing"), **options)) == computed(first) and parts_done
     path.write_bytes(b"rubbish" * 999)
     with pytest.raises(epfd.OutputError, match=r"checkpoints\.sqlite: is damaged"):
-        epfd.examine(examples("failing"), **options)
+        examine(examples("failing"), **options)
 
 
 def test_a_checkpoint_keeps_what_makes_a_result_not_standard():
@@ -155,5 +153,5 @@ def test_checkpoints_of_format_1_still_open(examples, tmp_path):
         database.executescript(Path(__file__).with_name("checkpoints-1.sql").read_text("utf-8"))
     before = [type(state.value).__name__ for state in stored(tmp_path)]
     assert sorted(before) == ["Tally", "Tally", "WorstCase", "tuple"]
-    epfd.examine(examples("failing"), out=tmp_path, direction="is", geometry=(0, 0, 0))
+    examine(examples("failing"), out=tmp_path, direction="is", geometry=(0, 0, 0))
     assert len(stored(tmp_path)) == 5

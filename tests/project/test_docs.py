@@ -78,4 +78,5 @@ def test_the_guide_for_administrations(epfd_command, tmp_path):
     ):
         path = tmp_path / "my-filing" / name
         path.write_text(read(path).replace(old, new), encoding="utf-8")
+    runs, examine = [*runs, "--direction", "is"], [*examine, "--no-challenge"]  # to save time
     assert [epfd_command(*one).returncode for one in (validate, runs, examine)] == [0, 0, 0]

@@ -137,7 +137,7 @@ def test_polygons_cover_exactly_the_area_across_the_date_line_and_the_poles(lat,
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"satellites__lon_deg": [100]}, "from longitude -86.1 eastwards to 70.1"),
+        ({"satellites__lon_deg": [100]}, "from longitude -86.0 eastwards to 70.0"),
         ({"satellites__lon_deg": [10, -30]}, "western end first"),
         ({"sites__0__lat_deg": 85}, "-81.3 to 81.3"),
         ({"satellites__inclination_deg": 30}, "0 to 15 degrees"),
