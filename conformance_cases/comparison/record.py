@@ -30,7 +30,7 @@ class Tolerances(_Part):
 class Finding(_Part):
     """One aspect of a pair of runs. `agrees` is null if it is ignored or not given."""
 
-    aspect: Aspect | Literal["complete"]
+    aspect: Aspect | Literal["complete", "peak", "floor", "overall"]
     first: str
     second: str
     difference: str

@@ -2,7 +2,7 @@
 
 import bisect
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -15,9 +15,10 @@ from conformance_cases.comparison.record import (
     RunPair,
     Tolerances,
 )
+from conformance_cases.judging.envelope import time_under
 from reference_engine.basics.errors import InputError
 from reference_engine.filed.model import Geometry
-from validator.results.runs import Cdf, StoredRun, match_runs
+from validator.results.runs import Cdf, StoredRun, match_runs, without_padding
 
 PERCENTILES = (90, 50, 10, 1, 0.1, 0.01, 0.001, 0.0001, 0)
 _GUARD = 1e-9
@@ -92,6 +93,10 @@ def _distributions(
     return finding, rows, None if math.isinf(gaps[at]) else gaps[at]
 
 
+def _fuller_first(*runs: StoredRun) -> list[StoredRun]:
+    return sorted(runs, key=lambda run: (run.cdf[0][0], -run.cdf[0][1]))
+
+
 def _extent(first: StoredRun, second: StoredRun, tolerances: Tolerances) -> Extent | None:
     """Nothing is known under a curve's lowest level, so the higher of the two bounds the test."""
     if "cdf" in tolerances.ignore:
@@ -100,7 +105,7 @@ def _extent(first: StoredRun, second: StoredRun, tolerances: Tolerances) -> Exte
     if not (first.cdf and second.cdf):
         unfounded = not (first.cdf or second.cdf or counted)
         return Extent(bins=0, of_bins=0, percent=0, enough=False) if unfounded else None
-    fuller, shorter = sorted((first.cdf, second.cdf), key=lambda cdf: (cdf[0][0], -cdf[0][1]))
+    fuller, shorter = (without_padding(run.cdf) for run in _fuller_first(first, second))
     (lowest_db, whole), (floor_db, part) = fuller[0], shorter[0]
     peak_db = max(fuller[-1][0], shorter[-1][0])
     if not whole:  # a single level is a whole run only if each file counts the steps of one
@@ -115,6 +120,44 @@ def _extent(first: StoredRun, second: StoredRun, tolerances: Tolerances) -> Exte
         percent=round(percent, 4),
         enough=percent >= tolerances.least_percent or shorter[-1][0] - floor_db >= _DEEP_ENOUGH_DB,
     )
+
+
+def _unlike(aspect: Any, first: str, second: str, difference: str) -> Finding:
+    return Finding(aspect=aspect, first=first, second=second, difference=difference, agrees=False)
+
+
+def _floors(first: StoredRun, second: StoredRun, tolerances: Tolerances) -> Iterator[Finding]:
+    """A results.json starts at its lowest occupied bin, so it denies any time spent under that."""
+    if not (first.cdf and second.cdf):
+        return
+    fuller, shorter = _fuller_first(first, second)
+    floor_db, peak_db = shorter.cdf[0][0], without_padding(shorter.cdf)[-1][0]
+    if shorter.from_lowest_bin and peak_db - floor_db < _DEEP_ENOUGH_DB:
+        denied = time_under(fuller.cdf, floor_db - tolerances.level_db)
+        if denied > fuller.cdf[0][1] * tolerances.time_percent / 100 + _GUARD:
+            own, other = (f"{run.cdf[0][0]:g} dB" for run in (first, second))
+            yield _unlike("floor", own, other, f"{denied:.3g}% of the time lies between")
+
+
+def _peaks(first: StoredRun, second: StoredRun, tolerances: Tolerances) -> Iterator[Finding]:
+    """The bin of each stated maximum. A file that states none has that of its distribution."""
+    if first.stated_peak_db is None and second.stated_peak_db is None:
+        return
+    own, other = (
+        _Curve(run.cdf).highest_db(0)
+        if run.stated_peak_db is None
+        else round(run.stated_peak_db + 1e-4 - (run.stated_peak_db + 1e-4) % 0.1, 1)
+        for run in (first, second)
+    )
+    if abs(other - own) > tolerances.level_db + _GUARD:
+        yield _unlike("peak", f"{own:g} dB", f"{other:g} dB", f"{other - own:+.4g} dB")
+
+
+def _overall(first: StoredRun, second: StoredRun) -> Iterator[Finding]:
+    """Files may hold different runs, so only a verdict that its own runs belie is a difference."""
+    if first.overall != second.overall and not (first.overall_follows and second.overall_follows):
+        own, other = (run.overall or "not given" for run in (first, second))
+        yield _unlike("overall", own, other, "it does not follow from the runs")
 
 
 def _apart_deg(first: Geometry, second: Geometry) -> float:
@@ -182,15 +225,13 @@ def compare_runs(first: StoredRun, second: StoredRun, tolerances: Tolerances) ->
     extent = _extent(first, second, tolerances)
     if min(first.percent_complete, second.percent_complete) < 100:
         done = [f"{run.percent_complete:g}%" for run in (first, second)]
-        findings.append(
-            Finding(
-                aspect="complete",
-                first=done[0],
-                second=done[1],
-                difference="unfinished",
-                agrees=False,
-            )
-        )
+        findings.append(_unlike("complete", done[0], done[1], "unfinished"))
+    if distribution.agrees:
+        findings += _peaks(first, second, tolerances)
+        if extent and extent.enough:
+            findings += _floors(first, second, tolerances)
+    if "verdict" not in tolerances.ignore:
+        findings += _overall(first, second)
     if findings[0].agrees is False:
         notes.append(
             "Many geometries nearly tie, and their distributions can differ by several dB. To "
@@ -225,6 +266,12 @@ def compare_results(
             raise InputError(
                 f"{source}: a run has no cdf. An export of the Bureau's table results needs that "
                 "of cdf beside it, as results.csv and cdf.csv. Otherwise add --ignore cdf."
+            )
+        unknown = [run.unknown_verdict for run in stored if run.unknown_verdict]
+        if unknown and "verdict" not in tolerances.ignore:
+            raise InputError(
+                f"{source}: the verdict '{unknown[0]}' is unknown. Use pass or fail, or add "
+                "--ignore verdict."
             )
     pairs = match_runs([run.key for run in first], [run.key for run in second])
     runs = [

@@ -19,6 +19,11 @@ def exceeded(cdf: Rows, level_db: float) -> float:
     return cdf[max(0, bisect.bisect(cdf, level_db + 0.01, key=lambda row: row[0]) - 1)][1]
 
 
+def time_under(cdf: Rows, level_db: float) -> float:
+    """The percentage in bins under a level, but for the lowest, whose steps may be silent."""
+    return cdf[0][1] - exceeded(cdf, level_db - 0.1)
+
+
 def breach(
     got: Rows, lower: Rows, upper: Rows, slack: Callable[[float], float] = lambda _: 0.0
 ) -> Breach | None:

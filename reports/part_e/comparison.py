@@ -19,6 +19,9 @@ _ASPECTS = {
     "cdf": "Distribution",
     "verdict": "Verdict",
     "complete": "Completed",
+    "peak": "Stated peak",
+    "floor": "Lowest bin",
+    "overall": "Overall verdict",
 }
 
 

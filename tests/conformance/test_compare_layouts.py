@@ -13,7 +13,7 @@ from epfd._api.compare import compare
 from reference_engine.basics.errors import InputError
 from reports.part_e import comparison
 from tests.conformance.helper import ROOT, memorised, record_of, schema
-from tests.conformance.test_compare import CDF, RUN, UP, lines
+from tests.conformance.test_compare import CDF, RUN, UP, differing, lines
 from validator.results.files import read_runs
 
 COUNTS = Counter({-1753: 400, -1752: 90, -1731: 7, -1730: 2, -1668: 1})  # of samples, by bin
@@ -93,7 +93,55 @@ def test_the_top_of_a_distribution_is_too_little(write, kept, tmp_path):
         )
     schema("comparison").validate(outcome.model_dump(mode="json"))
     assert "Too little" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
-    assert compare(whole, top, least_percent=0).agrees
+    rows = write("c.csv", lines("", "{},{!r}".format, CDF[-kept:]))
+    assert compare(whole, rows, least_percent=0).agrees
+
+
+def test_rows_of_padding_add_no_depth(write):
+    whole = write("a.json", json.dumps({"runs": [RUN]}))
+    padded = write("b.csv", lines("", "{},{!r}".format, [*CDF[-2:], [-165.3, 0], [-60, 0]]))
+    outcome = compare(whole, padded)
+    assert outcome.too_little and outcome.runs[0].extent.bins == 2
+
+
+def test_a_results_json_has_no_time_under_its_lowest_bin(write):
+    deeper = [[-181, 99], [-176, 90], *CDF]
+    whole = write("a.json", json.dumps({"runs": [RUN | {"cdf": deeper}]}))
+    higher = write("b.json", json.dumps({"runs": [RUN]}))
+    assert differing(compare(whole, higher)) == differing(compare(higher, whole)) == ["floor"]
+    assert compare(whole, write("c.csv", lines("", "{},{!r}".format))).agrees
+    stray = [[-181, CDF[0][1] + 0.02], [-176, CDF[0][1] + 0.01], *CDF]  # a few samples
+    assert compare(write("d.json", json.dumps({"runs": [RUN | {"cdf": stray}]})), higher).agrees
+
+
+@pytest.mark.parametrize(
+    ("top", "change", "aspects", "ignore"),
+    [
+        ({"verdict": "pass"}, {"max_epfd_db": -165.31}, [], []),
+        ({"verdict": "fail"}, {}, ["overall"], ["verdict"]),
+        ({}, {"max_epfd_db": -165.7}, ["peak"], ["cdf"]),
+    ],
+)
+def test_what_a_file_says_beside_its_runs_is_compared(write, top, change, aspects, ignore):
+    plain = write("a.json", json.dumps({"runs": [RUN]}))
+    other = write("b.json", json.dumps(top | {"runs": [RUN | change]}))
+    outcome = compare(plain, other)
+    assert (differing(outcome), outcome.agrees) == (aspects, not aspects)
+    assert ("DIFFERS" in comparison.text(outcome)) == bool(aspects)
+    assert compare(plain, other, ignore=ignore).agrees
+
+
+def test_a_verdict_in_another_language_is_read_or_refused(write):
+    def theirs(word):
+        rows = lines("epfd_type,pass,epfd,calc_percentage", f"D,{word},{{}},{{!r}}".format)
+        return write("b.csv", rows)
+
+    ours = write("a.json", json.dumps({"runs": [RUN]}))
+    assert compare(ours, theirs("VERDADERO")).agrees
+    assert differing(compare(ours, theirs("Faux"))) == ["verdict"]
+    with pytest.raises(InputError, match="'EPÄTOSI' is unknown"):
+        compare(ours, theirs("EPÄTOSI"))
+    assert compare(ours, theirs("EPÄTOSI"), ignore=["verdict"]).agrees
 
 
 def test_a_peak_alone_agrees_with_nothing_unless_it_is_a_whole_run(write):

@@ -17,7 +17,8 @@ from validator.results.runs import StoredRun
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 _COLUMNS = {
-    name: name for name in (*bureau.COLUMNS, "table", "configuration", "scenario", "edition")
+    name: name
+    for name in (*bureau.COLUMNS, "table", "configuration", "scenario", "edition", "max_epfd_db")
 }
 _LEVELS = ("level_db", "epfd_db", "epfd", "level")
 _PERCENTS = (
@@ -41,6 +42,15 @@ def csv_runs(path: Path, text: str) -> list[StoredRun]:
         if results and bureau.describes_runs(results):
             return bureau.bureau_runs(results, table)
     return _runs(path, table)
+
+
+def looks_like_result(text: str) -> bool:
+    """Whether it has the header of a result, or starts with bare levels and percentages."""
+    head = text.split("\n", HEADER_WITHIN_LINES)[:HEADER_WITHIN_LINES]
+    return any(
+        _header(line) or (_BARE_ROW.fullmatch(line) and line.lstrip('" ')[0] in "-\u2212")
+        for line in head
+    )
 
 
 def _partner(path: Path, own: str, other: str) -> Table | None:

@@ -23,9 +23,12 @@ _DIRECTIONS |= {
     "is": "is",
     "intersatellite": "is",
 }
+# Access and Excel export a Boolean in the user's language.
 _VERDICTS: dict[str, Literal["pass", "fail"]] = {
-    **dict.fromkeys(("pass", "true", "yes", "y", "1", "-1"), "pass"),
-    **dict.fromkeys(("fail", "false", "no", "n", "0"), "fail"),
+    **dict.fromkeys(("pass", "passed", "true", "yes", "y", "1", "-1", "1.0", "-1.0"), "pass"),
+    **dict.fromkeys(("vrai", "oui", "verdadero", "sí", "wahr", "ja", "истина"), "pass"),
+    **dict.fromkeys(("fail", "failed", "false", "no", "n", "0", "0.0"), "fail"),
+    **dict.fromkeys(("faux", "non", "falso", "falsch", "nein", "ложь"), "fail"),
 }
 _NEXT_BIN_DB = 0.1001
 
@@ -63,6 +66,8 @@ def stored_run(
         coarse_step_s=facts.get("coarse_step_s"),
         edition=facts.get("edition"),
         notice=facts.get("notice") or facts.get("examined_notice"),
+        stated_peak_db=facts.get("max_epfd_db"),
+        unknown_verdict=facts.get("unknown_verdict"),
     )
 
 
@@ -120,7 +125,7 @@ def number_in(table: Table, index: int, column: str) -> float:
 
 
 def facts_in(table: Table, index: int, columns: Mapping[str, str], strict: bool) -> Json:
-    """What one row says of its run. Unless ``strict``, an unknown code says nothing."""
+    """What one row says of its run. Unless ``strict``, an unknown code is no error."""
     facts: Json = {}
     for name, column in columns.items():
         if (cell := table.rows[index].get(column)) is None:
@@ -133,6 +138,8 @@ def facts_in(table: Table, index: int, columns: Mapping[str, str], strict: bool)
                     f"{table.where(index, column)}: '{printable(str(cell)[:40])}' is unknown. Use "
                     f"{' or '.join(dict.fromkeys(codes.values()))}."
                 )
+            if name == "verdict" and facts[name] is None and str(cell).strip():
+                facts["unknown_verdict"] = printable(str(cell)[:40])
         elif name in ("service", "table", "configuration", "scenario"):
             facts[name] = str(cell)
         else:

@@ -1,5 +1,6 @@
 """Reading runs from our results.json, from CSV, and from the Bureau's results database."""
 
+import dataclasses
 import json
 import re
 from pathlib import Path
@@ -15,6 +16,10 @@ from validator.results.bureau import bureau_runs
 from validator.results.csv_files import SUFFIXES, csv_runs
 from validator.results.facts import Json, stored_run
 from validator.results.runs import StoredRun
+
+
+class NoRun(InputError):
+    """The file is a result in form, but has no run and claims no pass."""
 
 
 def read_runs(path: Path) -> tuple[StoredRun, ...]:
@@ -51,6 +56,8 @@ def read_result_file(path: Path) -> tuple[StoredRun, ...] | Json:
         )
     if "cases" in record:
         return record
+    if not record["runs"] and str(record.get("verdict")).lower() == "pass":
+        raise InputError(f"{path}: says pass, but holds no run. Name a finished examination.")
     return _some(path, _own_runs(path, record))
 
 
@@ -72,7 +79,7 @@ def _result_in(folder: Path) -> Path:
 
 def _some(path: Path, runs: list[StoredRun]) -> tuple[StoredRun, ...]:
     if not runs:
-        raise InputError(f"{path}: holds no run. Name the result of a finished examination.")
+        raise NoRun(f"{path}: holds no run. Name the result of a finished examination.")
     return tuple(runs)
 
 
@@ -104,12 +111,14 @@ class _Run(_Lenient):
     step_s: float | None = None
     steps: int | None = None
     verdict: Literal["pass", "fail"] | None = None
+    max_epfd_db: float | None = None
     coarse_ratio: int = 1
     cdf: list[tuple[float, float]] | None = None
 
 
 class _Results(_Lenient):
     format: Literal[1] = 1
+    verdict: str | None = None
     edition: int | None = None
     notice_id: int | None = None
     runs: list[_Run]
@@ -120,12 +129,21 @@ def _own_runs(path: Path, record: Json) -> list[StoredRun]:
         results = _Results.model_validate(record)
     except ValidationError as error:
         raise refusal(path, error, "examine") from None
+    overall = None if results.verdict is None else printable(results.verdict[:40]).lower()
+    verdicts = {run.verdict for run in results.runs}
+    possible = {"fail"} if "fail" in verdicts else {"pass", "fail" if None in verdicts else "pass"}
+    follows = overall is None or overall in possible
     runs = []
     for n, run in enumerate(results.runs, start=1):
         facts = vars(run) | (vars(run.geometry) if run.geometry else {})
         facts |= {"edition": results.edition, "examined_notice": results.notice_id}
         facts["coarse_step_s"] = run.step_s and run.step_s * run.coarse_ratio
-        runs.append(stored_run(facts, run.cdf, f"{path}, run {n}", at_or_above=False))
+        stored = stored_run(facts, run.cdf, f"{path}, run {n}", at_or_above=False)
+        runs.append(
+            dataclasses.replace(
+                stored, from_lowest_bin=True, overall=overall, overall_follows=follows
+            )
+        )
     return runs
 
 

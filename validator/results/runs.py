@@ -72,6 +72,17 @@ class StoredRun:
     coarse_step_s: float | None = None
     edition: int | None = None
     notice: int | None = None  # as in the key, but also where runs are not paired by it
+    from_lowest_bin: bool = False  # whether its format forbids leaving out the lowest bins
+    stated_peak_db: float | None = None  # what the file says beside the CDF
+    unknown_verdict: str | None = None  # a word that stands where the verdict should
+    overall: str | None = None  # the verdict of the whole file
+    overall_follows: bool = True  # whether that follows from the verdicts of the file's runs
+
+
+def without_padding(cdf: Cdf) -> Cdf:
+    """Up to the peak, which is the first level that is never exceeded."""
+    peak = next((n for n, (_, percent) in enumerate(cdf) if percent == 0), len(cdf))
+    return cdf[: peak + 1]
 
 
 def match_runs(
