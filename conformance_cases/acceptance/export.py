@@ -34,6 +34,10 @@ index.csv says what each is for, and under which editions of Rec. ITU-R S.1503 i
    database, a results.json or CSV. If the program refuses a filing, put its message there in
    a file called refused.txt.
 3. Run: epfd conform --results RESULTS --seed {seed} --out acceptance
+   Add --edition 4 if the program has S.1503-4 and its results do not say so.
+
+The folders' names and the index give away some answers. To test another's program, hand over
+only the databases, and take the results back in RESULTS/NOTICE/, by each notice number.
 
 No program of the Radiocommunication Bureau has opened these databases.
 """

@@ -6,6 +6,7 @@ are too long for it, so the distribution at the program's geometry and timing is
 
 import dataclasses
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ import numpy as np
 from conformance_cases.acceptance.examiner import Examiner, Run
 from conformance_cases.acceptance.pack import Filing
 from conformance_cases.derivation import Derivation
-from conformance_cases.judging.envelope import Breach, Rows, breach
+from conformance_cases.judging.envelope import Breach, Rows, breach, exceeded, time_under
 from conformance_cases.judging.record import Difference, brief
 from conformance_cases.protocol import messages as m
 from conformance_cases.reference import Context
@@ -23,6 +24,7 @@ from conformance_cases.suite.cases import Json
 from reference_engine.examination import editions
 from reference_engine.examination.decision.histogram import Histogram
 from reference_engine.examination.readings import Readings
+from reference_engine.filed.limits import article_22
 from reference_engine.running.execution import Runner
 from reference_engine.running.jobs import SimulationJob
 from validator.results.runs import Cdf, StoredRun
@@ -31,7 +33,11 @@ SCORE_DB = 0.2  # a bin for the tie-break of D3, and one for its grid
 PASSAGE_DB = 0.3  # E2, as for the engine's own runs
 LEVEL_DB = 0.02  # what a geometry in single precision, or with four decimals, can move a sample
 SPARE_SAMPLES, SPARE_SHARE = 2, 0.001
+COARSE_DB = 1.0  # the most that coarse steps may move a level, since A3 has them alter nothing
+# How far above its lower edge a bin may be labelled.
+LABELS_DB = {"lower edges": 0.0, "upper edges": 0.1, "centres": 0.05}
 _STEP_SHARE = 1e-6  # single precision
+_RATIO_SHARE = 1e-3  # a coarse step may be stored to the millisecond
 _MAIN_LOBE_DB = 8.0  # so near an in-line peak, every step is fine under any rule
 _LEAST_SHARE, _DEEP_ENOUGH_DB = 0.9, 50.0  # of the distribution that a file must give
 _FARTHEST = 10  # times the right count or step: a run that is further out is not simulated
@@ -42,10 +48,10 @@ class NotGiven(Exception):
 
 
 class Given(NamedTuple):
-    """A run as the program gave it. Only results.json says which edge labels a bin."""
+    """A run as the program gave it. Only results.json says how a bin is labelled."""
 
     stored: StoredRun
-    labels_known: bool = False
+    labels: tuple[str, ...] = tuple(LABELS_DB)  # the ways that it may be
 
 
 class _Simulated(NamedTuple):
@@ -69,11 +75,28 @@ def _difference(
     )
 
 
+def _is_table_of(run: Run, name: str | None) -> bool:
+    """A run stands for each limit of its band that repeats its own (D2.1)."""
+    if name is None:
+        return True
+    low_mhz, high_mhz = run.band.range_mhz
+    alike = ("direction", "service", "bandwidth_khz", "dish_m", "points")
+    return any(
+        limit.table.lower() == re.sub(r"table|\s", "", name.lower())
+        and limit.low_mhz < high_mhz
+        and low_mhz < limit.high_mhz
+        and all(getattr(limit, field) == getattr(run.limit, field) for field in alike)
+        for limit in article_22()
+    )
+
+
 def paired(runs: Sequence[Run], given: Sequence[Given]) -> dict[Run, Given]:
     """Each run with the one that stands for it, even if that is at a wrong frequency."""
 
-    def apart(run: Run, one: Given) -> float:
-        return abs((one.stored.key.frequency_mhz or run.frequency_mhz) - run.frequency_mhz)
+    def apart(run: Run, one: Given) -> tuple[bool, float]:
+        key = one.stored.key
+        gap_mhz = abs((key.frequency_mhz or run.frequency_mhz) - run.frequency_mhz)
+        return not _is_table_of(run, key.table), gap_mhz
 
     pairs: dict[Run, Given] = {}
     fits = [
@@ -100,6 +123,10 @@ def run_list(runs: Sequence[Run], given: Sequence[Given]) -> list[Difference]:
             continue
         if key.frequency_mhz is None or key.bandwidth_khz is None:
             raise NotGiven("frequency and bandwidth")
+        if run.limit.dish_m and key.dish_m is None:
+            raise NotGiven("size of dish")
+        if not _is_table_of(run, key.table):
+            found.append(_difference("table", run, run.limit.table, key.table, None))
         gap_mhz = round(key.frequency_mhz - run.frequency_mhz, 6)
         limit_mhz = max(1e-3, 1e-7 * run.frequency_mhz)  # single precision
         found.append(
@@ -185,10 +212,19 @@ class Judge:
         if stored.step_s is None or steps is None:
             raise NotGiven("time step and number of steps")
         gap_s, limit_s = stored.step_s - right["step_s"], _STEP_SHARE * right["step_s"]
-        return [
+        found = [
             _difference("step_s", run, right["step_s"], stored.step_s, gap_s, limit_s),
             _difference("steps", run, right["steps"], stored.steps, steps - right["steps"]),
         ]
+        ratio, most = _declared_ratio(stored), self._most_coarse(run)
+        if ratio > most * (1 + _RATIO_SHARE):
+            found.append(_difference("coarse_ratio", run, f"at most {most}", f"{ratio:.6g}", None))
+        return found
+
+    def _most_coarse(self, run: Run) -> int:
+        """N_coarse of D4.7, at any frequency of the runs that may share a simulation."""
+        timings = [self.examiner.timing(run, one.frequency_mhz) for one in self._sharing(run)]
+        return int(max(timing["coarse_ratio"] for timing in timings))
 
     def _simulated(self, run: Run, stored: StoredRun) -> _Simulated:
         """At the program's geometry and timing, and at the right ones for what it does not give."""
@@ -246,15 +282,12 @@ class Judge:
             rivals = rules.answer(op, system)["geometry"], vars(where)
             top, reached = (rules.reached_db(op, system, one) for one in rivals)
             best, own = max((best, own), (top, reached), key=lambda pair: pair[1] - pair[0])
+        # Only the gap means anything: as printed, D3.2.3.1 multiplies a level in dB by hundreds.
         if own < best - 1000:
-            return [
-                _difference("score_db", run, round(best, 3), "one that D3 does not admit", None)
-            ]
-        found = [
-            _difference(
-                "score_db", run, round(best, 3), round(own, 3), min(own - best, 0.0), SCORE_DB
-            )
-        ]
+            return [_difference("score_db", run, "the best", "one that D3 does not admit", None)]
+        gap_db = min(own - best, 0.0)
+        got = f"{abs(gap_db):.3f} dB lower"
+        found = [_difference("score_db", run, "the best", got, gap_db, SCORE_DB)]
         if found[0].within and direction != "up":
             if direction == "down":
                 own += float(rules.threshold_db(run.system, np.array([where.lat_deg]))[0])
@@ -275,15 +308,24 @@ class Judge:
             return [_difference("complete", run, 100, stored.percent_complete, None)]
         simulated = self._simulated(run, stored)
         lower, upper = simulated.lower.cdf(), simulated.upper.cdf()
-        coarse_ratio = round((stored.coarse_step_s or 0) / stored.step_s)
+        if (peak_db := stored.stated_peak_db) is not None and not (
+            lower and lower[-1][0] - 0.01 < peak_db < upper[-1][0] + 0.11
+        ):
+            return [_difference("max_epfd_db", run, upper[-1][0] if upper else None, peak_db, None)]
+        coarse_ratio = round(min(_declared_ratio(stored), self._most_coarse(run)))
         if coarse_ratio > 1 and not run.band.in_line:  # its peak too is only sampled coarsely
             lower = list(_moved(lower, -0.1))
         slack = _slack(run, stored, simulated.upper, coarse_ratio)
         own = stored.cdf
         if own and own[-1][1] > 0:  # it stops short of 0%, so its peak is in the next bin
             own = (*own, (round(own[-1][0] + 0.1, 4), 0.0))
-        readings = [own] if given.labels_known else [own, _moved(own, -0.1)]
-        breaches = [breach(cdf, lower, upper, slack) or _cut_short(cdf, lower) for cdf in readings]
+        fine_slack = _slack(run, stored, simulated.upper, 1)
+        breaches = [
+            breach(cdf, lower, upper, slack)
+            or (_beyond_coarse(cdf, lower, upper, fine_slack) if coarse_ratio > 1 else None)
+            or _cut_short(cdf, lower, slack if stored.from_lowest_bin else None)
+            for cdf in (_moved(own, -LABELS_DB[labels]) for labels in given.labels)
+        ]
         if (worst := breaches[0]) is None or not all(breaches):
             return [_difference("cdf", run, f"{len(upper)} bins", f"{len(stored.cdf)} rows", 0.0)]
         expected, got = (x and float(f"{x:.6g}") for x in (worst.expected, worst.got))
@@ -292,7 +334,8 @@ class Judge:
     def decision(self, run: Run, given: Given) -> list[Difference]:
         stored = given.stored
         if stored.verdict is None:
-            raise NotGiven("verdict")
+            word = stored.unknown_verdict
+            raise NotGiven(f"known verdict, but '{word}'" if word else "verdict")
         if stored.percent_complete < 100:
             return [_difference("complete", run, 100, stored.percent_complete, None)]
         lat_deg = stored.geometry.lat_deg if stored.geometry else self.best_geometry(run)["lat_deg"]
@@ -312,12 +355,34 @@ def _moved(cdf: Rows, by_db: float) -> Cdf:
     return tuple((round(level + by_db, 4), percent) for level, percent in cdf)
 
 
-def _cut_short(cdf: Rows, right: Rows) -> Breach | None:
-    """Nothing is known under a file's lowest level, so that must be low enough."""
-    if not cdf or cdf[0][0] < right[0][0] + 0.25 or cdf[0][1] >= _LEAST_SHARE * right[0][1] > 0:
+def _declared_ratio(stored: StoredRun) -> float:
+    return stored.coarse_step_s / stored.step_s if stored.coarse_step_s and stored.step_s else 1.0
+
+
+def _beyond_coarse(
+    cdf: Rows, lower: Rows, upper: Rows, slack: Callable[[float], float]
+) -> Breach | None:
+    """Where a curve is flat, the slack in time of coarse steps would hide a gap of many dB."""
+    for level, _ in lower:
+        if level > max(cdf[0][0], upper[0][0] + COARSE_DB) - 0.01:
+            least, most = exceeded(lower, level + COARSE_DB), exceeded(upper, level - COARSE_DB)
+            if not least - slack(least) <= (own := exceeded(cdf, level)) <= most + slack(most):
+                return Breach(f"at {level:g} dB", exceeded(upper, level), own)
+    return None
+
+
+def _cut_short(cdf: Rows, right: Rows, slack: Callable[[float], float] | None) -> Breach | None:
+    """Nothing is known under a file's lowest level, so that must be low enough.
+
+    A file that must start at its lowest occupied bin may leave out only the ``slack``.
+    """
+    if not cdf or cdf[0][0] < right[0][0] + 0.25 or cdf[0][0] <= right[-1][0] - _DEEP_ENOUGH_DB:
         return None
-    deep = cdf[0][0] <= right[-1][0] - _DEEP_ENOUGH_DB
-    return None if deep else Breach("lowest level", right[0][0], cdf[0][0])
+    whole = right[0][1]
+    enough = cdf[0][1] >= _LEAST_SHARE * whole > 0
+    if enough and (slack is None or time_under(right, cdf[0][0] - 0.1) <= slack(whole)):
+        return None
+    return Breach("lowest level", right[0][0], cdf[0][0])
 
 
 def _slack(

@@ -51,7 +51,7 @@ _REASONS = {
     "It needs a run that passes though it is never under the lowest level.": "zero-percent-binds",
     "It needs more decimals than the SNS tables have.": "tolerance-in-radians",
     "Its result is as good by every measure that a file gives.": (
-        "shift-at-first-crossing always-table9 coarse-rounded"
+        "shift-at-first-crossing always-table9"
     ),
     "Outside results.json, it looks the same as labelling bins by their upper edges.": (
         "own-bin-exceeds"
@@ -131,7 +131,10 @@ class Bench:
                 yield Catch(filing.name, "run_list")
             for run in judge.runs:
                 timing = program.timing(run)
-                stored = StoredRun(run.key, (), None, timing["step_s"], timing["steps"])
+                step_s, coarse_s = timing["step_s"], timing["step_s"] * timing["coarse_ratio"]
+                stored = StoredRun(
+                    run.key, (), None, step_s, timing["steps"], coarse_step_s=coarse_s
+                )
                 if _wrong(judge.timing(run, Given(stored))):
                     yield Catch(filing.name, "timing")
 

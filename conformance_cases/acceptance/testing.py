@@ -1,18 +1,20 @@
 """A folder of results of the acceptance pack, to a conformance record."""
 
+import contextlib
+import dataclasses
 import functools
 import itertools
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from conformance_cases.acceptance import judging
 from conformance_cases.acceptance.examiner import Examiner
-from conformance_cases.acceptance.judging import Judge, NotGiven
+from conformance_cases.acceptance.judging import LABELS_DB, Judge, NotGiven
 from conformance_cases.acceptance.pack import DESIGNS, Filing, pack, pack_digest
-from conformance_cases.acceptance.results import Written, read_written, seed_shown
+from conformance_cases.acceptance.results import Written, folder_of, read_written, seed_shown
 from conformance_cases.derivation import Derivation
 from conformance_cases.judging.record import (
     Clue,
@@ -33,15 +35,18 @@ from reference_engine.running.execution import Runner, Threads
 
 _TOLERANCES = {
     "refusal": "There must be no result.",
-    "run_list": "Each run must be there once, at its frequency to 1 kHz or to single precision.",
+    "run_list": "Each run must be there once, with its dish and under no other table, at its "
+    "frequency to 1 kHz or to single precision.",
     "geometry": f"The score must be within {judging.SCORE_DB} dB of the best. Except in the "
     f"uplink, a satellite must then pass within {judging.PASSAGE_DB} dB of that entry (D3, E2).",
-    "timing": "The count is exact, and the step is right to single precision.",
+    "timing": "The count is exact, and the step is right to single precision. A coarse step is "
+    "at most N_coarse fine ones (D4.7).",
     "distribution": f"Levels may be out by {judging.LEVEL_DB} dB, and each percentage by "
     f"{judging.SPARE_SAMPLES} samples and {judging.SPARE_SHARE:.1%} of itself, or by more outside "
-    "the main lobe if the file declares coarse steps.",
+    f"the main lobe, up to {judging.COARSE_DB:g} dB, if the file declares coarse steps.",
     "decision": f"Either verdict passes if {judging.LEVEL_DB} dB would change it.",
 }
+_UNSTATED_EDITION = 3  # as for epfd examine
 _DERIVED = "Computed by conformance_cases.derivation, which shares no code with the engine."
 _SIMULATED = "The reference engine, at the program's own geometry and timing."
 # The readings that can alter each aspect.
@@ -108,7 +113,10 @@ def judge_results(
         raise InputError(
             f"{folder}: is not a folder. Name the one that holds a folder for each filing."
         )
-    written = {design.name: read_written(folder / design.name) for design in DESIGNS}
+    written = {
+        design.name: read_written(folder_of(folder, number, design.name))
+        for number, design in enumerate(DESIGNS, start=1)
+    }
     if not any(written.values()):
         raise InputError(
             f"{folder}: holds no result of the pack. Put those of each filing in a folder with its "
@@ -116,28 +124,43 @@ def judge_results(
         )
     filings = pack(seed_shown(folder, written) if selection.seed is None else selection.seed)
     stated = {run.stored.edition for one in written.values() for run in one.runs}
-    declared = EDITIONS if None in stated else [one for one in EDITIONS if one in stated]
-    editions = sorted({*selection.editions} or declared or EDITIONS)
+    declared = {one or _UNSTATED_EDITION for one in stated} & {*EDITIONS}
+    editions = sorted({*selection.editions} or declared or {_UNSTATED_EDITION})
     chosen = selection.cases(filings, editions)
     every_id = [case for filing in filings for case in _ids(filing, _aspects(filing))]
     known = read_known_failures(known_failures, every_id) if known_failures else {}
     examined = [bool(written[one.name].runs) for one, own in chosen.items() if own != ["refusal"]]
-    outcomes: list[Outcome] = []
+    outcomes: dict[str, Outcome] = {}
     explained: dict[tuple[str, str], list[str]] = defaultdict(list)
+
+    def judge(trial: _Trial, aspect: str) -> None:
+        (case,) = _ids(trial.filing, [aspect])
+        outcome = trial.outcome(aspect, case, all(examined) and bool(examined))
+        if outcome.status == "failed" and (reading := trial.explaining(aspect)):
+            explained[aspect, reading].append(case)
+            outcome = outcome.model_copy(update={"message": f"It is right under {reading}."})
+        outcomes[case] = outcome.model_copy(update={"known_failure": known.get(case)})
+
     with Threads() as workers:
+        trials = {
+            one: _Trial(one, written[one.name], editions, selection.readings, Runner(workers))
+            for one in chosen
+        }
+        # A program labels all its bins in one way, taken to be the one that fits most runs.
+        # So the distributions are judged last, though their simulations are made with the rest.
+        fitting: Counter[str] = Counter()
         for done, (filing, aspects) in enumerate(chosen.items(), start=1):
-            trial = _Trial(
-                filing, written[filing.name], editions, selection.readings, Runner(workers)
-            )
-            for aspect, case in zip(aspects, _ids(filing, aspects), strict=True):
-                outcome = trial.outcome(aspect, case, all(examined) and bool(examined))
-                if outcome.status == "failed" and (reading := trial.explaining(aspect)):
-                    explained[aspect, reading].append(case)
-                    said = f"It is right under {reading}."
-                    outcome = outcome.model_copy(update={"message": said})
-                outcomes.append(outcome.model_copy(update={"known_failure": known.get(case)}))
+            for aspect in aspects:
+                if aspect == "distribution":
+                    fitting.update(trials[filing].fitting_labels())
+                else:
+                    judge(trials[filing], aspect)
             if on_progress:
                 on_progress(done, len(chosen))
+        for filing, aspects in chosen.items():
+            if "distribution" in aspects:
+                trials[filing].label_by(max(LABELS_DB, key=lambda labels: fitting[labels]))
+                judge(trials[filing], "distribution")
     scope = Scope(
         complete=not selection.patterns
         and (not selection.aspects or {*selection.aspects} == {*ASPECTS}),
@@ -167,7 +190,7 @@ def judge_results(
         for (aspect, reading), cases in explained.items()
     ]
     return ConformanceRecord.of(
-        outcomes,
+        [outcomes[case] for case in every_id if case in outcomes],
         scope,
         candidate=program,
         suite_digest=pack_digest(filings),
@@ -197,6 +220,25 @@ class _Trial:
             lambda *other: Judge(filing, self.edition, {**readings, **dict(other)}, runner)
         )
 
+    def fitting_labels(self) -> Iterator[str]:
+        """For each run whose file does not say, every way of labelling under which it is right."""
+        if all(len(one.labels) == 1 for one in self.written.runs) or self._mix_up():
+            return
+        judge = self._judge()
+        for run, given in judging.paired(judge.runs, self.written.runs).items():
+            for labels in given.labels:
+                with contextlib.suppress(NotGiven):
+                    found = judge.distribution(run, given._replace(labels=(labels,)))
+                    if all(one.within for one in found):
+                        yield labels
+
+    def label_by(self, labels: str) -> None:
+        runs = tuple(
+            one._replace(labels=(labels,)) if labels in one.labels else one
+            for one in self.written.runs
+        )
+        self.written = dataclasses.replace(self.written, runs=runs)
+
     def outcome(self, aspect: str, case: str, others_examined: bool) -> Outcome:
         started = time.perf_counter()
         status, message, differences = self._judged(aspect, others_examined)
@@ -214,6 +256,7 @@ class _Trial:
             tolerance=_TOLERANCES[aspect] * failed,
             origin=(_SIMULATED if aspect in ("distribution", "decision") else _DERIVED) * failed,
             seconds=round(time.perf_counter() - started, 4),
+            files=tuple(printable(name) for name in self.written.files),
         )
 
     def _judged(self, aspect: str, others_examined: bool) -> tuple[Status, str, list[Difference]]:
@@ -232,13 +275,13 @@ class _Trial:
             if others_examined:
                 return (
                     "passed",
-                    "Taken as refused: it has no result, and each valid filing has.",
+                    "Inferred from absence: it has no result, and each valid filing judged has.",
                     [],
                 )
             return "unsupported", "There is neither a result nor a refused.txt.", []
+        if written.refused and aspect == "run_list":
+            return "failed", "", [judging.unlike("refusal", "a result", "a refusal")]
         if not written.runs:
-            if written.refused and aspect == "run_list":
-                return "failed", "", [judging.unlike("refusal", "a result", "a refusal")]
             return "unsupported", "There is no result.", []
         if mix_up := self._mix_up():
             return "error", mix_up, []
@@ -247,7 +290,9 @@ class _Trial:
         except NotGiven as lacking:
             return "unsupported", f"The file gives no {lacking}.", []
         if not all(one.within for one in differences):
-            return "failed", "", differences
+            labels = {name for one in written.runs for name in one.labels} - {"lower edges"}
+            said = f"The program's bins are taken to be labelled by their {' or '.join(labels)}."
+            return "failed", said * bool(labels and aspect == "distribution"), differences
         if missing:
             return "unsupported", f"There is no result for {missing[0]}.", differences
         return "passed", "", differences
@@ -274,6 +319,9 @@ class _Trial:
                 found += getattr(judge, aspect)(run, given)
             except NotGiven as error:
                 lacking = error
+        belied = [one.stored.overall for one in pairs.values() if not one.stored.overall_follows]
+        if aspect == "decision" and belied and len(pairs) == len(judge.runs):
+            found.append(judging.unlike("verdict (overall)", "that of the runs", str(belied[0])))
         if lacking and all(one.within for one in found):
             raise lacking
         return found, [run.key.label for run in judge.runs if run not in pairs]

@@ -50,6 +50,7 @@ class Outcome(_Part):
     known_failure: str | None = None
     stderr: str = ""
     seconds: float = 0.0
+    files: tuple[str, ...] = ()  # of the acceptance pack: those judged, within the results' folder
 
     @property
     def falls_short(self) -> bool:

@@ -13,10 +13,12 @@ from lxml import etree
 import epfd
 from conformance_cases.acceptance.examiner import Examiner
 from conformance_cases.acceptance.export import Files
+from conformance_cases.acceptance.judging import _beyond_coarse
 from conformance_cases.acceptance.pack import pack, pack_digest, seed_of
 from conformance_cases.acceptance.power import BEYOND, Bench
 from conformance_cases.derivation import Derivation
 from conformance_cases.faults import FAULTS
+from conformance_cases.suite.sns import table_csv
 from reference_engine.basics.errors import InputError, OutputError
 from reference_engine.running.execution import Runner, Threads
 from reports.part_e import conformance
@@ -156,6 +158,9 @@ def louder(db):
         (lambda run: {"steps": run["steps"] + 1}, {"timing": "failed"}),
         (louder(0.1), {"distribution": "failed"}),
         (lambda run: {"cdf": run["cdf"][-3:]}, {"distribution": "failed"}),
+        (lambda run: {"max_epfd_db": run["max_epfd_db"] - 0.3}, {"distribution": "failed"}),
+        (lambda run: {"table": "22-1A"}, {"run_list": "failed"}),
+        (lambda run: {"coarse_ratio": 2000}, {"timing": "failed"}),
         (lambda run: {"cdf": []}, {"distribution": "failed"}),
         (
             lambda run: {"verdict": "fail" if run["verdict"] == "pass" else "pass"},
@@ -249,6 +254,82 @@ def test_a_refusal_needs_a_note_or_a_result_for_every_other_filing(results, tmp_
     (tmp_path / REFUSED / "refused.txt").write_text("bad orbit", encoding="utf-8")
     assert judged(tmp_path, REFUSED).passed
     assert short(judged(tmp_path, REFUSED, results[UP])) == {"refusal": "failed"}
+
+
+def as_csv(folder, name, runs, by_db=0.0, **change):
+    """A program's own table, which says neither its edition nor how it labels its bins."""
+    names = ("direction", "frequency_mhz", "bandwidth_khz", "dish_m", "step_s", "steps", "verdict")
+    rows = [
+        {"level_db": round(level + run.get("by_db", by_db), 2), "percent_exceeded": share}
+        | {key: run[key] for key in names}
+        | run["geometry"]
+        | change
+        for run in runs
+        for level, share in run["cdf"]
+    ]
+    (folder / name).mkdir(exist_ok=True)
+    (folder / name / "theirs.csv").write_bytes(table_csv(rows))
+
+
+def test_an_overall_verdict_must_follow_from_the_runs(results, tmp_path):
+    other = "pass" if results[UP]["verdict"] == "fail" else "fail"
+    record = judged(tmp_path, UP, results[UP] | {"verdict": other}, only=["decision"])
+    assert short(record) == {"decision": "failed"}
+
+
+def test_a_list_of_runs_needs_its_dishes(results, tmp_path):
+    as_csv(tmp_path, DOWN, results[DOWN]["runs"], dish_m=None)
+    record = judged(tmp_path, DOWN, only=["run_list"], seed=SEED)
+    assert short(record) == {"run_list": "unsupported"}
+
+
+def test_coarse_steps_cannot_move_a_plateau():
+    right = [(level / 10, 3 - level / 1000) for level in range(100)] + [(10.0, 0)]
+    near, far = ([(level, max(0, p - by)) for level, p in right] for by in (0.005, 0.05))
+    assert _beyond_coarse(near, right, right, lambda _: 0) is None  # 0.5 dB
+    assert _beyond_coarse(far, right, right, lambda _: 0)  # 5 dB
+
+
+def test_bins_are_labelled_in_one_way_throughout(results, tmp_path):
+    def failed(*names):
+        record = judged(tmp_path, UP, cases=names, only=["distribution"], seed=SEED)
+        return [one.id.split(".")[1] for one in record.cases if one.status != "passed"]
+
+    first, *rest = results[DOWN]["runs"]
+    as_csv(tmp_path, UP, results[UP]["runs"], 0.1)
+    as_csv(tmp_path, DOWN, [first, *rest], 0.05)
+    assert (failed(UP), failed(UP, DOWN)) == ([], [UP])
+    as_csv(tmp_path, DOWN, [first | {"by_db": 0.1}, *rest])
+    assert failed(DOWN) == [DOWN]
+
+
+def test_several_forms_must_be_of_one_examination(results, tmp_path):
+    (run,) = results[UP]["runs"]
+    as_csv(tmp_path, UP, [run])
+    (tmp_path / UP / "progress.csv").write_text("step,note\n1,begun\n", encoding="utf-8")
+    record = judged(tmp_path, UP, only=["timing"], seed=SEED)
+    assert (record.passed, record.scope.editions) == (True, (3,))
+    assert record.cases[0].files == (f"{UP}/theirs.csv",)
+    judged(tmp_path, UP, results[UP], only=["timing"])
+    epfd.report(tmp_path / UP / "results.json", csv=tmp_path / UP / "sheets")
+    record = judged(tmp_path, UP, only=["timing"])
+    assert record.passed and f"From {UP}/results.json" in conformance.html(record)
+    for runs, by_db in (([run], 0.4), ([run | {"cdf": run["cdf"][-1:]}], 0)):
+        as_csv(tmp_path, UP, runs, by_db)
+        assert short(judged(tmp_path, UP, only=["timing"])) == {"timing": "error"}
+
+
+def test_results_may_go_by_notice_number(results, tmp_path):
+    as_csv(tmp_path, str(FILINGS[UP].notice_id), results[UP]["runs"])
+    assert judged(tmp_path, UP, only=["timing"], seed=SEED).passed
+
+
+def test_an_empty_result_is_a_refusal_unless_it_claims_a_pass(tmp_path):
+    (tmp_path / REFUSED).mkdir()
+    for name, text in (("refused.txt", "no"), ("out.csv", "epfd,percent\n"), ("cdf.csv", "")):
+        (tmp_path / REFUSED / name).write_text(text, encoding="utf-8")
+    assert judged(tmp_path, REFUSED, {"runs": []}).passed
+    assert not judged(tmp_path, REFUSED, {"verdict": "pass", "runs": []}).passed
 
 
 def test_a_result_of_another_edition_is_not_judged(results, tmp_path):
