@@ -22,14 +22,67 @@ _SHARE, _LEAST_BUDGET_S = 0.15, 3.0  # of the examination's runs, for the rivals
 _SHORTEST_RUN_S = 0.1
 _WORTH_REFINING_DB, _MOST_REFINED = 2.0, 3
 _WORTH_A_RUN_DB = 0.2
-_LIKELY_FAILURE_DB = -0.3
+_MOST_SETTLED = 16
 _ENOUGH_STEPS = 100  # above a level, for a shortened run to show that its percentage is exceeded
 
 
 class _Rival(NamedTuple):
-    estimate_db: float
     where: Geometry
-    orders: list[Order]  # that share a simulation
+    estimates_db: dict[Order, float]  # of the orders that share a simulation
+
+    @property
+    def least_db(self) -> float:
+        return min(self.estimates_db.values())
+
+
+class _Contest:
+    """The passes of one simulation, and the rivals that have been run against them."""
+
+    def __init__(self, curves: dict[int, Order], search: Search) -> None:
+        self._curves, self._search = curves, search
+        self._places = dict.fromkeys(p for k in curves for p in search.below(k, _WORTH_A_RUN_DB))
+        self._tried: set[Geometry] = set()
+        self._cleared: set[Geometry] = set()  # by a whole run
+        self._exceeded: dict[Order, RunWarning] = {}
+
+    def _rivals(self) -> list[_Rival]:
+        """Those that threaten a pass which still stands. The ones estimated to fail come first, and
+        among them the refined, which owe less to luck."""
+        found = self._search.found
+        standing = [k for k, order in self._curves.items() if order not in self._exceeded]
+        rivals = (
+            _Rival(p, {order: float(found[p].margins_db[k]) for k, order in self._curves.items()})
+            for p in self._places
+            if p not in self._cleared and (found[p].margins_db[standing] < _WORTH_A_RUN_DB).any()
+        )
+        return sorted(rivals, key=lambda r: (r.least_db >= 0, -found[r.where].effort, r.least_db))
+
+    def next_rival(self) -> _Rival | None:
+        if (
+            len(self._tried) == 1
+        ):  # The rough estimates misled, and better ones cost less than runs.
+            self._search.settle(one.where for one in self._rivals()[:_MOST_SETTLED])
+        rival = next((one for one in self._rivals() if one.where not in self._tried), None)
+        if rival:
+            self._tried.add(rival.where)
+        return rival
+
+    def note(self, rival: _Rival, outcomes: Sequence[Outcome]) -> None:
+        for order, outcome in zip(rival.estimates_db, outcomes, strict=True):
+            whole = outcome.simulation.timing == order.timing
+            if whole:
+                self._cleared.add(rival.where)
+            if margin_db(outcome) < 0 and (whole or _fails_surely(outcome)):
+                self._exceeded.setdefault(order, _exceeded(order, outcome))
+
+    def warnings(self) -> dict[Order, RunWarning]:
+        suspected = {
+            order: _suspected(order, rival.where, estimate_db)
+            for rival in reversed(self._rivals())  # so that the first is the one named
+            for order, estimate_db in rival.estimates_db.items()
+            if estimate_db < 0
+        }
+        return suspected | self._exceeded
 
 
 def challenged(
@@ -42,40 +95,41 @@ def challenged(
     ]
     method = dataclasses.replace(method, path="fast")
     quiet = dataclasses.replace(runner, on_progress=lambda _: None)
-    rivals = sorted(_rivals(passes, method, runner, timing_given), key=lambda one: one.estimate_db)
+    contests = list(_contests(passes, method, runner, timing_given))
     examination_s = sum(map(cost.run_s, {one.simulation for one in outcomes}))
-    left_s, warnings = max(_SHARE * examination_s, _LEAST_BUDGET_S), {}
-    for number, rival in enumerate(rivals, start=1):
-        runner.on_progress(Progress(STAGE, 0.5 + 0.5 * number / len(rivals), None))
-        whole_s = cost.run_s(simulation_at(rival.orders[0], rival.where, method))
-        spent_s = min(whole_s, left_s if number == len(rivals) else 0.6 * left_s)
-        found: Sequence[Outcome | None] = [None] * len(rival.orders)
-        if spent_s >= min(whole_s, _SHORTEST_RUN_S):
+    left_s = budget_s = max(_SHARE * examination_s, _LEAST_BUDGET_S)
+    # Every pass meets its first rival before any meets its second.
+    while bouts := [(rival, one) for one in contests if (rival := one.next_rival())]:
+        bouts.sort(key=lambda bout: bout[0].least_db)
+        for number, (rival, contest) in enumerate(bouts, start=1):
+            whole_s = cost.run_s(simulation_at(next(iter(rival.estimates_db)), rival.where, method))
+            spent_s = min(whole_s, left_s if number == len(bouts) else 0.6 * left_s)
+            if spent_s < min(whole_s, _SHORTEST_RUN_S):
+                continue
+            runner.on_progress(Progress(STAGE, 1 - 0.5 * left_s / budget_s, None))
             left_s -= spent_s
-            wanted = [(_shortened(order, spent_s / whole_s), rival.where) for order in rival.orders]
-            found = run_at(wanted, method, quiet, STAGE)
-        for order, outcome in zip(rival.orders, found, strict=True):
-            warnings[order] = tuple(_warnings(rival, order, outcome))
+            wanted = [(_shortened(o, spent_s / whole_s), rival.where) for o in rival.estimates_db]
+            contest.note(rival, run_at(wanted, method, quiet, STAGE))
+    if contests:
+        runner.on_progress(Progress(STAGE, 1.0, None))
+    warnings = {order: (one,) for own in contests for order, one in own.warnings().items()}
     return [warnings.get(order, ()) for order in orders]
 
 
-def _rivals(
+def _contests(
     passes: Sequence[Order], method: Method, runner: Runner, timing_given: bool
-) -> Iterator[_Rival]:
+) -> Iterator[_Contest]:
     quiet = dataclasses.replace(runner, on_progress=lambda _: None)
     every = families(passes, method, timing_given=timing_given)
     for number, (family, own) in enumerate(every):
         runner.on_progress(Progress(STAGE, 0.5 * number / len(every), None))
         search = Search(family, Scope(), quick_depth(family), quiet, "")
         search.lay_grid()
-        victims = {next(iter(curves)): list(curves.values()) for curves in victims_of(own)}
-        least_db = {curve: search.worst(curve)[0] for curve in victims}
-        close = [curve for curve in victims if least_db[curve] < _WORTH_REFINING_DB]
-        search.refine(sorted(close, key=least_db.__getitem__)[:_MOST_REFINED])
-        for curve in close:
-            estimate_db, where = search.worst(curve, search.depth.efforts[1])
-            if where and estimate_db < _WORTH_A_RUN_DB:
-                yield _Rival(estimate_db, where, victims[curve])
+        victims = victims_of(own)
+        tightest = sorted((min(one, key=search.worst_db) for one in victims), key=search.worst_db)
+        close = [curve for curve in tightest if search.worst_db(curve) < _WORTH_REFINING_DB]
+        search.refine(close[:_MOST_REFINED])
+        yield from (_Contest(curves, search) for curves in victims)
 
 
 def _shortened(order: Order, share: float) -> Order:
@@ -86,31 +140,39 @@ def _shortened(order: Order, share: float) -> Order:
     return Order(order.run, Timing(step_s, max(1, math.floor(order.timing.run_s / step_s))))
 
 
-def _warnings(rival: _Rival, order: Order, outcome: Outcome | None) -> Iterator[RunWarning]:
-    where = rival.where
-    place = (
+def _place(order: Order, where: Geometry) -> str:
+    return (
         f"{'a station' if order.run.band.direction == 'down' else 'a boresight'} at latitude "
         f"{where.lat_deg:.1f}°, longitude {where.lon_deg:.1f}°, with the GSO satellite at "
         f"{where.gso_lon_deg:.1f}°"
     )
-    options = f"--geometry={where.lat_deg:.10g},{where.lon_deg:.10g},{where.gso_lon_deg:.10g}"
-    whole = outcome is not None and outcome.simulation.timing == order.timing
-    if outcome and margin_db(outcome) < 0 and (whole or _fails_surely(outcome)):
-        timing = outcome.simulation.timing
-        options += "" if whole else f" --step {timing.step_s:.10g} --steps {timing.steps}"
-        which = "the" if whole else "a shortened"
-        yield RunWarning(
-            code="exceeded-elsewhere",
-            message=f"The limit is exceeded at another geometry: {which} "
-            f"run has a margin of {margin_db(outcome):+.1f} dB for {place} ({options}). Article 22 "
-            "binds there too. epfd survey looks everywhere.",
-        )
-    elif not whole and rival.estimate_db < _LIKELY_FAILURE_DB:
-        yield RunWarning(
-            code="suspect-elsewhere",
-            message=f"The margin is estimated at {rival.estimate_db:+.1f} dB for {place}, but a "
-            f"whole run there was too long to make. Make it with {options}, or run epfd survey.",
-        )
+
+
+def _option(where: Geometry) -> str:
+    return f"--geometry={where.lat_deg:.10g},{where.lon_deg:.10g},{where.gso_lon_deg:.10g}"
+
+
+def _exceeded(order: Order, outcome: Outcome) -> RunWarning:
+    where, timing = outcome.simulation.geometry, outcome.simulation.timing
+    which, options = "the", _option(where)
+    if timing != order.timing:
+        which = "a shortened"
+        options += f" --step {timing.step_s:.10g} --steps {timing.steps}"
+    return RunWarning(
+        code="exceeded-elsewhere",
+        message=f"The limit is exceeded at another geometry: {which} run has a margin of "
+        f"{margin_db(outcome):+.1f} dB for {_place(order, where)} ({options}). Article 22 "
+        "binds there too. epfd survey looks everywhere.",
+    )
+
+
+def _suspected(order: Order, where: Geometry, estimate_db: float) -> RunWarning:
+    return RunWarning(
+        code="suspect-elsewhere",
+        message=f"The margin is estimated at {math.floor(10 * estimate_db) / 10:+.1f} dB for "
+        f"{_place(order, where)}, but the challenge had no time for a whole run there. Make it "
+        f"with {_option(where)}, or run epfd survey.",
+    )
 
 
 def _fails_surely(outcome: Outcome) -> bool:

@@ -10,6 +10,8 @@ ACCURACY_DB = 0.2  # to which a survey's worst margin is held, against brute for
 
 SILENT_DB = 1e9  # stands for the estimate of a place where nothing seems to transmit
 
+FAR_ABOVE_DB = 3.0  # several times the error of an estimate that has the right tracks and rules
+
 _COULD_BE_WORSE_DB = 0.3
 _MOST_RUNS = 96
 _RUNS_FOR_A_DOUBT = 3  # beyond the budget, while a pass is in doubt
@@ -36,6 +38,17 @@ class Shortlist:
         # A run's margin was rounded down, by 0.05 dB on average.
         errors_db = [abs(gap_db - 0.05) for gap_db in gaps_db if abs(gap_db) < SILENT_DB / 2]
         return 0 <= self.worst_db < max([ACCURACY_DB, *errors_db])
+
+    @property
+    def is_astray(self) -> bool:
+        """Whether it passes, but a run found far less power than one of the best estimates did.
+
+        Then the estimates do not describe the runs, and that power may be at some other place.
+        """
+        best = list(self.estimates_db.items())[: self.trusted]
+        return self.worst_db >= 0 and any(
+            db < SILENT_DB and self.found_db.get(one, db) > db + FAR_ABOVE_DB for one, db in best
+        )
 
     def _shortfall_db(self) -> float:
         """The most by which a run has come out below its estimate. Negative if all were above."""

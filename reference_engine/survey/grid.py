@@ -19,7 +19,7 @@ from reference_engine.running.execution import Runner
 from reference_engine.running.jobs import Job
 from reference_engine.survey.estimating.family import Family, table_levels_db
 from reference_engine.survey.jobs import finished
-from reference_engine.survey.scope import WHOLE_TURN, Scope, Spans, common, nodes_in
+from reference_engine.survey.scope import DECIMALS, WHOLE_TURN, Scope, Spans, common, nodes_in
 
 _LATITUDE_LIMIT_DEG = (57.5, 63.75)  # where Nos. 22.5C.4 and 22.5C.8 bend
 _STANDS_OUT_DB = 0.3
@@ -152,24 +152,31 @@ class GridJob(Job[Floats]):
             )
 
     def _spots(self) -> list[tuple[float, float]]:
-        """In each cell of the grid, the point of the fine grid that stands out from the corners."""
+        """In each cell of the grid, the point of the fine grid that stands out from the corners.
+
+        A site, a small area or an edge may lie between the fine rows. Each has a row of its own.
+        """
+        spacing, fine_deg = self.spacing, self.spacing.in_line_deg
+        lats, high = self._fine_axis(spacing.lat_deg)
+        between = set(self.scope.usable_latitudes_deg(fine_deg)) - set(lats.round(DECIMALS))
+        regular = self._standing_out(lats, high)
+        others = [spot for lat in between for spot in self._standing_out(np.array([lat]), 1)]
+        best = (spot for own in (regular, others) for spot in sorted(own)[: spacing.most_spots])
+        return sorted({(lat_deg, offset_deg) for _, lat_deg, offset_deg in best})
+
+    def _fine_axis(self, step_deg: float) -> tuple[Floats, int]:
+        """Whole cells of this step that cover the visible Earth, and the fine steps in one."""
+        fine_deg = self.spacing.in_line_deg
+        size = max(1, round(step_deg / fine_deg))
+        reach = size * math.ceil(82 / fine_deg / size)
+        return fine_deg * np.arange(-reach, reach + 1, dtype=float), size
+
+    def _standing_out(self, lats: Floats, high: int) -> list[tuple[float, float, float]]:
+        """The negated score, latitude and offset of each spot, in cells of so many rows."""
         from reference_engine.survey.estimating.estimator import downlink_of
 
-        estimator, spacing, fine_deg = (
-            downlink_of(self.family),
-            self.spacing,
-            self.spacing.in_line_deg,
-        )
-        high, wide = (
-            max(1, round(step / fine_deg)) for step in (spacing.lat_deg, spacing.offset_deg)
-        )
-        lats, offsets = (
-            fine_deg
-            * np.arange(
-                -size * math.ceil(82 / fine_deg / size), size * math.ceil(82 / fine_deg / size) + 1
-            )
-            for size in (high, wide)
-        )
+        estimator, fine_deg = downlink_of(self.family), self.spacing.in_line_deg
+        offsets, wide = self._fine_axis(self.spacing.offset_deg)
         scores_db = np.full((len(lats), len(offsets)), -np.inf)
         for row, lat_deg in enumerate(lats.tolist()):
             inside = np.full(len(offsets), False)
@@ -178,13 +185,13 @@ class GridJob(Job[Floats]):
             if inside.any():
                 scores_db[row, inside] = estimator.in_line_db(lat_deg, offsets[inside])
         spots = []
-        for top in range(0, len(lats) - 1, high):
+        for top in range(0, max(len(lats) - 1, 1), high):
             for left in range(0, len(offsets) - 1, wide):
                 cell = scores_db[top : top + high + 1, left : left + wide + 1]
                 if (best_db := cell.max()) > cell[::high, ::wide].max() + _STANDS_OUT_DB:
                     row, column = divmod(int(cell.argmax()), wide + 1)
                     spots.append((-best_db, float(lats[top + row]), float(offsets[left + column])))
-        return sorted({(lat, offset) for _, lat, offset in sorted(spots)[: spacing.most_spots]})
+        return spots
 
 
 def _spread(spans: Spans, step_deg: float) -> list[float]:

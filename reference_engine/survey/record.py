@@ -9,11 +9,17 @@ from reference_engine.filed.model import DownlinkBand, Geometry, UplinkBand
 from reference_engine.recording import ledger, record, remarks
 from reference_engine.recording.record import Origin
 from reference_engine.running.stages import Method, Outcome
+from reference_engine.survey.confirming import FAR_ABOVE_DB
 from reference_engine.survey.grid import filed_latitudes_deg
 from reference_engine.survey.scope import WHOLE_TURN, Scope
 from reference_engine.survey.stages import Standard, Surveyed, margin_db
 from schemas import survey
 from schemas.results import LedgerEntry, Verdict
+
+ASTRAY = (
+    f"For {{}}, a run's margin was more than {FAR_ABOVE_DB:g} dB above its estimate, so the "
+    "estimates may have led away from the worst place."
+)
 
 
 def finite(margin_db: float) -> float | None:
@@ -123,6 +129,11 @@ def _doubts(results: Sequence[Surveyed]) -> Iterator[LedgerEntry]:
         "Estimates of a failure",
         [number for number, one in numbered if one.shortlist.doubts()],
         "For {}, every run passed, but some geometries that were not run are estimated to fail.",
+    )
+    yield from in_doubt(
+        "Estimates that the runs belie",
+        [number for number, one in numbered if one.shortlist.is_astray],
+        ASTRAY,
     )
     yield from in_doubt(
         "A narrow pass",

@@ -19,6 +19,7 @@ from reference_engine.survey.scope import Scope, offset_deg, wrapped_deg
 SPACING_DEG = 2.0
 _CROWDED = 60  # satellites in view
 _BESIDE_EDGE_DEG = 0.001
+_MOST_BELOW = 40
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,8 @@ def full_depth(family: Family, spacing_deg: float = SPACING_DEG) -> Depth:
 def quick_depth(family: Family) -> Depth:
     wide = not isinstance(family.band, DownlinkBand)
     spacing = Spacing(20.0 if wide else 9.0, 45.0 if wide else 30.0, None, 0.75, 10, 16)
-    return Depth(spacing, (1, 3, 3), 4, 1, 3, 0)
+    final = 6 if cost.in_view(family.satellites) > _CROWDED else 48
+    return Depth(spacing, (1, 3, final), 4, 1, 3, 0)
 
 
 class Estimate(NamedTuple):
@@ -109,6 +111,10 @@ class Search:
             best = (self._apart(curve, climbing, depth.finalists, 0.2) for curve in curves)
             self._estimate([one for own in best for one in own], final, doing)
 
+    def settle(self, places: Iterable[Geometry]) -> None:
+        """Estimate these again, with the greatest effort."""
+        self._estimate(places, self.depth.efforts[-1], "Refining")
+
     def ranked(self, curve: int, least_effort: int = 0) -> list[Geometry]:
         """Worst first, without those where nothing transmits."""
         margins_db = {
@@ -118,13 +124,19 @@ class Search:
         }
         return sorted(margins_db, key=margins_db.__getitem__)
 
-    def worst(self, curve: int, least_effort: int = 0) -> tuple[float, Geometry | None]:
-        ranked = self.ranked(curve, least_effort) or self.ranked(curve)
-        return (
-            (float(self.found[ranked[0]].margins_db[curve]), ranked[0])
-            if ranked
-            else (math.inf, None)
+    def worst_db(self, curve: int) -> float:
+        margins_db = (float(one.margins_db[curve]) for one in self.found.values())
+        return min(margins_db, default=math.inf)
+
+    def below(self, curve: int, margin_db: float) -> list[Geometry]:
+        """Places that lie apart, and are estimated under this margin. The refined ones and those of
+        the grid are both taken, since the refinement may have served other curves."""
+        places = (
+            where
+            for effort in (self.depth.efforts[1], 0)
+            for where in self._apart(curve, effort, _MOST_BELOW, 1.2)
         )
+        return [p for p in dict.fromkeys(places) if self.found[p].margins_db[curve] < margin_db]
 
     def _apart(self, curve: int, least_effort: int, count: int, steps: float) -> list[Geometry]:
         """The worst places, each more than so many steps of the grid from any worse one."""

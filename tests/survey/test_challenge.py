@@ -2,10 +2,13 @@
 
 import re
 
+import numpy as np
 import pytest
 
 import epfd
+from reference_engine.filed.model import Geometry
 from reference_engine.survey import challenge
+from reference_engine.survey.search import Estimate, Search
 from tests.survey.filings import ONE_CURVE
 
 
@@ -46,3 +49,24 @@ def test_a_rival_that_is_too_long_is_shortened_or_else_left_as_a_suspicion(strip
     assert "a shortened run" in warning.message and stated_db == found_db
     monkeypatch.setattr(challenge, "_LEAST_BUDGET_S", 0.0)
     assert [one.code for one in warnings(stripe)] == ["suspect-elsewhere"]
+
+
+def test_a_rival_that_passes_is_not_the_last(stripe, monkeypatch):
+    """The quick survey is made to rank a harmless place first."""
+    harmless, refine = Geometry(-50, 0, 10), Search.refine
+
+    def misled(search, curves):
+        refine(search, curves)
+        search.found[harmless] = Estimate(search.depth.efforts[1], np.array([-99.0]))
+
+    monkeypatch.setattr(Search, "refine", misled)
+    (warning,) = warnings(stripe)
+    assert warning.code == "exceeded-elsewhere" and "latitude -50.0°" not in warning.message
+
+
+def test_a_curve_that_was_not_refined_keeps_its_own_failing_cell(stripe, monkeypatch):
+    def for_another_curve(search, _):
+        search.found[Geometry(-50, 0, 10)] = Estimate(search.depth.efforts[1], np.array([9.0]))
+
+    monkeypatch.setattr(Search, "refine", for_another_curve)
+    assert [one.code for one in warnings(stripe)] == ["exceeded-elsewhere"]

@@ -21,7 +21,8 @@ from reference_engine.running.stages import Method, Order
 from reference_engine.survey import stages
 from reference_engine.survey.confirming import Shortlist
 from reference_engine.survey.estimating.family import family_of
-from reference_engine.survey.scope import Scope
+from reference_engine.survey.grid import GridJob
+from reference_engine.survey.scope import Area, Scope
 from reference_engine.survey.search import Search, full_depth, quick_depth
 from schemas import json_schema
 from tests.engine import systems
@@ -149,7 +150,7 @@ def test_a_hot_degree_of_the_mask_is_found_without_the_help_of_d3(axis):
     with Threads(1) as workers:
         search = Search(family, Scope(), quick_depth(family), Runner(workers), "")
         search.lay_grid()
-    assert search.worst(0)[0] == pytest.approx(-10, abs=0.3)
+    assert search.worst_db(0) == pytest.approx(-10, abs=0.3)
 
 
 @pytest.mark.parametrize(
@@ -215,6 +216,31 @@ def test_a_pass_by_less_than_the_error_of_the_estimates_is_narrow():
     place = Geometry(0, 0, 0)
     for estimate_db, found_db, narrow in ((0.15, 0.1, True), (0.55, 0.5, False), (1.3, 0.5, True)):
         assert Shortlist({place: estimate_db}, 1, 1, {place: found_db}).is_narrow == narrow
+
+
+def test_a_run_far_above_its_estimate_puts_a_pass_in_doubt():
+    first, second = Geometry(0, 0, 0), Geometry(9, 0, 0)
+    for found_db, astray in ((9.0, False), (20.0, True), (float("inf"), True)):
+        shortlist = Shortlist({first: 8.0, second: 8.5}, 2, 2, {first: found_db, second: 8.4})
+        assert shortlist.is_astray == astray
+    assert not Shortlist({first: -8.0}, 1, 1, {first: -1.0}).is_astray
+
+
+def test_a_site_between_the_fine_rows_is_scanned_for_a_satellite_in_its_beam():
+    ridge = {19.2: -200, 19.7: -154, 20.7: -154, 21.2: -200}
+    mask = PfdMask.of({0: {0: ridge}}, low_mhz=18400)
+    band = DownlinkBand(18400, 18600, "", systems.parameters(5, 10), (mask,) * 6)
+    filing = Filing(1, "", systems.walker(Orbit(1200, 1200, 70), 2, 3), (band,))
+    run = plan_runs(filing, article_22())[-2]
+    family = family_of([Order(run, run.timing(Readings()))], Method(), timing_given=False)
+    spacing = full_depth(family).spacing
+    on_a_row, between = (
+        GridJob("fast", family, Scope(Area((), ((7.0, lat_deg),))), spacing)._spots()
+        for lat_deg in (12.0, 12.1)
+    )
+    hot = [offset for _, offset in on_a_row if 20 < abs(offset) < 40]
+    assert hot and {lat_deg for lat_deg, _ in between} == {12.1}
+    assert min(abs(offset - hot[0]) for _, offset in between) < 1.5
 
 
 def test_the_command_gives_its_verdict_as_its_status(tmp_path, monkeypatch):

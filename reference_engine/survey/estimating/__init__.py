@@ -5,6 +5,7 @@ beam, which are found from the tracks and weighted by how often a satellite is t
 instant the whole fleet is placed, and its entries are selected and added as in D5.
 
 - ``family``     the runs that one estimate serves
+- ``spread``     whether a run favours some longitudes
 - ``kernels``    everything that is compiled
 - ``tracks``     the passes of a run, and where they cross a beam
 - ``instants``   which instants to take, and what each weighs
@@ -12,5 +13,5 @@ instant the whole fleet is placed, and its entries are selected and added as in 
 - ``estimator``  the three directions
 - ``margins``    a weighted sample against a limit
 
-Only ``family`` and ``margins`` can be imported without loading Numba.
+Only ``family``, ``spread`` and ``margins`` can be imported without loading Numba.
 """

@@ -13,6 +13,7 @@ from reference_engine.filed.masks import Mask, PfdMask, PointingMask
 from reference_engine.filed.model import AnyBand, Satellite, UplinkBand
 from reference_engine.physics.antennas import Pattern
 from reference_engine.running.stages import Method, Order
+from reference_engine.survey.estimating.spread import favours_longitudes
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,7 @@ class Family:
     patterns: tuple[Pattern, ...]  # distinct
     curves: tuple[tuple[int, Limit], ...]  # the number of a pattern, and a limit that protects it
     method: Method
+    longest: int = 0  # the number of the pattern whose run has that timing
 
     @property
     def sites_deg(self) -> tuple[tuple[float, float], ...]:
@@ -33,8 +35,13 @@ class Family:
 
     @functools.cached_property
     def fixed_tracks(self) -> bool:
-        """Whether the tracks favour some longitudes. D4.6.2 spreads those that drift over all."""
-        return self.timing_given or _repeats(self.satellites)
+        """Whether the tracks favour some longitudes, by station keeping or by their period."""
+        beam_deg = self.patterns[self.longest].beamwidth_deg
+        return (
+            self.timing_given
+            or _repeats(self.satellites)
+            or favours_longitudes(self.satellites, self.band, self.timing, beam_deg)
+        )
 
     @property
     def by_longitude(self) -> bool:
@@ -57,6 +64,16 @@ def _repeats(satellites: Iterable[Satellite]) -> bool:
     return any(satellite.orbit.repeat_s is not None for satellite in satellites)
 
 
+def own_tracks(order: Order, *, timing_given: bool) -> Timing | None:
+    """Its timing, if that decides which longitudes its tracks favour: D4.6.2 gives each run its
+    own precession. Runs can share an estimate only if this is the same for them."""
+    run, satellites = order.run, order.run.filing.satellites
+    if timing_given or all(one.orbit.repeat_s is not None for one in satellites):
+        return None
+    uneven = favours_longitudes(satellites, run.band, order.timing, run.pattern.beamwidth_deg)
+    return order.timing if uneven else None
+
+
 def families(
     orders: Iterable[Order], method: Method, *, timing_given: bool
 ) -> list[tuple[Family, list[Order]]]:
@@ -68,18 +85,21 @@ def families(
         # repeating tracks drifts through the same range of longitudes more slowly.
         beam = run.pattern if isinstance(run.band, UplinkBand) else None
         duration = f"{order.timing.run_s:.2g}" if _repeats(run.filing.satellites) else None
-        groups.setdefault((id(run.filing), id(run.band), beam, duration), []).append(order)
+        tracks = own_tracks(order, timing_given=timing_given)
+        groups.setdefault((id(run.filing), id(run.band), beam, duration, tracks), []).append(order)
     return [(family_of(own, method, timing_given=timing_given), own) for own in groups.values()]
 
 
 def family_of(orders: list[Order], method: Method, *, timing_given: bool) -> Family:
     patterns = tuple(dict.fromkeys(order.run.pattern for order in orders))
+    longest = max(orders, key=lambda order: order.timing.run_s)
     return Family(
         orders[0].run.filing.satellites,
         orders[0].run.band,
-        max((order.timing for order in orders), key=lambda timing: timing.run_s),
+        longest.timing,
         timing_given,
         patterns,
         tuple((patterns.index(order.run.pattern), order.run.limit) for order in orders),
         method,
+        patterns.index(longest.run.pattern),
     )
