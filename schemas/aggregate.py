@@ -15,7 +15,7 @@ class System(Frozen):
     name: str
     notice_id: int
     alone_mhz: tuple[Range, ...]
-    """Where it has a limit of Resolution 76 but no other system transmits, so nothing is summed."""
+    """Where it has a limit of Resolution 76 but no other system transmits."""
 
 
 class SumPoint(Frozen):

@@ -91,6 +91,7 @@ def aggregate(
             )
         reasons = dataclasses.replace(study, geometry=None).caveats()
         reasons += ["One geometry was given, in place of the grid."] * bool(study.geometry)
+        reasons += _unseen(grid.unseen)
         reasons += options.waiver_caveats(origin.waivers)
         record = aggregate_record(
             members,
@@ -155,6 +156,15 @@ def _selected(sums: list[Sum], selection: Selection) -> list[Sum]:
         listed = "; ".join(f"{band}, for {', '.join(own)} m" for band, own in offered.items())
         raise InputError(f"no sum fits that selection. All are downlinks, and there are: {listed}.")
     return kept
+
+
+def _unseen(middles_deg: Sequence[tuple[float, float]]) -> Iterator[str]:
+    for lat_deg, lon_deg in middles_deg:
+        yield (
+            f"The part of the area at latitude {lat_deg:g}°, longitude {lon_deg:g}° was not "
+            f"examined: the grid needs the GSO arc at {planning.MIN_ELEVATION_DEG:g}° of elevation "
+            "or more. Where the arc is in view at all, use --geometry."
+        )
 
 
 def _notes(names: Sequence[str], reads: Sequence[Validation], added: int) -> Iterator[str]:

@@ -86,6 +86,15 @@ class Judged:
         return (int(bin_of(point.level_db)) - (point.percent == 100) - round(10 * margin_db)) / 10
 
 
+def peaks_fail(total: Total, limit: Limit, lat_deg: float, readings: Readings) -> bool:
+    """Whether the 100% limit would be exceeded if every system were at its own peak at once."""
+    peaks = [10 ** ((own.bins[-1] + 0.5) / 100) for own in total.own if len(own.bins)]
+    never = [point for point in limit.points_at(lat_deg) if point.percent == 100]
+    if not (peaks and never):
+        return False
+    return not decide(Histogram.of(to_db(np.array([sum(peaks)]))), never, readings).passed
+
+
 def judge(total: Total, limit: Limit, lat_deg: float, readings: Readings) -> Judged:
     """A point that is too rare for the runs fails if its level is exceeded even as often as they
     can show. Otherwise nothing is known of it."""

@@ -28,10 +28,11 @@ class System(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sum:
-    """One limit against the systems that share some frequencies, each in one of its ways.
+    """One limit against the systems that use some frequencies, each in one of its ways.
 
     A system's configurations and overlapping bands are alternatives. They are never added to each
-    other, and every choice of one from each system is a sum of its own.
+    other, and every choice of one from each system is a sum of its own. The limit also binds where
+    only one system transmits, so a sum may have one term.
     """
 
     systems: tuple[int, ...]
@@ -60,8 +61,7 @@ def plan_sums(systems: Sequence[System], edition: Edition) -> Plan:
         for span, present in _stretches(by_system):
             if len(present) == 1:
                 alone[next(iter(present))].append(span)
-                continue
-            if (ways := math.prod(map(len, present.values()))) > _MOST_ALTERNATIVES:
+            elif (ways := math.prod(map(len, present.values()))) > _MOST_ALTERNATIVES:
                 raise InputError(
                     f"from {span[0]:g} to {span[1]:g} MHz the systems' configurations and bands "
                     f"combine in {ways} ways, and at most {_MOST_ALTERNATIVES} can be summed. "
@@ -69,7 +69,7 @@ def plan_sums(systems: Sequence[System], edition: Edition) -> Plan:
                 )
             for runs in itertools.product(*present.values()):
                 shared.setdefault((tuple(present), runs), []).append(span)
-    _require_common_bands(systems, {number for numbers, _ in shared for number in numbers})
+    _require_common_bands(systems, {k for numbers, _ in shared if numbers[1:] for k in numbers})
     return Plan(list(_sums(shared)), [merged(spans) for spans in alone])
 
 
@@ -125,28 +125,33 @@ def _in_mhz(spans: Spans) -> str:
 class Grid(NamedTuple):
     places: list[Geometry]
     added: int  # stations off the grid, for the parts of an area that it misses
+    unseen: list[tuple[float, float]]  # the middle of each part that has no geometry even so
 
 
 def draft_grid(area: Area | None) -> Grid:
     """Latitudes of ±75°, all longitudes, and GSO satellites 0° to 75° to the east, 15° apart."""
     step = GRID_STEP_DEG
     nodes = list(itertools.product(range(-75, 76, step), sorted(range(-180, 180, step), key=abs)))
-    stations: list[tuple[float, float]] = []
-    added = 0
+    seen = Scope(min_elevation_deg=MIN_ELEVATION_DEG)
+    places: list[Geometry] = []
+    added, unseen = 0, []
     for part in area.parts() if area else (None,):
         inside = [node for node in nodes if not part or part.holds(*node)]
-        added += not inside
-        stations += inside if inside or not part else [part.middle()]
-    seen = Scope(min_elevation_deg=MIN_ELEVATION_DEG)
-    places = [
-        rounded(lat_deg, lon_deg, lon_deg + offset_deg)
-        for lat_deg, lon_deg in dict.fromkeys(stations)
-        for offset_deg in range(0, 76, step)
-        if any(offset_deg <= widest_deg for _, widest_deg in seen.offsets(lat_deg))
-    ]
+        stations = inside if inside or not part else [part.middle()]
+        own = [
+            rounded(lat_deg, lon_deg, lon_deg + offset_deg)
+            for lat_deg, lon_deg in stations
+            for offset_deg in range(0, 76, step)
+            if any(offset_deg <= widest_deg for _, widest_deg in seen.offsets(lat_deg))
+        ]
+        places += own
+        if not own:
+            unseen.append(stations[0])
+        elif not inside:
+            added += 1
     if not places:
         raise InputError(
             f"no station of the area sees the GSO arc at {MIN_ELEVATION_DEG:g}° or more, so the "
             "grid has no geometry there. GeoJSON has the longitude first. Or use --geometry."
         )
-    return Grid(places, added)
+    return Grid(list(dict.fromkeys(places)), added, unseen)

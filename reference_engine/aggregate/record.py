@@ -10,13 +10,11 @@ from reference_engine.aggregate.planning import Plan, System
 from reference_engine.aggregate.stages import Options, Screened
 from reference_engine.examination.decision.histogram import Histogram
 from reference_engine.examination.planning.runs import Run, masks_of, plan_runs
-from reference_engine.filed.limits import Limit
 from reference_engine.filed.model import Geometry
 from reference_engine.recording.accounts import Account
 from reference_engine.recording.record import Origin
 from reference_engine.running.stages import Method
-from reference_engine.survey.record import cells, finite, in_doubt, screening_fields, word
-from reference_engine.survey.scope import Span, merged
+from reference_engine.survey.record import ASTRAY, cells, finite, in_doubt, screening_fields, word
 from schemas import aggregate
 from schemas.results import LedgerEntry
 
@@ -31,9 +29,9 @@ def aggregate_record(
     **naming: Any,
 ) -> aggregate.Aggregate:
     curves = [_curve(one, options.method) for one in results]
-    entries = [*departures, *_doubts(systems, plan, results, options)]
+    entries = [*departures, *_doubts(systems, plan, results)]
     for number in range(len(systems)):
-        entries += _account(systems, number, results, options.method)
+        entries += _account(systems[number], number, results, options.method)
     return aggregate.Aggregate(
         kind="aggregate",
         method="joint" if options.joint else "convolution",
@@ -49,29 +47,11 @@ def aggregate_record(
     )
 
 
-def _downlinks_mhz(system: System) -> Iterator[Span]:
-    """Whatever it files for the downlink, examinable or not."""
-    held = system.inventory
-    reaches = [one.reach for one in (*held.uses, *held.gaps)] + [one.reach for one in held.masks]
-    yield from ((one.low_mhz, one.high_mhz) for one in reaches if one.direction == "down")
-    for filing in system.configurations:
-        yield from ((b.low_mhz, b.high_mhz) for b in filing.bands if b.direction == "down")
-
-
 def _account(
-    systems: Sequence[System], number: int, results: Sequence[Screened], method: Method
+    system: System, number: int, results: Sequence[Screened], method: Method
 ) -> Iterator[LedgerEntry]:
-    """One system's ledger, under the limits in the frequencies that any other system files."""
-    system = systems[number]
-    others = merged(s for k, one in enumerate(systems) if k != number for s in _downlinks_mhz(one))
-    limits: list[Limit] = [
-        dataclasses.replace(
-            limit, low_mhz=max(low, limit.low_mhz), high_mhz=min(high, limit.high_mhz)
-        )
-        for limit in resolution_76()
-        for low, high in others
-        if max(low, limit.low_mhz) < min(high, limit.high_mhz)
-    ]
+    """One system's ledger, under the limits of the Resolution."""
+    limits = resolution_76()
     planned = [r for one in system.configurations for r in plan_runs(one, limits, method.edition)]
     summed = {
         _identity(run): index
@@ -95,7 +75,7 @@ def _identity(run: Run) -> Hashable:
 
 
 def _doubts(
-    systems: Sequence[System], plan: Plan, results: Sequence[Screened], options: Options
+    systems: Sequence[System], plan: Plan, results: Sequence[Screened]
 ) -> Iterator[LedgerEntry]:
     if len(results) < len(plan.sums):
         yield LedgerEntry(
@@ -130,12 +110,19 @@ def _doubts(
         "the limit. --exact runs them all.",
     )
     yield from in_doubt(
+        "Estimates that the runs belie",
+        [k for k, one in numbered if one.shortlist and one.shortlist.is_astray],
+        ASTRAY + " --exact runs every geometry.",
+    )
+    yield from in_doubt(
+        "Peaks that did not coincide",
+        [k for k, one in numbered if one.peaks_fail and min(one.margins_db.values()) >= 0],
+        "For {}, the sum of the systems' peaks would exceed the limit. They did not coincide in "
+        "these runs, but may in longer ones, or from other starting positions.",
+    )
+    yield from in_doubt(
         "A narrow pass",
-        [
-            k
-            for k, one in numbered
-            if one.worst and one.worst[1].margin_db == 0 and not options.joint
-        ],
+        [k for k, one in numbered if one.worst and one.worst[1].margin_db == 0 and not one.joint],
         "For {}, the margin is less than the 0.1 dB to which each system's levels are known.",
     )
     yield from in_doubt(

@@ -8,17 +8,18 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from reference_engine.aggregate.jobs import JointJob, SumsJob
-from reference_engine.aggregate.judging import Judged, Total, is_silent, judge
+from reference_engine.aggregate.judging import Judged, Total, is_silent, judge, peaks_fail
 from reference_engine.aggregate.planning import Sum
 from reference_engine.basics.errors import InputError
-from reference_engine.examination.planning.timing import Timing
+from reference_engine.examination.planning.timing import Timing, plan_timing
+from reference_engine.examination.readings import Readings
 from reference_engine.examination.simulation import Simulation
 from reference_engine.filed.model import DownlinkBand, Geometry
 from reference_engine.running.execution import Runner
 from reference_engine.running.stages import Method, Order, plan_simulations
 from reference_engine.survey import cost
 from reference_engine.survey.confirming import SILENT_DB, Shortlist
-from reference_engine.survey.estimating.family import family_of
+from reference_engine.survey.estimating.family import family_of, own_tracks
 from reference_engine.survey.jobs import finished, warm
 from reference_engine.survey.scope import DECIMALS, offset_deg
 from reference_engine.survey.stages import run_at
@@ -45,6 +46,7 @@ class Screened:
     orders: tuple[Order, ...]  # one for each of its systems
     places: list[Geometry]
     by_longitude: bool
+    joint: bool  # Its systems are added on one clock. One that is alone needs none.
     estimates_db: dict[Geometry, float] = field(default_factory=dict)
     margins_db: dict[Geometry, float] = field(default_factory=dict)  # from ordinary runs
     worst: tuple[Geometry, Judged] | None = None
@@ -53,12 +55,16 @@ class Screened:
         default_factory=set
     )  # those with a satellite selected at some geometry
     shortlist: Shortlist | None = None  # unless every geometry was run
+    peaks_fail: bool = False  # In some joint run the sum of the peaks exceeds the 100% limit.
 
     def note(self, where: Geometry, total: Total, method: Method) -> None:
         judged = judge(total, self.sum.run.limit, where.lat_deg, method.readings)
         self.margins_db[where] = judged.margin_db
         if self.worst is None or judged.margin_db < self.worst[1].margin_db:
             self.worst = where, judged
+        self.peaks_fail |= self.joint and peaks_fail(
+            total, self.sum.run.limit, where.lat_deg, method.readings
+        )
         pairs = zip(self.sum.systems, total.own, strict=True)
         self.heard.update(system for system, own in pairs if not is_silent(own))
         self.serving.update(itertools.compress(self.sum.systems, total.selected))
@@ -103,8 +109,11 @@ def screen(
             and count > 1
             and count * victim.run_s(options.method) > _EVERY_RUN_BUDGET_S
         ):
-            bands = tuple(id(run.band) for run in victim.sums[0].sum.runs)
-            estimated.setdefault(bands, []).append(victim)
+            alike = tuple(
+                (id(order.run.band), own_tracks(order, timing_given=options.timing is not None))
+                for order in victim.sums[0].orders
+            )
+            estimated.setdefault(alike, []).append(victim)
     for number, together in enumerate(estimated.values(), start=1):
         _estimate(
             together, options, runner, f" ({number} of {len(estimated)})" * (len(estimated) > 1)
@@ -113,7 +122,7 @@ def screen(
         run = victim.sums[0].sum.run
         stage = f"Summing ordinary runs for {run.limit.table}, {run.limit.dish_m:g} m"
         while wanted := victim.next_places():
-            (_run_jointly if options.joint else _run_apart)(
+            (_run_jointly if victim.sums[0].joint else _run_apart)(
                 victim, wanted, options.method, runner, stage
             )
         for one in victim.sums:
@@ -123,11 +132,11 @@ def screen(
 
 def _planned(one: Sum, places: Sequence[Geometry], options: Options) -> Screened:
     timings = [options.timing or run.timing(options.method.readings) for run in one.runs]
-    if options.joint:
+    joint = options.joint and len(one.runs) > 1
+    if joint:
         _refuse_track_durations(one)
-        step_s = min(timing.step_s for timing in timings)
-        steps = math.floor(max(timing.run_s for timing in timings) / step_s + 1e-6)
-        timings = [dataclasses.replace(timing, step_s=step_s, steps=steps) for timing in timings]
+    if joint and not options.timing:
+        timings = _on_one_clock(one, timings, options.method.readings)
     orders = tuple(Order(run, timing) for run, timing in zip(one.runs, timings, strict=True))
     given = options.timing is not None
     by_longitude = any(
@@ -137,7 +146,21 @@ def _planned(one: Sum, places: Sequence[Geometry], options: Options) -> Screened
     for where in places:
         turned = where.lat_deg, round(offset_deg(where), DECIMALS)
         distinct.setdefault(where if by_longitude else turned, where)
-    return Screened(one, orders, list(distinct.values()), by_longitude)
+    return Screened(one, orders, list(distinct.values()), by_longitude, joint)
+
+
+def _on_one_clock(one: Sum, timings: Sequence[Timing], readings: Readings) -> list[Timing]:
+    """D4 for all the orbits as one system, but no coarser or shorter than any system's own run.
+
+    One turn is enough for an equatorial ring alone, but not for two rings to meet in the beam.
+    Each system keeps the precession that spreads its own tracks.
+    """
+    orbits = [satellite.orbit for run in one.runs for satellite in run.filing.satellites]
+    beamwidth_deg, percent = one.run.pattern.beamwidth_deg, one.run.limit.highest_percent
+    every = [*timings, plan_timing(orbits, len(orbits), "down", beamwidth_deg, percent, readings)]
+    step_s = min(timing.step_s for timing in every)
+    steps = math.floor(max(timing.run_s for timing in every) / step_s + 1e-6)
+    return [dataclasses.replace(timing, step_s=step_s, steps=steps) for timing in timings]
 
 
 def _refuse_track_durations(one: Sum) -> None:
@@ -151,7 +174,7 @@ def _refuse_track_durations(one: Sum) -> None:
 
 
 def _estimate(victims: list[_Victim], options: Options, runner: Runner, which: str) -> None:
-    """Give each victim its shortlist. They have the same systems in the same bands."""
+    """Give each victim its shortlist. They have the same systems, bands and tracks."""
     sums = [one for victim in victims for one in victim.sums]
     families = tuple(
         family_of(list(orders), options.method, timing_given=options.timing is not None)

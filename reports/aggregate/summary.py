@@ -104,10 +104,12 @@ def statements(record: Aggregate, listed: Sequence[Row]) -> Iterator[str]:
             f"For {numbered('curve', by_peaks)} only the sum of the peaks exceeds a limit, for "
             "less time than the runs can show. --joint tells whether the peaks coincide in a run."
         )
-    for system in record.systems:
+    by_itself = {one.worst.parts[0].system for one in record.curves if not one.worst.parts[1:]}
+    for index, system in enumerate(record.systems):
         if system.alone_mhz:
             bands = " and ".join(span(low, high, " MHz") for low, high in system.alone_mhz)
-            yield f"{system.name} is alone in {bands}, where nothing was summed."
+            done = "the limits bind it by itself" if index in by_itself else "nothing was summed"
+            yield f"{system.name} is alone in {bands}, where {done}."
     yield from survey.provisional(
         k for k, one in enumerate(record.curves, start=1) if one.provisional
     )

@@ -19,9 +19,11 @@ from reference_engine.examination.simulation import Simulation
 from reference_engine.filed.model import Geometry
 from reference_engine.physics.antennas import s1428
 from reference_engine.running.execution import Threads
+from reports.aggregate import html
 from schemas import json_schema
 from tests.reports.helper import words, written
 from tests.survey.filings import KA, ONE_CURVE, angles, box, edit, filed, outline
+from tests.verdict.filings import System
 from validator.filing import read_filing
 
 WHERE = (21.0, 8.0, 30.0)
@@ -140,8 +142,45 @@ def test_each_range_of_frequencies_has_the_systems_that_use_it(pair, tmp_path):
     wide = filed(tmp_path / "wide", name="WIDE", down_mhz=(18420, 18600))
     result = epfd.aggregate([pair[0], low, wide], **HERE)
     found = {one.ranges_mhz: [part.system for part in one.worst.parts] for one in result.curves}
-    assert found == {((18420, 18450), (18500, 18600)): [0, 2], ((18450, 18500),): [0, 1, 2]}
+    assert found == {
+        ((18400, 18420),): [0],
+        ((18420, 18450), (18500, 18600)): [0, 2],
+        ((18450, 18500),): [0, 1, 2],
+    }
     assert [system.alone_mhz for system in result.systems] == [((18400, 18420),), (), ()]
+
+
+def test_a_system_fails_by_itself_in_a_band_that_no_other_uses(tmp_path):
+    quiet, loud = {-180: -185, 180: -183}, {-180: -141, 180: -141}
+    two = System(1, 3).downlink(by_alpha=quiet).downlink(band=(19700, 20200), by_alpha=loud)
+    systems = [two.write(tmp_path / "two"), System().downlink(by_alpha=quiet).write(tmp_path / "1")]
+    result = epfd.aggregate(systems, geometry=(0, 5, 5), dish_m=0.7, bandwidth_khz=40, jobs=1)
+    # In line the epfd is the pfd, and the 100% limit of Table 1C is -154 dB.
+    assert result.margin_db == pytest.approx(-13, abs=0.21)
+    assert "the limits bind it by itself" in html(result)
+
+
+def test_a_part_of_the_area_without_a_geometry_is_not_passed(pair, tmp_path):
+    sites = {"type": "MultiPoint", "coordinates": [[15, 30], [166.7, -77.8]]}
+    options = HERE | {"geometry": None, "area": outline(tmp_path, content=sites)}
+    result = epfd.aggregate(pair, **options)
+    assert "latitude -77.8°, longitude 166.7° was not examined" in " ".join(result.caveats)
+    assert not any("added" in note for note in result.notes)
+
+
+def test_two_rings_on_one_clock_are_run_until_they_meet(tmp_path):
+    """Either is 1.5 dB under the 100% limit of -164 dB in line, so together they are 1.5 over."""
+    flat = {-180: -165.5, 180: -165.5}
+    rings = [
+        System(1, 3, **dict.fromkeys(("apog_km", "perig_km", "op_ht_km"), height_km))
+        .downlink(by_alpha=flat)
+        .write(tmp_path / str(height_km))
+        for height_km in (14000, 17000)
+    ]
+    options = ONE_CURVE | {"joint": True, "geometry": (0, 40, 40)}
+    assert epfd.aggregate(rings, **options).margin_db == pytest.approx(-1.5, abs=0.21)
+    short = epfd.aggregate(rings, step_s=5, steps=8000, **options)
+    assert short.verdict == "pass" and "peaks would exceed the limit" in " ".join(short.caveats)
 
 
 def test_each_configuration_is_summed_apart_and_the_worst_decides(pair):
