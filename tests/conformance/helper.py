@@ -1,3 +1,4 @@
+import functools
 import json
 import sys
 from pathlib import Path
@@ -65,6 +66,7 @@ def record_of(function, known=None, *, candidate=None, **selection):
     return run_suite(tested, Selection.of(**selection), known or {}, "0")
 
 
+@functools.cache
 def case(case_id):
     return next(one for one in stored_cases() if one.id == case_id)
 
