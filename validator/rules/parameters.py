@@ -229,7 +229,8 @@ def _allows_more(name: str, other: Any, used: Any) -> bool:
     """Whether another source's value of a parameter would let more interference through."""
     if name not in _LAXER:
         return False
-    return _LAXER[name](_figures(other) + _figures(used)) != _LAXER[name](_figures(used))
+    laxest = _LAXER[name]
+    return bool(laxest(_figures(other) + _figures(used)) != laxest(_figures(used)))
 
 
 def _figures(value: Any) -> list[Any]:
