@@ -43,7 +43,7 @@ def test_nothing_public_has_gone_and_nothing_is_public_by_accident():
 
 
 def python(program, folder):
-    command = [sys.executable, "-c", f"import sys; sys.path.append({str(ROOT)!r}); {program}"]
+    command = [sys.executable, "-c", f"import sys; sys.path.insert(1, {str(ROOT)!r}); {program}"]
     return subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", check=False)
 
 
