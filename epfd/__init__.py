@@ -12,6 +12,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from epfd._api.aggregate import aggregate
+    from epfd._api.build import build, system_template
     from epfd._api.compare import compare
     from epfd._api.conform import conform, export_cases
     from epfd._api.convert import convert
@@ -45,6 +46,7 @@ __all__ = [
     "Survey",
     "ValidationResult",
     "aggregate",
+    "build",
     "compare",
     "conform",
     "convert",
@@ -61,12 +63,14 @@ __all__ = [
     "sharing",
     "sharing_template",
     "survey",
+    "system_template",
     "validate",
     "verify_mask",
 ]
 
 _HOMES = {
     "epfd._api.aggregate": ("aggregate",),
+    "epfd._api.build": ("build", "system_template"),
     "epfd._api.compare": ("compare",),
     "epfd._api.conform": ("conform", "export_cases"),
     "epfd._api.convert": ("convert",),

@@ -3,6 +3,7 @@
 - ``basics``       Part A: constants, array types and errors
 - ``filed``        Part B: what is filed, and the limits that it must meet
 - ``generation``   Part C and E3: masks from a payload, and their verification
+- ``design``       a system on paper, and the search for what makes it pass
 - ``physics``      D6: geometry, orbits and antennas
 - ``examination``  D2 to D5 and D7: runs, searches, simulations and the decision
 - ``running``      the examination as jobs, for threads, checkpoints and clusters

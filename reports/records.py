@@ -54,6 +54,7 @@ AnyRecord = (
 
 
 class Kind(NamedTuple):
+    model: Any  # a class, or a union of them
     parse: Callable[[Json], AnyRecord]  # raises ValueError for a damaged record
     text: Callable[[Any], str]
     html: Callable[[Any], str]
@@ -83,6 +84,12 @@ def read(path: Path) -> Stored:
         raise damaged(path, f"{_place(first['loc'])}: {first['msg']}") from None
     except ValueError as error:
         raise damaged(path, str(error)) from None
+
+
+def summary(record: AnyRecord) -> str:
+    """What the command that makes this record prints."""
+    kind = next(kind for kind in KINDS.values() if isinstance(record, kind.model))
+    return "\n".join(map(printable, kind.text(record).split("\n")))
 
 
 def damaged(path: Path, why: str) -> InputError:
@@ -204,23 +211,42 @@ def _verification(content: Json) -> MaskVerification:
     return result
 
 
-_RESULT = Kind(_result, examination.text, examination.html, lambda one: one.passed)
+_RESULT = Kind(
+    Examination | Coordination, _result, examination.text, examination.html, lambda one: one.passed
+)
 
 KINDS: Mapping[str, Kind] = {
     "examination": _RESULT,
     "coordination": _RESULT,
-    "survey": Kind(survey.parse, survey.text, survey.html, lambda one: one.passed),
-    "aggregate": Kind(aggregate.parse, aggregate.text, aggregate.html, lambda one: one.passed),
-    "plan": Kind(Plan.model_validate, examination.plan_text, examination.plan_html, lambda _: True),
-    "validation": Kind(_validation, findings.text, findings.html, lambda one: one.passed),
+    "survey": Kind(Survey, survey.parse, survey.text, survey.html, lambda one: one.passed),
+    "aggregate": Kind(
+        Aggregate, aggregate.parse, aggregate.text, aggregate.html, lambda one: one.passed
+    ),
+    "plan": Kind(
+        Plan, Plan.model_validate, examination.plan_text, examination.plan_html, lambda _: True
+    ),
+    "validation": Kind(
+        ValidationResult, _validation, findings.text, findings.html, lambda one: one.passed
+    ),
     "conformance": Kind(
-        ConformanceRecord.model_validate, conformance.text, conformance.html, lambda one: one.passed
+        ConformanceRecord,
+        ConformanceRecord.model_validate,
+        conformance.text,
+        conformance.html,
+        lambda one: one.passed,
     ),
     "comparison": Kind(
-        Comparison.model_validate, comparison.text, comparison.html, lambda one: one.agrees
+        Comparison,
+        Comparison.model_validate,
+        comparison.text,
+        comparison.html,
+        lambda one: one.agrees,
     ),
-    "sharing": Kind(_sharing, sharing.text, sharing.html, lambda one: one.verdict != "fail"),
+    "sharing": Kind(
+        methods.Result, _sharing, sharing.text, sharing.html, lambda one: one.verdict != "fail"
+    ),
     "mask-verification": Kind(
+        MaskVerification,
         _verification,
         verification.as_text,
         verification.as_html,

@@ -10,6 +10,7 @@ from epfd._running import orders as options
 from epfd._running import session
 from epfd._running.orders import OneOrMore, Study
 from epfd._running.planning import plan_filing
+from epfd._running.systems import AnyFiling, sources_of
 from reference_engine.aggregate import planning, stages
 from reference_engine.aggregate.limits import PREFIX
 from reference_engine.aggregate.planning import Sum, System
@@ -25,14 +26,13 @@ from schemas.aggregate import Aggregate
 from validator.basics.text import printable
 from validator.filing import Validation, notice_ids
 from validator.readers.geojson import read_area
-from validator.readers.sources import Sources
 from validator.writers.folder import output_folder, publish
 
 PathLike = str | os.PathLike[str]
 
 
 def aggregate(
-    systems: Sequence[Sources],
+    systems: Sequence[AnyFiling],
     *,
     out: PathLike | None = None,
     joint: bool = False,
@@ -115,11 +115,12 @@ def aggregate(
 
 
 def _filings(
-    systems: Sequence[Sources], notices: Sequence[int]
-) -> list[tuple[Sources, int | None]]:
+    systems: Sequence[AnyFiling], notices: Sequence[int]
+) -> list[tuple[AnyFiling, int | None]]:
     """A source that holds several of the notices gives a system for each."""
-    filings: list[tuple[Sources, int | None]] = []
-    for source in [systems] if isinstance(systems, str | os.PathLike) else systems:
+    filings: list[tuple[AnyFiling, int | None]] = []
+    given = [systems] if isinstance(systems, str | os.PathLike | Mapping) else systems
+    for source in map(sources_of, given):
         held = [one for one in notice_ids(source) if one in notices] if notices else []
         filings += [(source, notice) for notice in held] or [(source, None)]
     if missing := set(notices) - {notice for _, notice in filings}:

@@ -1,14 +1,14 @@
 """``epfd convert``."""
 
 import os
-from collections.abc import Sequence
 from pathlib import Path
 
+from epfd._running.systems import AnyFiling, sources_of
 from validator.writers.convert import Conversion, convert_filing
 
 
 def convert(
-    filing: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+    filing: AnyFiling,
     out: str | os.PathLike[str],
     *,
     notice: int | None = None,
@@ -26,5 +26,5 @@ def convert(
         None if path is None else Path(path) for path in (masks, blank, masks_blank)
     )
     return convert_filing(
-        filing, Path(out), notice, masks=second, blank=empty, masks_blank=second_empty
+        sources_of(filing), Path(out), notice, masks=second, blank=empty, masks_blank=second_empty
     )

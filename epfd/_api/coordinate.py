@@ -9,6 +9,7 @@ from typing import Literal
 from epfd._running import orders as options
 from epfd._running import session
 from epfd._running.orders import OneOrMore, Study
+from epfd._running.systems import AnyFiling, sources_of
 from reference_engine.basics.errors import InputError
 from reference_engine.examination.planning import coordination
 from reference_engine.filed.model import LargeStation
@@ -19,7 +20,6 @@ from reference_engine.running.execution import Progress
 from schemas import results
 from validator.filing import notice_ids, read_filing
 from validator.large_stations import read_large_stations
-from validator.readers.sources import Sources
 from validator.readers.toml_input import read_toml
 from validator.writers.folder import output_folder
 
@@ -27,7 +27,7 @@ Provision = Literal["9.7A", "9.7B", "9.7A and 9.7B"]
 
 
 def coordinate(
-    filing: Sources,
+    filing: AnyFiling,
     *,
     out: str | os.PathLike[str] | None = None,
     notice: int | None = None,
@@ -57,10 +57,11 @@ def coordinate(
             if triggers_file
             else coordination.appendix_5()
         )
-        large = read_large_stations(filing)
-        provision, stations, systems = _parties(large.stations, notice_ids(filing), notice)
+        sources = sources_of(filing)
+        large = read_large_stations(sources)
+        provision, stations, systems = _parties(large.stations, notice_ids(sources), notice)
         read = [
-            read_filing(filing, notice=one, edition=edition, include_suppressed=include_suppressed)
+            read_filing(sources, notice=one, edition=edition, include_suppressed=include_suppressed)
             for one in systems
         ]
         checked = [(one.inventory, one.checked(options.listed(waive))) for one in read]

@@ -9,6 +9,7 @@ from epfd._running import orders as options
 from epfd._running import session
 from epfd._running.orders import OneOrMore, Study
 from epfd._running.planning import plan_filing
+from epfd._running.systems import AnyFiling
 from epfd._running.tracing import Span
 from reference_engine.recording import accounts, ledger, record
 from reference_engine.running import stages
@@ -16,14 +17,13 @@ from reference_engine.running.estimate import estimate_seconds
 from reference_engine.running.execution import Progress
 from reference_engine.survey.challenge import challenged
 from schemas.results import Examination, Plan, PlannedRun
-from validator.readers.sources import Sources
 from validator.writers.folder import output_folder
 
 PathLike = str | os.PathLike[str]
 
 
 def examine(
-    filing: Sources,
+    filing: AnyFiling,
     *,
     out: PathLike | None = None,
     notice: int | None = None,
@@ -90,7 +90,7 @@ def examine(
 
 
 def runs(
-    filing: Sources,
+    filing: AnyFiling,
     *,
     notice: int | None = None,
     edition: int = 3,

@@ -10,6 +10,7 @@ from typing import get_args
 
 from epfd import __version__
 from epfd._api.callbacks import Counter, either
+from epfd._running.systems import AnyFiling, label_of, listed_sources, sources_of
 from reference_engine import generation
 from reference_engine.basics.errors import InputError
 from reference_engine.filed.masks import EirpMask, Mask, PfdMask, PointingMask
@@ -19,7 +20,7 @@ from reference_engine.generation.verdict import SEARCH_STEP_DEG, TOLERANCE_DB, M
 from validator.basics.findings import catalogue, listing, refuse
 from validator.filing import Validation, read_filing
 from validator.notice.parts import same_name
-from validator.readers.toml_input import read_toml
+from validator.readers.toml_input import Described, name_of, read_toml
 from validator.writers.atomic import write_atomically
 from validator.writers.folder import output_folder, publish
 
@@ -59,7 +60,7 @@ def mask_template(name: str = "steered") -> str:
 
 
 def generate_mask(
-    payload: _Path,
+    payload: Described,
     out: _Path,
     *,
     form: str | None = None,
@@ -67,17 +68,19 @@ def generate_mask(
     on_progress: Counter | None = None,
     progress: Counter | None = None,
 ) -> GeneratedMask:
-    """Write the mask of the payload in a TOML file as XML.
+    """Write the mask of the payload in a TOML file or a mapping as XML.
 
     ``form`` and ``mask_id`` replace those of the file. ``on_progress``, or ``progress``, gets
     the number of latitude tables done and the number in all.
     """
     from validator.writers.mask_xml import mask_xml
 
-    described, path = read_toml(Path(payload), Payload), _output(out, ".xml")
+    described, path = _payload(payload), _output(out, ".xml")
     forms = [each for each in get_args(Form) if (each == "station_eirp") == bool(described.station)]
     if form is not None and form not in forms:
-        raise InputError(f"{payload}: cannot give the form {form!r}. Use {' or '.join(forms)}.")
+        raise InputError(
+            f"{_name(payload)}: cannot give the form {form!r}. Use {' or '.join(forms)}."
+        )
     _within("the mask id", mask_id, 1, 999_999_999)
     asked = {"form": form or described.mask.form, "id": mask_id or described.mask.id}
     described = described.model_copy(update={"mask": described.mask.model_copy(update=asked)})
@@ -93,8 +96,8 @@ def generate_mask(
 
 
 def verify_mask(
-    mask: _Path | Sequence[_Path],
-    payload: _Path,
+    mask: AnyFiling,
+    payload: Described,
     *,
     mask_id: int | None = None,
     notice: int | None = None,
@@ -104,7 +107,7 @@ def verify_mask(
     on_progress: Counter | None = None,
     progress: Counter | None = None,
 ) -> MaskVerification:
-    """Compare a mask, alone or inside a filing, with the payload in a TOML file.
+    """Compare a mask, alone or inside a filing, with the payload in a TOML file or a mapping.
 
     The result's ``verdict`` is "pass", "fail" or "undecided". The folder ``out`` gets
     verification.json and report.html.
@@ -121,8 +124,8 @@ def verify_mask(
 
 
 def _verified(
-    mask: _Path | Sequence[_Path],
-    payload: _Path,
+    mask: AnyFiling,
+    payload: Described,
     mask_id: int | None,
     notice: int | None,
     tolerance_db: float,
@@ -131,21 +134,24 @@ def _verified(
 ) -> MaskVerification:
     _within("the tolerance", tolerance_db, 0, 10)
     _within("the step", step_deg, 0.25, 5)
-    described, sources = read_toml(Path(payload), Payload), _listed(mask)
-    read = read_filing(sources, notice=notice)
+    described, sources = _payload(payload), listed_sources(mask)
+    read = read_filing(sources_of(sources), notice=notice)
     # Neither a rise nor the edition changes what a mask says.
-    refuse(read.findings, listing(sources), ("eirp-rises", "edition-mask"))
+    refuse(read.findings, listing(map(label_of, sources)), ("eirp-rises", "edition-mask"))
     filed = _one(_chosen(read, mask_id))
     label, band = f"mask {filed.mask_id}", described.band
     if not isinstance(filed, PfdMask | EirpMask):
         raise InputError(f"{label} is of format A, which cannot be verified. Give one of format T.")
     if (filed in read.station_masks) != bool(described.station):
         ours, theirs = ("station", "satellite") if described.station else ("satellite", "station")
-        raise InputError(f"{payload} describes a {ours}, but {label} is a {theirs}'s. Match them.")
+        raise InputError(
+            f"{_name(payload)} describes a {ours}, but {label} is a {theirs}'s. Match them."
+        )
     bands = [f"{each.low_mhz:.10g} to {each.high_mhz:.10g} MHz" for each in (band, filed)]
     if filed.high_mhz <= band.low_mhz or band.high_mhz <= filed.low_mhz:
         raise InputError(
-            f"{payload}: band is {bands[0]}, but {label} is for {bands[1]}. Choose another mask."
+            f"{_name(payload)}: band is {bands[0]}, but {label} is for {bands[1]}. "
+            "Choose another mask."
         )
     notes = []
     if bands[0] != bands[1]:
@@ -163,13 +169,13 @@ def _verified(
 
 
 def plot_mask(
-    mask: _Path | Sequence[_Path],
+    mask: AnyFiling,
     out: _Path,
     *,
     mask_id: int | None = None,
     notice: int | None = None,
     latitudes_deg: Sequence[float] = (),
-    payload: _Path | None = None,
+    payload: Described | None = None,
     exclusion_deg: float | None = None,
     height_km: float | None = None,
 ) -> MaskPlot:
@@ -178,14 +184,13 @@ def plot_mask(
     The exclusion angle and the orbit are those of the filing or the payload, unless
     ``exclusion_deg`` (α, or X on a mask in X) or ``height_km`` is given.
     """
-    sources = _listed(mask)
     path = _output(out, ".svg", ".png", ".html")
     _within("the exclusion angle", exclusion_deg, 0, 90)
     _within("the height", height_km, 100, 100_000)
     for lat_deg in latitudes_deg:
         _within("a latitude", lat_deg, -90, 90)
-    described = None if payload is None else read_toml(Path(payload), Payload)
-    read, page = read_filing(sources, notice=notice), path.suffix.lower() == ".html"
+    described = None if payload is None else _payload(payload)
+    read, page = read_filing(sources_of(mask), notice=notice), path.suffix.lower() == ".html"
     masks = _chosen(read, mask_id) if page else [_one(_chosen(read, mask_id), " or an .html file")]
     errors = dict.fromkeys(each.rule for each in read.findings if each.severity == "error")
     notes = [f"The input has errors ({listing(errors)}). See: epfd validate"] * bool(errors)
@@ -224,16 +229,20 @@ def plot_mask(
     return MaskPlot(path, tuple(each.mask_id for each in masks), tuple(notes))
 
 
+def _payload(payload: Described) -> Payload:
+    return read_toml(payload, Payload, "payload")
+
+
+def _name(payload: Described) -> str:
+    return name_of(payload, "payload")
+
+
 @contextlib.contextmanager
-def _naming(payload: _Path) -> Iterator[None]:
+def _naming(payload: Described) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{payload}: {error}") from error
-
-
-def _listed(sources: _Path | Sequence[_Path]) -> list[_Path]:
-    return [sources] if isinstance(sources, str | os.PathLike) else list(sources)
+        raise InputError(f"{_name(payload)}: {error}") from error
 
 
 def _within(what: str, value: float | None, low: float, high: float) -> None:

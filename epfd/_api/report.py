@@ -7,7 +7,6 @@ from pathlib import Path
 from reference_engine.basics.errors import InputError
 from reports import records, spreadsheet, survey
 from schemas.survey import Screening
-from validator.basics.text import printable
 from validator.writers.atomic import write_atomically
 
 PathLike = str | os.PathLike[str]
@@ -57,7 +56,7 @@ def report(
     if shapes and not isinstance(stored.record, Screening):
         raise InputError(f"{stored.path}: has no map. --geojson is for a survey or an aggregate.")
     try:
-        text = "\n".join(map(printable, stored.kind.text(stored.record).split("\n")))
+        text = records.summary(stored.record)
         files = {page: stored.kind.html(stored.record)} if page else {}
         if shapes:
             files[shapes] = survey.geojson(stored.content)

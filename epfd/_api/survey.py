@@ -9,6 +9,7 @@ from epfd._running import orders as options
 from epfd._running import session
 from epfd._running.orders import OneOrMore, Study
 from epfd._running.planning import plan_filing
+from epfd._running.systems import AnyFiling
 from reference_engine.basics.errors import InputError
 from reference_engine.recording import ledger
 from reference_engine.running.execution import Progress
@@ -21,7 +22,6 @@ from reports import survey as reports
 from schemas.survey import Survey
 from validator.basics.text import printable
 from validator.readers.geojson import read_area
-from validator.readers.sources import Sources
 from validator.writers.folder import output_folder, publish
 
 PathLike = str | os.PathLike[str]
@@ -29,7 +29,7 @@ Position = float | str | tuple[float, float]
 
 
 def survey(
-    filing: Sources,
+    filing: AnyFiling,
     *,
     out: PathLike | None = None,
     area: PathLike | None = None,

@@ -1,16 +1,16 @@
 """``epfd validate``."""
 
 import os
-from collections.abc import Sequence
 from pathlib import Path
 
+from epfd._running.systems import AnyFiling, sources_of
 from validator.filing import read_filing
 from validator.limits_file import read_limits
 from validator.result import ValidationResult
 
 
 def validate(
-    filing: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+    filing: AnyFiling,
     *,
     notice: int | None = None,
     edition: int = 3,
@@ -19,10 +19,11 @@ def validate(
 ) -> ValidationResult:
     """Check a filing, or masks alone, and give every finding.
 
-    ``filing`` is any mix of folders, Access, SQLite, .xlsx, XML and zip files and database URLs.
+    ``filing`` is any mix of folders, Access, SQLite, .xlsx, XML and zip files and database URLs,
+    or the description of a system, as a .toml file or a mapping.
     A faulty or damaged filing gives findings. InputError means that nothing could be checked:
     a source is not there, or there are several notices and ``notice`` chooses none.
     """
     own = None if limits is None else read_limits(Path(limits))
-    read = read_filing(filing, notice=notice, edition=edition, limits=own)
+    read = read_filing(sources_of(filing), notice=notice, edition=edition, limits=own)
     return ValidationResult(read.findings, read.inputs, read.notice_id, read.name, edition, strict)

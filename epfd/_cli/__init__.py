@@ -9,6 +9,7 @@ import typer
 from epfd import __version__
 from epfd._cli import (
     aggregate,
+    build,
     candidate,
     compare,
     conform,
@@ -50,6 +51,7 @@ def build_app() -> typer.Typer:
     app.callback()(_root)
     for module in (
         example,
+        build,
         validate,
         examine,
         survey,

@@ -5,30 +5,18 @@ from typing import Annotated
 
 import typer
 
+from epfd._cli import options as o
+
 
 def convert(
-    filing: Annotated[
-        list[str],
-        typer.Argument(
-            metavar="FILING...", help="Folders, databases, workbooks, XML or zip files, or URLs."
-        ),
-    ],
+    filing: o.Filing,
     out: Annotated[
         Path, typer.Option(help="A new folder, or a new .sqlite, .xlsx, .accdb or .mdb file.")
     ],
     notice: Annotated[int | None, typer.Option(help="The ntc_id, if there are several.")] = None,
-    masks: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A second Access file, for the masks alone.")
-    ] = None,
-    blank: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="An empty Access database to fill a copy of; .mdb needs one."
-        ),
-    ] = None,
-    masks_blank: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Another empty database, for --masks.")
-    ] = None,
+    masks: o.AccessMasks = None,
+    blank: o.Blank = None,
+    masks_blank: o.MasksBlank = None,
 ) -> None:
     """Write a filing as a folder of CSV and XML, as a workbook, as SQLite or as Access."""
     from epfd._api.convert import convert as write

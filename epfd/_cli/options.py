@@ -18,7 +18,7 @@ Filing = Annotated[
     list[str],
     Argument(
         metavar="FILING...",
-        help="Folders, databases, workbooks, XML or zip files, or URLs.",
+        help="Folders, databases, workbooks, XML or zip files, URLs, or a SYSTEM.toml.",
         show_default=False,
     ),
 ]
@@ -33,6 +33,17 @@ Strict = Annotated[
     bool, Option("--strict", help="Exit 0 only for a standard pass with no warning on any run.")
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON, not text.")]
+
+AccessMasks = Annotated[
+    Path | None, Option(metavar="FILE", help="A second Access file, for the masks alone.")
+]
+Blank = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="An empty Access database to fill a copy of; .mdb needs one."),
+]
+MasksBlank = Annotated[
+    Path | None, Option(metavar="FILE", help="Another empty database, for --masks.")
+]
 
 Geometry = Annotated[
     str | None,

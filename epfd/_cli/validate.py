@@ -15,7 +15,7 @@ def validate(
         list[str] | None,
         typer.Argument(
             metavar="FILING...",
-            help="Folders, databases, workbooks, XML or zip files, or URLs.",
+            help="Folders, databases, workbooks, XML or zip files, URLs, or a SYSTEM.toml.",
             show_default=False,
         ),
     ] = None,

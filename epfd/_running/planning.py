@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from epfd._running.orders import OneOrMore, listed, waiver_caveats
+from epfd._running.systems import AnyFiling, sources_of
 from reference_engine.examination.planning.runs import Run, plan_runs
 from reference_engine.filed.limits import Limit, article_22
 from reference_engine.filed.model import Filing
@@ -13,7 +14,6 @@ from reference_engine.recording.record import Origin
 from reference_engine.running.stages import Method
 from validator.filing import Validation, read_filing
 from validator.limits_file import read_limits
-from validator.readers.sources import Sources
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Planned:
 
 
 def plan_filing(
-    filing: Sources,
+    filing: AnyFiling,
     notice: int | None,
     method: Method,
     limits_file: Path | None,
@@ -46,7 +46,7 @@ def plan_filing(
 ) -> Planned:
     limits = read_limits(limits_file) if limits_file else article_22()
     read = read_filing(
-        filing,
+        sources_of(filing),
         notice=notice,
         edition=method.edition.number,
         limits=limits,

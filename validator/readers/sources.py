@@ -9,11 +9,11 @@ import shutil
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, Self
 
 from reference_engine.basics.errors import InputError
 from schemas.sns import COLUMN_SPELLINGS, metadata
@@ -27,7 +27,6 @@ from validator.readers.recognising import ZIP, file_name, is_clutter, is_read, t
 from validator.readers.tables import Database, Table
 from validator.readers.xml_stream import root_name
 
-Sources = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 Opener = Callable[[], IO[bytes]]
 
 _HEAD_BYTES = 2**16
@@ -53,12 +52,35 @@ class Input:
     sha256: str
 
 
+@dataclass(frozen=True, eq=False)
+class Made:
+    """The files of a filing that a command made, and that are not on disk."""
+
+    name: str  # stands for their folder in messages
+    files: Mapping[str, bytes]
+    inputs: tuple[Input, ...]  # what they were made from
+
+    @classmethod
+    def as_folder(cls, name: str, files: Mapping[str, bytes]) -> Self:
+        """With the inputs that reading them from a folder of this name would give."""
+        digests = {file: hashlib.sha256(files[file]).hexdigest() for file in sorted(files)}
+        return cls(name, files, tuple(Input(str(Path(name, f)), d) for f, d in digests.items()))
+
+
+Source = str | os.PathLike[str] | Made
+Sources = Source | Sequence[Source]
+
+
 @dataclass(frozen=True)
 class Document:
     """An XML file that has not been parsed yet."""
 
     name: str
     open: Opener
+
+    @classmethod
+    def of(cls, name: str, content: bytes) -> Self:
+        return cls(name, partial(io.BytesIO, content))
 
     def chunks(self) -> Iterator[bytes]:
         with _reading(self.name), self.open() as stream:
@@ -110,6 +132,12 @@ class Bundle:
             name = sql.without_secrets(source)
             raise InputError(f"{name}: there is no such file or folder. Check the name.")
 
+    def add_made(self, made: Made) -> None:
+        for file, content in sorted(made.files.items()):
+            with self._reporting(name := f"{made.name}/{file}"):
+                self._file(name, partial(io.BytesIO, content), len(content), 0, None, named=True)
+        self.inputs += made.inputs
+
     def unpack(self, blob: bytes, name: str) -> list[Document]:
         """The XML in a cell of the masks table: zipped, perhaps after a header, or plain."""
         before, errors = len(self.documents), self.findings.fatal
@@ -117,7 +145,7 @@ class Bundle:
             if ZIP in blob[:_HEAD_BYTES]:
                 self._archive(name, partial(io.BytesIO, blob), caps.ZIP_DEPTH, xml_only=True)
             else:
-                self.documents.append(Document(name, partial(io.BytesIO, blob)))
+                self.documents.append(Document.of(name, blob))
         found, self.documents = self.documents[before:], self.documents[:before]
         if not found and errors == self.findings.fatal:
             self.findings.add("file-unreadable", name, "The archive is empty.")
@@ -364,11 +392,15 @@ class Bundle:
 @contextlib.contextmanager
 def gather(sources: Sources, findings: Findings) -> Iterator[Bundle]:
     """Open the sources. One that is not there is an InputError; a damaged one is a finding."""
-    names = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
+    given = [sources] if isinstance(sources, str | os.PathLike | Made) else list(sources)
+    names = [source for source in given if not isinstance(source, Made)]
     with contextlib.ExitStack() as resources:
         bundle = Bundle(findings, resources, {Path(name).absolute() for name in names})
-        for source in names:
-            bundle.add(os.fspath(source))
+        for source in given:
+            if isinstance(source, Made):
+                bundle.add_made(source)
+            else:
+                bundle.add(os.fspath(source))
         if not (bundle.tables or bundle.documents or findings.fatal):
             shown = ", ".join(sql.without_secrets(os.fspath(name)) for name in names)
             raise InputError(

@@ -1,7 +1,9 @@
-"""A user's TOML file to a checked model, with every fault reported at once."""
+"""A user's TOML file, or a mapping, to a checked model, with every fault reported at once."""
 
 import difflib
+import hashlib
 import json
+import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -11,11 +13,14 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 
 from reference_engine.basics.errors import InputError
-from validator.basics.text import printable, read_text
+from validator.basics.text import printable, read_bytes, read_text
 
 M = TypeVar("M", bound=BaseModel)
 
+Described = str | os.PathLike[str] | Mapping[str, Any]
+
 MAX_TOML_BYTES = 16 * 2**20
+_DEEPEST = 20
 
 _SLIPS = (
     (r"[\u2018\u2019\u201c\u201d]", "Replace the curly quotes with straight ones."),
@@ -29,8 +34,67 @@ _SLIPS = (
 )
 
 
-def read_toml(path: Path, model: type[M]) -> M:
-    """Read ``path`` as ``model``. Raises InputError naming the file, each key and its mend."""
+def read_toml(described: Described, model: type[M], what: str = "input") -> M:
+    """Read a file, or a mapping like one, as ``model``. ``what`` names a mapping in messages.
+
+    Raises InputError naming the file, each key and its mend.
+    """
+    name = name_of(described, what)
+    data = _plain(described, name) if isinstance(described, Mapping) else _read(Path(described))
+    try:
+        return checked(data, model)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error.__cause__
+
+
+def checked(data: dict[str, Any], model: type[M]) -> M:
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        faults = list(dict.fromkeys(_faults(error, data, model)))
+        listing = faults[0] if len(faults) == 1 else "\n  ".join([f"{len(faults)} faults", *faults])
+        raise InputError(listing) from error
+
+
+def name_of(described: Described, what: str) -> str:
+    if isinstance(described, Mapping):
+        return f"the {what}"
+    if not isinstance(described, str | os.PathLike):
+        raise InputError(
+            f"the {what} cannot be given as {type(described).__name__}. Give the path of a TOML "
+            "file, or a mapping with the same keys."
+        )
+    if "\n" in str(described):
+        raise InputError(f"the {what} is text, not a path. Give tomllib.loads(text), or a file.")
+    return str(Path(described))
+
+
+def digest(described: Described) -> str:
+    """The SHA-256 of a file, or of a mapping as JSON."""
+    if isinstance(described, Mapping):
+        content = json.dumps(_plain(described, ""), sort_keys=True, default=str).encode()
+    else:
+        content = read_bytes(Path(described), MAX_TOML_BYTES)
+    return hashlib.sha256(content).hexdigest()
+
+
+def _plain(value: Any, name: str, depth: int = 0) -> Any:
+    """A copy in the types that TOML gives, from tuples, paths and NumPy's arrays and numbers.
+
+    A key whose value is None is left out.
+    """
+    if depth > _DEEPEST:
+        raise InputError(f"{name}: is nested too deeply, or holds itself. Check its tables.")
+    if isinstance(value, Mapping):
+        return {str(k): _plain(v, name, depth + 1) for k, v in value.items() if v is not None}
+    if isinstance(value, list | tuple | range):
+        return [_plain(each, name, depth + 1) for each in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _read(path: Path) -> dict[str, Any]:
     decoded = read_text(path, MAX_TOML_BYTES)
     data = _parse(decoded.text, path)
     if decoded.guessed and not json.dumps(data, ensure_ascii=False, default=str).isascii():
@@ -38,12 +102,7 @@ def read_toml(path: Path, model: type[M]) -> M:
             f"{path}: has letters outside ASCII in a value, and is in a legacy code page that "
             "cannot be told for certain. Save it as UTF-8."
         )
-    try:
-        return model.model_validate(data)
-    except ValidationError as error:
-        faults = list(dict.fromkeys(_faults(error, data, model)))
-        listing = faults[0] if len(faults) == 1 else "\n  ".join([f"{len(faults)} faults", *faults])
-        raise InputError(f"{path}: {listing}") from error
+    return data
 
 
 def _parse(text: str, path: Path) -> dict[str, Any]:
@@ -96,6 +155,8 @@ def _key(place: tuple[int | str, ...], data: Any, *, missing: bool) -> str:
     for depth, step in enumerate(place, 1):
         if isinstance(step, int) and isinstance(data, list) and step < len(data):
             key, data = f"{key}[{step + 1}]", data[step]
+        elif isinstance(step, int) and isinstance(data, Mapping):
+            continue  # one table, where there may be a list of them
         elif isinstance(data, Mapping) and (step in data or (missing and depth == len(place))):
             key, data = f"{key}.{step}", data.get(step)
     return key.lstrip(".")

@@ -1,11 +1,9 @@
 """One notice written again, as a folder of CSV and XML, as a workbook or as a database."""
 
 import contextlib
-import csv
 import os
-import shutil
 import sqlite3
-import uuid
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,12 +13,12 @@ from reference_engine.basics.errors import InputError, OutputError
 from validator.basics.findings import Finding, Findings, refuse
 from validator.notice.parts import read_parts
 from validator.notice.records import Notice, Record, choose_notice
-from validator.readers.csv_tables import guarded
 from validator.readers.documents import Part
-from validator.readers.sources import Sources, gather
+from validator.readers.sources import Bundle, Made, Sources, gather
 from validator.writers import access
 from validator.writers.atomic import replacing, write_atomically
-from validator.writers.tables import MASK_COLUMNS, Rows, column_type, zipped_mask
+from validator.writers.tables import MASK_COLUMNS, Rows, column_type, csv_bytes, zipped_mask
+from validator.writers.tree import check_tree, write_new_tree, write_tree
 from validator.writers.workbook import workbook_bytes
 
 SQLITE_SUFFIXES = (".sqlite", ".sqlite3", ".db")
@@ -53,21 +51,9 @@ def convert_filing(
     ``masks`` is a second Access file, for the masks alone. ``blank`` is an empty Access database of
     which a copy is filled; it serves for ``masks`` too, unless there is a ``masks_blank``.
     """
-    _check_targets(out, masks, blank, masks_blank)
-    findings, suffix = Findings(), out.suffix.lower()
-    with gather(sources, findings) as bundle:
-        chosen = choose_notice(bundle.tables, notice, findings)
-        if chosen is None:
-            refuse(findings.all(), "the filing")
-            raise InputError("there is no non-GSO notice to convert. Name its SNS tables too.")
-        parts, _ = read_parts(bundle, chosen, notice)
-        tables = {
-            name: _rows(chosen, name, [c for table in found for c in table.columns])
-            for name, found in sorted(bundle.tables.items())
-            if name != "masks"
-        }
-        refuse(findings.all(), "the filing, which is not converted,")
-        files = list({part.document: part for part in reversed(parts)}.values())[::-1]
+    check_targets(out, masks, blank, masks_blank)
+    suffix = out.suffix.lower()
+    with _reading(sources, notice) as (bundle, chosen, tables, files):
         try:
             if suffix in SQLITE_SUFFIXES:
                 _write_sqlite(out, tables | _masks_table(chosen, files))
@@ -83,7 +69,7 @@ def convert_filing(
                 whole = tables | _masks_table(chosen, files)
                 write_atomically(out, access.access_bytes(out, whole, blank))
             else:
-                _write_folder(out, tables, files)
+                write_new_tree(out, _folder(tables, files))
         except (OSError, sa.exc.SQLAlchemyError) as error:
             reason = getattr(error, "strerror", None) or getattr(error, "orig", error)
             raise OutputError(
@@ -91,15 +77,68 @@ def convert_filing(
             ) from error
     counts = tuple((name, len(rows)) for name, (_, rows) in tables.items())
     left_out = tuple(sorted(set(bundle.other_tables)))
-    of_files = tuple(each for each in findings.all() if each.rule in _OF_FILES)
+    of_files = tuple(each for each in bundle.findings.all() if each.rule in _OF_FILES)
     return Conversion(out, chosen.id, counts, len(files), left_out, of_files)
 
 
-def _check_targets(
-    out: Path, masks: Path | None, blank: Path | None, masks_blank: Path | None
+def folder_files(sources: Sources, notice: int | None = None) -> dict[str, bytes]:
+    """The files of the folder that ``convert_filing`` would write."""
+    with _reading(sources, notice) as (_, _, tables, files):
+        return {name: b"".join(chunks) for name, chunks in _folder(tables, files).items()}
+
+
+def write_filing(
+    filing: Made,
+    out: Path,
+    masks: Path | None = None,
+    blank: Path | None = None,
+    masks_blank: Path | None = None,
 ) -> None:
+    """As ``convert_filing``. But a folder gets these very bytes, and may replace an earlier one."""
+    check_targets(out, masks, blank, masks_blank, replacing=True)
+    if _is_folder(out):
+        write_tree(out, filing.files)
+    else:
+        convert_filing(filing, out, masks=masks, blank=blank, masks_blank=masks_blank)
+
+
+@contextlib.contextmanager
+def _reading(
+    sources: Sources, notice: int | None
+) -> Iterator[tuple[Bundle, Notice, dict[str, Rows], list[Part]]]:
+    """The notice, its tables, and the first part of each of its XML files."""
+    findings = Findings()
+    with gather(sources, findings) as bundle:
+        chosen = choose_notice(bundle.tables, notice, findings)
+        if chosen is None:
+            refuse(findings.all(), "the filing")
+            raise InputError("there is no non-GSO notice to convert. Name its SNS tables too.")
+        parts, _ = read_parts(bundle, chosen, notice)
+        tables = {
+            name: _rows(chosen, name, [c for table in found for c in table.columns])
+            for name, found in sorted(bundle.tables.items())
+            if name != "masks"
+        }
+        refuse(findings.all(), "the filing, which is not converted,")
+        files = list({part.document: part for part in reversed(parts)}.values())[::-1]
+        yield bundle, chosen, tables, files
+
+
+def _is_folder(out: Path) -> bool:
+    return out.suffix.lower() not in (*SQLITE_SUFFIXES, *access.SUFFIXES, ".xlsx")
+
+
+def check_targets(
+    out: Path,
+    masks: Path | None = None,
+    blank: Path | None = None,
+    masks_blank: Path | None = None,
+    *,
+    replacing: bool = False,
+) -> None:
+    """``replacing``: a folder may be one that ``write_filing`` wrote."""
     suffix = out.suffix.lower()
-    if suffix in (".zip", ".csv", ".xml", ".xls", ".xlsm", ".ods"):
+    if suffix in (".zip", ".csv", ".xml", ".toml", ".xls", ".xlsm", ".ods"):
         raise InputError(
             f"{out}: {out.suffix} cannot be written. Name a folder, or a file ending in .sqlite, "
             ".xlsx, .accdb or .mdb."
@@ -113,7 +152,10 @@ def _check_targets(
             )
     if masks and os.path.normcase(masks.resolve()) == os.path.normcase(out.resolve()):
         raise InputError(f"{masks}: is also --out. For one file with everything, omit --masks.")
-    as_folder = suffix not in (*SQLITE_SUFFIXES, *access.SUFFIXES, ".xlsx")
+    as_folder = _is_folder(out)
+    if as_folder and replacing:
+        check_tree(out)
+        return
     for path in filter(None, (out, masks)):
         if os.path.lexists(path) and not (as_folder and path.is_dir() and not any(path.iterdir())):
             raise OutputError(f"{path}: already exists, and is left as it is. Choose a new name.")
@@ -147,26 +189,9 @@ def _file_name(part: Part) -> str:
     return f"{'operating' if part.kind == 'R' else 'mask'}_{part.id}.xml"
 
 
-def _write_folder(out: Path, tables: dict[str, Rows], files: list[Part]) -> None:
-    out = out.resolve()
-    draft = out.with_name(f".{out.name}.{uuid.uuid4().hex[:8]}.tmp")
-    try:
-        draft.mkdir(parents=True)
-        for name, (columns, rows) in tables.items():
-            # With the mark, Excel reads UTF-8 as such.
-            with (draft / f"{name}.csv").open("w", encoding="utf-8-sig", newline="") as file:
-                csv.writer(file).writerows(
-                    [guarded(cell) if isinstance(cell, str) else cell for cell in row]
-                    for row in [list[object](columns), *rows]
-                )
-        for part in files:
-            with (draft / _file_name(part)).open("wb") as xml:
-                xml.writelines(part.document.chunks())
-        with contextlib.suppress(FileNotFoundError):
-            out.rmdir()
-        draft.rename(out)
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
+def _folder(tables: dict[str, Rows], files: list[Part]) -> dict[str, Iterable[bytes]]:
+    folder: dict[str, Iterable[bytes]] = {_file_name(p): p.document.chunks() for p in files}
+    return {f"{name}.csv": [csv_bytes(rows)] for name, rows in tables.items()} | folder
 
 
 def _masks_table(notice: Notice, files: list[Part]) -> dict[str, Rows]:

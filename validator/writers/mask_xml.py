@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from xml.sax.saxutils import quoteattr
 
 from reference_engine.filed.masks import EirpMask, PfdMask
-from reference_engine.generation.payload import Payload
+from reference_engine.generation.payload import Payload, System
 
 
 def mask_xml(mask: PfdMask | EirpMask, payload: Payload) -> str:
@@ -26,41 +26,39 @@ def mask_xml(mask: PfdMask | EirpMask, payload: Payload) -> str:
             header |= {"min_elev": payload.station.min_elevation_deg, "ES_ID": payload.station.id}
         elif mask.bandwidth_khz == 40:  # the default of C4.1; the Bureau's schema has no such field
             del header["refbw_khz"]
-    system = {"ntc_id": payload.system.notice_id, "sat_name": payload.system.name}
-    return "\n".join(
-        [
-            '<?xml version="1.0" encoding="UTF-8"?>',
-            f"<satellite_system{_attributes(system.items())}>",
-            f"<{tag}{_attributes(header.items())}>",
-            *_tables(mask),
-            f"</{tag}>",
-            "</satellite_system>\n",
-        ]
-    )
+    lines = [f"<{tag}{attributes(header.items())}>", *_tables(mask), f"</{tag}>"]
+    return document(payload.system, lines)
+
+
+def document(system: System, lines: Iterable[str]) -> str:
+    """A whole file, around the lines of a mask or a parameter set."""
+    names = attributes({"ntc_id": system.notice_id, "sat_name": system.name}.items())
+    head = ['<?xml version="1.0" encoding="UTF-8"?>', f"<satellite_system{names}>"]
+    return "\n".join([*head, *lines, "</satellite_system>\n"])
 
 
 def _tables(mask: PfdMask | EirpMask) -> Iterator[str]:
     def points(row: int, tag: str, axis: str) -> Iterator[str]:
         for angle, level in zip(*(each.tolist() for each in mask.rows.row(row)), strict=True):
-            yield f'<{tag} {axis}="{_number(angle)}">{_number(level)}</{tag}>'
+            yield f'<{tag} {axis}="{number(angle)}">{number(level)}</{tag}>'
 
     for table, lat_deg in enumerate(mask.latitudes_deg):
-        yield f'<by_a a="{_number(lat_deg)}">'
+        yield f'<by_a a="{number(lat_deg)}">'
         if isinstance(mask, PfdMask):
             for row in range(*mask.table_start[table : table + 2]):
                 levels = "".join(points(row, "pfd", "c"))
-                yield f'<by_b b="{_number(mask.b_deg[row])}">{levels}</by_b>'
+                yield f'<by_b b="{number(mask.b_deg[row])}">{levels}</by_b>'
         else:
             yield from points(table, "eirp", "d")
         yield "</by_a>"
 
 
-def _attributes(pairs: Iterable[tuple[str, object]]) -> str:
+def attributes(pairs: Iterable[tuple[str, object]]) -> str:
     return "".join(
-        f" {name}={quoteattr(_number(value) if isinstance(value, float) else str(value))}"
+        f" {name}={quoteattr(number(value) if isinstance(value, float) else str(value))}"
         for name, value in pairs
     )
 
 
-def _number(value: float) -> str:
+def number(value: float) -> str:
     return f"{value + 0.0:.6f}".rstrip("0").rstrip(".")
