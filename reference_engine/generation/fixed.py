@@ -16,6 +16,7 @@ from scipy.optimize import brentq
 from reference_engine.basics.arrays import Bools, Floats, Ints
 from reference_engine.generation import patterns, view
 from reference_engine.generation.avoidance import clearance_deg
+from reference_engine.generation.elliptical import Elliptical, Lookup
 from reference_engine.generation.payload import Payload
 from reference_engine.generation.satellite import Offer, Satellite, linear
 from reference_engine.generation.view import Mesh, Pose
@@ -32,6 +33,8 @@ class Fixed(Satellite):
         across, down = np.cos(elevation) * np.sin(azimuth), np.cos(elevation) * np.cos(azimuth)
         self.boresights = np.stack([across, np.sin(elevation), down], axis=-1)
         self.phi_deg, self.theta_deg = view.polar_deg(self.boresights)
+        own_deg = np.array([beam.major_axis_deg for beam in beams], float)  # NaN if not given
+        self.axes_deg = np.where(np.isnan(own_deg), self.major_axes_deg(self.boresights), own_deg)
         self.offsets = linear(np.array([beam.power_offset_db for beam in beams]))
         self.colours = np.array([beam.colour for beam in beams])
         self.first_hand = np.array([beam.polarisation == "A" for beam in beams])
@@ -42,15 +45,16 @@ class Fixed(Satellite):
 
     def towards(self, pose: Pose, phi_deg: Floats, theta_deg: Floats) -> Floats:
         eirp_w = np.zeros(np.broadcast(phi_deg, theta_deg).shape)
-        for heading in self._headings_deg(pose):
+        for heading in self.headings_deg(pose):
             target = view.unit_vector(phi_deg, theta_deg + heading)
             for beams in self._channels(self._room_deg(pose, heading) >= 0):
-                gains = self.gains(self.boresights[list(beams)], target)
+                gains = self._gains_of(np.array(beams), target)
                 eirp_w = np.maximum(eirp_w, self._sum(pose.radius_km, beams, *gains))
         return eirp_w
 
     def over(self, poses: tuple[Pose, Pose], meshes: tuple[Mesh, Mesh]) -> Floats:
         # The pattern is worked out in the satellite's frame, then smeared over the turn it makes.
+        # An ellipse turns with that frame, so this holds for a beam of any shape.
         spoke_deg = meshes[0].theta_deg[1] - meshes[0].theta_deg[0]
         eirp_w = np.zeros((meshes[0].phi_deg.size - 1, meshes[0].theta_deg.size - 1))
         places = {(pose.radius_km, mesh) for pose, mesh in zip(poses, meshes, strict=True)}
@@ -76,21 +80,39 @@ class Fixed(Satellite):
 
     def peaks_deg(self, pose: Pose) -> tuple[Floats, Floats]:
         """The boresights."""
-        thetas = [self.theta_deg - heading for heading in self._headings_deg(pose)]
+        thetas = [self.theta_deg - heading for heading in self.headings_deg(pose)]
         return np.tile(self.phi_deg, len(thetas)), np.concatenate(thetas)
+
+    def contours_deg(self, pose: Pose) -> tuple[Floats, Floats]:
+        """Round each lit beam that has side lobes or is elliptical.
+
+        A side lobe may be narrower than a mesh, and a slanting ellipse reaches farthest from nadir
+        off the spoke of its boresight.
+        """
+        if not isinstance(self.co, Elliptical):
+            return super().contours_deg(pose)
+        off_axis, roll = (each[:, None] for each in self.co.contours_deg())
+        off_axis = np.minimum(off_axis / patterns.narrowing(self.antenna, self.phi_deg), 180)
+        around = view.unit_vector(off_axis, roll + self.axes_deg)
+        phi, theta = view.polar_deg(view.tilt(around, self.boresights))
+        passes = [(self._room_deg(pose, h) >= 0, h) for h in self.headings_deg(pose)]
+        return (
+            np.concatenate([phi[:, lit].ravel() for lit, _ in passes]),
+            np.concatenate([theta[:, lit].ravel() - heading for lit, heading in passes]),
+        )
 
     def stops(self, sines: Sequence[float], step_deg: float) -> list[float]:
         """Steps through a fast turn, and where a beam is only just legal and nearest the arc."""
         turning: list[float] = []
         for ends in pairwise(sines):
-            low, high = sorted(self._headings_deg(self.track.pose(sine))[0] for sine in ends)
+            low, high = sorted(self.headings_deg(self.track.pose(sine))[0] for sine in ends)
             between = view.spaced(low, high, 2 * step_deg)[1:-1]
             turning += [math.copysign(self.track.sine_at(each), sum(ends)) for each in between]
         sines = sorted([*sines, *turning])
 
         def room_deg(sine: float) -> Floats:
             pose = self.track.pose(sine)
-            return np.concatenate([self._room_deg(pose, h) for h in self._headings_deg(pose)])
+            return np.concatenate([self._room_deg(pose, h) for h in self.headings_deg(pose)])
 
         lit = {sine: room_deg(sine) >= 0 for sine in sines}
         found = set(sines)
@@ -104,11 +126,11 @@ class Fixed(Satellite):
     def offers(self, pose: Pose, target: Floats) -> list[tuple[Offer, Offer]]:
         phi, theta = view.polar_deg(target)
         found = []
-        for heading in self._headings_deg(pose):
+        for heading in self.headings_deg(pose):
             turned = view.unit_vector(phi, theta + heading)
             for beams in self._channels(self._room_deg(pose, heading) >= 0):
                 index = np.array(beams)
-                co, cross = self.gains(self.boresights[index], turned)
+                co, cross = self._gains_of(index, turned)
                 pointings = view.unit_vector(self.phi_deg[index], self.theta_deg[index] - heading)
                 power_w = self._powers_w(pose.radius_km, index)
                 for same in (self.first_hand[index], ~self.first_hand[index]):
@@ -116,10 +138,10 @@ class Fixed(Satellite):
                     found.append((ours, Offer(pointings[~same], power_w[~same], cross[~same])))
         return found
 
-    def _headings_deg(self, pose: Pose) -> list[float]:
-        if self.beams.attitude == "north":
-            return [0.0]
-        return [pose.heading_deg, 180 - pose.heading_deg]
+    def _gains_of(
+        self, beams: Ints, target: Floats, lookups: Sequence[Lookup] = ()
+    ) -> tuple[Floats, Floats]:
+        return self._gains(self.boresights[beams], self.axes_deg[beams], target, lookups)
 
     def _room_of_beams_deg(self, pose: Pose, heading_deg: float) -> Floats:
         """By how much each beam clears both the zone and the minimum elevation."""
@@ -128,7 +150,7 @@ class Fixed(Satellite):
 
     def _turns(self, poses: tuple[Pose, Pose]) -> Iterator[tuple[float, float, Bools]]:
         """Ranges of heading between two poses, and the beams that may be lit in each."""
-        for ends in zip(*map(self._headings_deg, poses), strict=True):
+        for ends in zip(*map(self.headings_deg, poses), strict=True):
             headings = view.spaced(min(ends), max(ends), _YAW_STEP_DEG)
             room = np.array([[self._room_deg(pose, h) for pose in poses] for h in headings])
             lit = np.maximum(room[:-1], room[1:]).max(axis=1) >= 0
@@ -164,7 +186,7 @@ class Fixed(Satellite):
     def _gains_over_cells(self, mesh: Mesh, colour: int) -> tuple[Floats, Floats]:
         target = view.unit_vector(view.centres(mesh.phi_deg)[:, None], view.centres(mesh.theta_deg))
         lookups = self._widened(math.ceil(mesh.reach_deg * 100) / 100)
-        return self.gains(self.boresights[self.colours == colour], target, lookups)
+        return self._gains_of(np.flatnonzero(self.colours == colour), target, lookups)
 
-    def _widen(self, reach_deg: float) -> list[patterns.Lookup]:
+    def _widen(self, reach_deg: float) -> list[Lookup]:
         return [gain.widened(reach_deg) for gain in dict.fromkeys([self.co, self.cross])]

@@ -15,10 +15,9 @@ from scipy.ndimage import maximum_filter
 
 from reference_engine.basics.arrays import Floats, Numbers
 from reference_engine.basics.errors import InputError
-from reference_engine.generation import payload
+from reference_engine.generation import payload, s1528
+from reference_engine.generation.elliptical import Elliptical, Lookup
 from reference_engine.physics import antennas
-
-Lookup = Callable[[Floats, Floats], Floats]  # (off-axis angle, roll about the boresight) -> dBi
 
 _BINS_IN_REACH = 8
 _FREQUENCIES = 9  # at which a dish is tried, across its band
@@ -36,7 +35,7 @@ class Gain(Protocol):
         """The highest gain at any roll, between each off-axis angle and the next."""
 
     def widened(self, reach_deg: float) -> Lookup:
-        """The highest gain within an angle of a direction."""
+        """The highest gain within an angle of a direction, for a beam that may be broadened."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +53,14 @@ class Round:
         return bin_highest(self.gain_dbi(angles), angles, edges_deg)
 
     def widened(self, reach_deg: float) -> Lookup:
-        width = reach_deg / _BINS_IN_REACH
-        rings = self.ring_highest(np.arange(0, 180 + 2 * width, width))
-        rings = maximum_filter(rings, 2 * _BINS_IN_REACH + 1, mode="nearest")
-        return lambda off_axis_deg, _: rings[(off_axis_deg / width).astype(np.int64)]
+        return _widened_rings(self, reach_deg)
+
+
+def _widened_rings(gain: Gain, reach_deg: float) -> Lookup:
+    width = reach_deg / _BINS_IN_REACH
+    rings = gain.ring_highest(np.arange(0, 180 + 2 * width, width))
+    rings = maximum_filter(rings, 2 * _BINS_IN_REACH + 1, mode="nearest")
+    return lambda off_deg, _, narrowing: rings[(off_deg * narrowing / width).astype(np.int64)]
 
 
 class Gridded:
@@ -97,13 +100,19 @@ class Gridded:
         b, a = (refined(*pair) for pair in zip(edges, self.axes, strict=True))
         rows = bin_highest(self.bilinear((b[:, None], a)), b, edges[0])
         cells = maximum_filter(bin_highest(rows.T, a, edges[1]).T, 2 * bins + 1, mode="nearest")
+        any_roll = _widened_rings(self, reach_deg)
 
-        def lookup(off_axis_deg: Floats, roll_deg: Floats) -> Floats:
+        def lookup(off_axis_deg: Floats, roll_deg: Floats, narrowing: Floats) -> Floats:
+            read_deg = off_axis_deg * narrowing
             index = tuple(
                 np.clip((value - edge[0]) / width, 0, edge.size - 2).astype(np.int64)
-                for value, edge in zip(_plane(off_axis_deg, roll_deg), edges, strict=True)
+                for value, edge in zip(_plane(read_deg, roll_deg), edges, strict=True)
             )
-            behind = np.where(off_axis_deg + reach_deg > 90, self.beyond_dbi, -np.inf)
+            behind = np.where(read_deg + reach_deg > 90, self.beyond_dbi, -np.inf)
+            # A broadened beam can still be on the grid so far behind that the roll turns faster
+            # than ``bins`` allows for. Any roll is taken there.
+            turning = off_axis_deg > 180 - np.minimum(read_deg, 90)
+            behind = np.where(turning, any_roll(off_axis_deg, roll_deg, narrowing), behind)
             return np.asarray(np.maximum(cells[index], behind))
 
         return lookup
@@ -116,6 +125,8 @@ def _plane(off_axis_deg: Floats, roll_deg: Floats) -> tuple[Floats, Floats]:
 
 
 def highest_at_any_roll(gain: Gain, off_axis_deg: Floats) -> Floats:
+    if isinstance(gain, Elliptical):
+        return gain.at_any_roll(off_axis_deg)
     blocks = np.array_split(off_axis_deg[:, None], off_axis_deg.size // 1000 + 1)
     return np.concatenate([gain.at(block, np.arange(0, 360, 0.5)).max(axis=1) for block in blocks])
 
@@ -140,7 +151,11 @@ def bin_highest(values: Floats, at: Floats, edges: Floats) -> Floats:
 def co_polar(antenna: payload.Antenna, band: payload.Band) -> Gain:
     match antenna:
         case payload.S1528():
-            return _s1528(antenna)
+            return _round_if_circular(s1528.recommends_1_2(antenna))
+        case payload.S1528Small():
+            return _round_if_circular(s1528.recommends_1_3(antenna))
+        case payload.S1528Taylor():
+            return s1528.recommends_1_4(antenna, band)
         case payload.S672():
             return _highest(
                 [antennas.s672(antenna.beamwidth_deg, antenna.peak_dbi, antenna.sidelobe_db)]
@@ -186,15 +201,13 @@ def _highest(patterns: list[antennas.Pattern]) -> Round:
     return Round(lambda off: np.max([p.gain_dbi(off) for p in patterns], axis=0), np.array(ends))
 
 
-def _s1528(antenna: payload.S1528) -> Round:
-    """Rec. ITU-R S.1528, recommends 1.2, for a circular beam."""
-    peak, half = antenna.peak_dbi, antenna.beamwidth_deg / 2
-    near = peak + antenna.sidelobe_db
-    back = max(15 + antenna.sidelobe_db + 0.25 * peak, 0)
+def _round_if_circular(beam: Elliptical) -> Gain:
+    """The same gain, but quicker to read, since a ``Round`` needs no roll and no range."""
+    if beam.axis_ratio > 1:
+        return beam
 
     def gain_dbi(off: Floats) -> Floats:
-        far = np.maximum(near - 25 * np.log10(np.maximum(off / (6.32 * half), 1)), 0)
-        outer = np.where(off > 90, back, far)
-        return np.where(off <= 2.58 * half, peak - 3 * (off / half) ** 1.5, outer)
+        back_dbi = np.where(off > 90, beam.back_dbi, -np.inf)
+        return np.asarray(np.maximum(beam.profile.gain_dbi(off), back_dbi))
 
-    return Round(gain_dbi, np.array([2.58 * half, 90]))
+    return Round(gain_dbi, beam.knots_deg)

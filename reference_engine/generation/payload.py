@@ -1,5 +1,6 @@
 """What an operator knows of a transmitter: the input of Part C. Keys are those of the TOML file."""
 
+import math
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self, get_args
@@ -8,11 +9,16 @@ import numpy as np
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from reference_engine.basics.arrays import Floats, Numbers
-from reference_engine.basics.constants import EARTH_RADIUS_KM
+from reference_engine.basics.constants import EARTH_RADIUS_KM, LIGHT_KM_S
 from reference_engine.physics.geometry import nadir_angle_deg
 
 Form = Literal["alpha", "X", "azimuth_elevation", "satellite_eirp", "station_eirp"]
 Table = tuple[tuple[float, float], ...]
+MajorAxis = Literal["radial", "transverse", "any"]
+
+S1528_K = {-15: 1.4, -20: 1.0, -25: 0.6, -30: 0.4}  # by LN, in a = 2.58·sqrt(1 - k·log z)
+_SMALL_WAVELENGTHS = 35  # recommends 1.3 of S.1528 is for D/λ below this
+_APERTURE_WAVELENGTHS = 0.5, 1200  # about the range of ``Beamwidth``
 
 
 def _between(low: float, high: float) -> Any:
@@ -49,6 +55,8 @@ Latitude = Annotated[float, _between(-90, 90)]
 Quadrant = Annotated[float, _between(0, 90)]
 Height = Annotated[float, _between(100, 100_000)]
 Beamwidth = Annotated[float, _between(0.05, 180)]
+Aperture = Annotated[float, _between(0.001, 50)]
+Roll = Annotated[float, _between(-180, 180)]
 Peak = Annotated[float, _between(0, 90)]
 Frequency = Annotated[float, _between(1000, 999_999)]
 Count = Annotated[int, _between(1, 1000)]
@@ -64,6 +72,10 @@ def look_up(constant: float | None, table: Table | None, angle_deg: Numbers) -> 
     """A value given as a constant or as a table, which is linear and holds its ends."""
     angles, values = np.array(table or ((0.0, constant),), dtype=float).T
     return np.asarray(np.interp(angle_deg, angles, values))
+
+
+def wavelength_m(frequency_mhz: float) -> float:
+    return LIGHT_KM_S / 1000 / frequency_mhz
 
 
 class Section(BaseModel):
@@ -157,12 +169,119 @@ class _Antenna(Section):
     scan_broadening: Flag = False
     isoflux: Flag = False
 
+    @property
+    def axis_ratio(self) -> float:
+        """The major axis of an elliptical beam over its minor axis: z of S.1528."""
+        return 1.0
 
-class S1528(_Antenna):
-    pattern: Literal["S.1528"]
+    @property
+    def orientation(self) -> MajorAxis | float | None:
+        """Where that major axis lies. An angle runs from the right towards ahead."""
+        return None
+
+
+class _ByBeamwidth(_Antenna):
+    """A beam of S.1528 that may be elliptical. ``beamwidth_deg`` is then that of the minor axis."""
+
     peak_dbi: Peak
     beamwidth_deg: Beamwidth
+    major_beamwidth_deg: Beamwidth | None = None
+    major_axis: MajorAxis | None = None
+    major_axis_deg: Roll | None = None
+
+    @model_validator(mode="after")
+    def _ellipse(self) -> Self:
+        if self.major_beamwidth_deg is None:
+            self.refuse("major_axis", "major_axis_deg", because="without major_beamwidth_deg")
+        elif self.major_beamwidth_deg < self.beamwidth_deg:
+            raise ValueError(
+                "major_beamwidth_deg is below beamwidth_deg, which is the minor axis. Swap them"
+            )
+        if self.orientation is not None:
+            self.need_one("major_axis", "major_axis_deg")
+        return self
+
+    @property
+    def axis_ratio(self) -> float:
+        return (self.major_beamwidth_deg or self.beamwidth_deg) / self.beamwidth_deg
+
+    @property
+    def orientation(self) -> MajorAxis | float | None:
+        return self.major_axis or self.major_axis_deg
+
+
+class S1528(_ByBeamwidth):
+    """Recommends 1.2."""
+
+    pattern: Literal["S.1528", "S.1528/1.2"]
     sidelobe_db: Literal[-15, -20, -25, -30]
+
+    @model_validator(mode="after")
+    def _has_a_main_lobe(self) -> Self:
+        # At one limit a is 0, and at the other Gm + LN + 20·log z reaches the peak.
+        most = 10 ** min(1 / S1528_K[self.sidelobe_db], -self.sidelobe_db / 20)
+        if self.axis_ratio >= most:
+            raise ValueError(
+                f"major_beamwidth_deg is {self.axis_ratio:.3g} times beamwidth_deg, but with "
+                f"sidelobe_db = {self.sidelobe_db} recommends 1.2 has a main lobe only below "
+                f'{most:.3g} times. Give a rounder beam, or use the pattern "grid"'
+            )
+        return self
+
+
+class S1528Small(_ByBeamwidth):
+    """Recommends 1.3."""
+
+    pattern: Literal["S.1528/1.3"]
+    sidelobe_db: Level
+    floor_dbi: Level
+
+    @model_validator(mode="after")
+    def _in_scope(self) -> Self:
+        if self.sidelobe_db not in (-6.75, -12):
+            raise ValueError("sidelobe_db must be -6.75 (LEO) or -12 (MEO) in recommends 1.3")
+        if self.floor_dbi > self.peak_dbi + self.sidelobe_db:
+            raise ValueError(
+                "floor_dbi is above peak_dbi + sidelobe_db, where the side lobes start. Lower it"
+            )
+        least_deg = 2 * math.sqrt(1200) / _SMALL_WAVELENGTHS  # ψb = sqrt(1200) / (D/λ)
+        if self.beamwidth_deg <= least_deg:
+            raise ValueError(
+                f"recommends 1.3 is for antennas under {_SMALL_WAVELENGTHS} wavelengths across, so "
+                f'for a beamwidth_deg of {least_deg:.2f} or more. Use "S.1528/1.2" or "S.1528/1.4"'
+            )
+        return self
+
+
+class S1528Taylor(_Antenna):
+    """Recommends 1.4."""
+
+    pattern: Literal["S.1528/1.4"]
+    peak_dbi: Peak
+    radial_aperture_m: Aperture
+    transverse_aperture_m: Aperture
+    sidelobe_ratio_db: Annotated[float, _between(10, 60)]
+    sidelobes: Annotated[int, _between(2, 20)]
+    beyond_dbi: Level
+
+    @model_validator(mode="after")
+    def _below_peak(self) -> Self:
+        if self.beyond_dbi > self.peak_dbi:
+            raise ValueError("beyond_dbi is above peak_dbi. Lower it")
+        return self
+
+    @property
+    def apertures_m(self) -> tuple[float, float]:
+        return self.radial_aperture_m, self.transverse_aperture_m
+
+    @property
+    def axis_ratio(self) -> float:
+        return max(self.apertures_m) / min(self.apertures_m)
+
+    @property
+    def orientation(self) -> MajorAxis:
+        """The shorter aperture gives the wider beam."""
+        return "radial" if self.radial_aperture_m < self.transverse_aperture_m else "transverse"
 
 
 class S672(_Antenna):
@@ -217,7 +336,7 @@ class Grid(_Antenna):
         return self
 
 
-Antenna = S1528 | S672 | S1428 | Parabolic | Tabulated | Grid
+Antenna = S1528 | S1528Small | S1528Taylor | S672 | S1428 | Parabolic | Tabulated | Grid
 
 
 class FixedBeam(Section):
@@ -226,6 +345,7 @@ class FixedBeam(Section):
     colour: Annotated[int, _between(0, 1_000_000)]  # beams of one colour share a frequency
     polarisation: Literal["A", "B"]
     power_offset_db: Annotated[float, _between(-100, 100)] = 0.0
+    major_axis_deg: Roll | None = None  # in place of the antenna's orientation
 
     @property
     def nadir_angle_deg(self) -> float:
@@ -257,7 +377,7 @@ class Beams(Section):
             )
         if self.pointing == "steered":
             self.need_one("min_separation_deg")
-            self.refuse("attitude", "fixed", because="for steered beams")
+            self.refuse("fixed", because="for steered beams")
         else:
             self.need_one("attitude")
             self.need_one("fixed")
@@ -324,7 +444,8 @@ class Payload(Section):
     @field_validator("antenna", mode="before")
     @classmethod
     def _known_pattern(cls, keys: Any) -> Any:
-        names = [get_args(each.model_fields["pattern"].annotation)[0] for each in get_args(Antenna)]
+        fields = (each.model_fields["pattern"] for each in get_args(Antenna))
+        names = [name for field in fields for name in get_args(field.annotation)]
         if isinstance(keys, dict) and keys.get("pattern") not in names:
             fault = f"{keys['pattern']!r} is not known" if "pattern" in keys else "is missing"
             raise ValueError(f"pattern {fault}. Use one of: {', '.join(names)}")
@@ -335,7 +456,7 @@ class Payload(Section):
         if self.mask.form == "station_eirp":
             self.need_one("station")
             self.refuse("orbit", "beams", "avoidance", because='with mask.form "station_eirp"')
-            for key in _Antenna.model_fields:
+            for key in (*_Antenna.model_fields, "major_axis", "major_axis_deg"):
                 if key in self.antenna.model_fields_set:
                     raise ValueError(f"antenna.{key} has no meaning for a station. Remove it")
             return self
@@ -358,4 +479,53 @@ class Payload(Section):
                     f"could never be lit: beams.min_elevation_deg allows {rim_deg:.2f}°. "
                     "Move the beam or lower that elevation"
                 )
+        _check_orientation(self.antenna, self.beams)
         return self
+
+    @model_validator(mode="after")
+    def _aperture_fits_band(self) -> Self:
+        if isinstance(self.antenna, S1528Taylor):
+            fewest, most = _APERTURE_WAVELENGTHS
+            low_m = fewest * wavelength_m(self.band.low_mhz)
+            high_m = most * wavelength_m(self.band.high_mhz)
+            for key in ("radial_aperture_m", "transverse_aperture_m"):
+                if not low_m <= getattr(self.antenna, key) <= high_m:
+                    raise ValueError(
+                        f"antenna.{key} must be {fewest} to {most} wavelengths, which in this band "
+                        f"is {low_m:.3g} to {high_m:.3g} m. Give it in metres"
+                    )
+        return self
+
+
+def _check_orientation(antenna: Antenna, beams: Beams) -> None:
+    """Every elliptical beam of a satellite has one orientation, and no key about it is idle."""
+    elliptical, orientation = antenna.axis_ratio > 1, antenna.orientation
+    if elliptical and orientation is None:
+        raise ValueError(
+            'antenna: an elliptical beam needs major_axis ("radial", "transverse" or "any") or '
+            "major_axis_deg. Add one"
+        )
+    if beams.pointing == "steered":
+        if isinstance(orientation, float) and not beams.attitude:
+            raise ValueError(
+                "beams.attitude is missing, and antenna.major_axis_deg is measured on the "
+                'satellite. Add "track" or "north"'
+            )
+        if beams.attitude and not isinstance(orientation, float):
+            raise ValueError(
+                "beams.attitude has no meaning for steered beams without antenna.major_axis_deg. "
+                "Remove it"
+            )
+    for number, beam in enumerate(beams.fixed or (), 1):
+        if beam.major_axis_deg is not None and (not elliptical or orientation == "any"):
+            why = 'with antenna.major_axis "any"' if elliptical else "unless the beam is elliptical"
+            raise ValueError(
+                f"beams.fixed[{number}]: major_axis_deg has no meaning {why}. Remove it"
+            )
+        at_nadir = beam.azimuth_deg == beam.elevation_deg == 0
+        by_radius = elliptical and orientation in ("radial", "transverse")
+        if at_nadir and by_radius and beam.major_axis_deg is None:
+            raise ValueError(
+                f"beams.fixed[{number}]: points at nadir, where no direction is radial. "
+                "Give this beam its own major_axis_deg"
+            )

@@ -7,9 +7,10 @@ from typing import Literal
 
 import numpy as np
 
-from reference_engine.basics.arrays import Floats, Numbers
+from reference_engine.basics.arrays import Bools, Floats, Numbers
 from reference_engine.basics.constants import EARTH_RADIUS_KM
 from reference_engine.generation import patterns, view
+from reference_engine.generation.elliptical import Lookup
 from reference_engine.generation.payload import Payload, look_up
 from reference_engine.generation.verdict import LitBeam
 from reference_engine.generation.view import Mesh, Pose
@@ -70,6 +71,27 @@ class Satellite(ABC):
         """Places of the track, among these, that a search should not step over."""
         return []
 
+    def contours_deg(self, pose: Pose) -> tuple[Floats, Floats]:
+        """Directions along ridges of the bound that a mesh may cross without meeting them."""
+        return np.empty(0), np.empty(0)
+
+    def steerable_to(self, pose: Pose, phi_deg: Floats, theta_deg: Floats) -> Bools:
+        """Whether a beam may be steered to each direction."""
+        return np.zeros(phi_deg.shape, bool)
+
+    def headings_deg(self, pose: Pose) -> list[float]:
+        """Where "ahead" lies on each pass, clockwise from north."""
+        if self.beams.attitude != "track":
+            return [0.0]
+        return [pose.heading_deg, 180 - pose.heading_deg]
+
+    def major_axes_deg(self, boresights: Floats) -> Floats:
+        """The roll of the major axis of each beam. Its tilt from nadir is along the roll θ."""
+        orientation, theta = self.antenna.orientation, view.polar_deg(boresights)[1]
+        if orientation in ("radial", "transverse"):
+            return theta + (0 if orientation == "radial" else 90)
+        return np.full(theta.shape, orientation if isinstance(orientation, float) else 0.0)
+
     def rim_deg(self, radius_km: float) -> float:
         """How far from nadir a beam may point."""
         return float(geometry.nadir_angle_deg(radius_km, self.beams.min_elevation_deg))
@@ -80,22 +102,33 @@ class Satellite(ABC):
         return linear(look_up(self.beams.power_dbw, self.beams.power_dbw_by_elevation, elevation))
 
     def gains(
-        self, boresights: Floats, target: Floats, lookups: Sequence[patterns.Lookup] = ()
+        self, boresights: Floats, target: Floats, lookups: Sequence[Lookup] = ()
     ) -> tuple[Floats, Floats]:
         """Co-polar and cross-polar gains towards each target, with beams along the last axis."""
-        of_co, of_cross = (lookups[0], lookups[-1]) if lookups else (self.co.at, self.cross.at)
-        if isinstance(self.co, patterns.Gridded):
+        return self._gains(boresights, self.major_axes_deg(boresights), target, lookups)
+
+    def _gains(
+        self, boresights: Floats, axes_deg: Floats, target: Floats, lookups: Sequence[Lookup]
+    ) -> tuple[Floats, Floats]:
+        if isinstance(self.co, patterns.Gridded) or self.antenna.axis_ratio > 1:
             off_axis, roll = view.about_boresight_deg(target[..., None, :], boresights)
+            roll -= axes_deg
         else:
             cosines = (target.reshape(-1, 3) @ boresights.T).reshape(
                 *target.shape[:-1], len(boresights)
             )
             off_axis, roll = np.degrees(np.arccos(cosines.clip(-1, 1))), np.zeros(1)
         scan = view.polar_deg(boresights)[0]
-        off_axis *= patterns.narrowing(self.antenna, scan)
+        narrowing = patterns.narrowing(self.antenna, scan)
         loss_db = patterns.scan_loss_db(self.antenna, scan)
-        co = linear(of_co(off_axis, roll) - loss_db)
-        cross = co if self.cross is self.co else linear(of_cross(off_axis, roll) - loss_db)
+
+        def read(gain: patterns.Gain, lookup: int) -> Floats:
+            if lookups:
+                return linear(lookups[lookup](off_axis, roll, narrowing) - loss_db)
+            return linear(gain.at(off_axis * narrowing, roll) - loss_db)
+
+        co = read(self.co, 0)
+        cross = co if self.cross is self.co else read(self.cross, -1)
         return co, cross * linear(self.cross_db)
 
     def spreading_db(self, radius_km: float, phi_deg: Floats) -> Floats:

@@ -1,10 +1,12 @@
 """Where to compare a satellite with its mask, from one point of the orbit.
 
-An even mesh of directions gives the shares and the slack. To it are added the payload's own peaks,
-the ground point of every node of the mask that may be too low, however narrow its dip, and two
-closer looks around the worst points.
+An even mesh of directions gives the shares and the slack. To it are added the payload's own peaks
+and ridges, the ground point of every node of the mask that may be too low, however narrow its dip,
+and two closer looks around the worst points.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +47,17 @@ class Samples(NamedTuple):
         return self.bound_db - self.mask_db
 
 
+def _looked_closer(
+    found: Samples, compare: Callable[[Floats, Floats], Samples], step_deg: float
+) -> Samples:
+    for span_deg in (step_deg / 2, step_deg / 6):
+        worst = np.argpartition(-found.excess_db, _CLOSER_LOOKS)[:_CLOSER_LOOKS]
+        middle = view.unit_vector(found.phi_deg[worst], found.theta_deg[worst])[:, None]
+        around = view.unit_vector(span_deg * np.hypot(*_STENCIL), np.degrees(np.arctan2(*_STENCIL)))
+        found = Samples.joined(found, compare(*view.polar_deg(view.tilt(around, middle))))
+    return found
+
+
 class PfdSearch:
     """Against one latitude table of a pfd mask, whose levels are raised by ``scale_db``."""
 
@@ -66,16 +79,9 @@ class PfdSearch:
         area = (np.sin(central) * np.gradient(central))[:, None]
         even = self._compare(pose, mesh.phi_deg[:, None], mesh.theta_deg, area)
         peaks, nodes = self.satellite.peaks_deg(pose), self._low_nodes(pose, mesh, even)
-        found = Samples.joined(even, self._compare(pose, *map(np.append, peaks, nodes)))
-        for span_deg in (self.step_deg / 2, self.step_deg / 6):
-            worst = np.argpartition(-found.excess_db, _CLOSER_LOOKS)[:_CLOSER_LOOKS]
-            middle = view.unit_vector(found.phi_deg[worst], found.theta_deg[worst])[:, None]
-            around = view.unit_vector(
-                span_deg * np.hypot(*_STENCIL), np.degrees(np.arctan2(*_STENCIL))
-            )
-            closer = self._compare(pose, *view.polar_deg(view.tilt(around, middle)))
-            found = Samples.joined(found, closer)
-        return found
+        places = zip(peaks, self.satellite.contours_deg(pose), nodes, strict=True)
+        found = Samples.joined(even, self._compare(pose, *map(np.concatenate, places)))
+        return _looked_closer(found, partial(self._compare, pose), self.step_deg)
 
     def _compare(
         self, pose: Pose, phi_deg: Floats, theta_deg: Floats, weight: Floats | float = 0.0
@@ -124,6 +130,7 @@ class EirpSearch:
         self, satellite: Satellite, mask: EirpMask, table: int, scale_db: float, step_deg: float
     ) -> None:
         self.satellite, self.row, self.scale_db = satellite, mask.rows.row(table), scale_db
+        self.step_deg = step_deg
         self.even_deg = view.spaced(0, 180, step_deg / 4)
         self.spokes_deg = view.spaced(-90, 90 if satellite.symmetric else 270, 15 * step_deg)
 
@@ -132,7 +139,23 @@ class EirpSearch:
         phi = np.concatenate([self.even_deg, self.row[0], peak_phi])
         theta = np.union1d(self.spokes_deg, peak_theta)
         eirp_w = self.satellite.towards(pose, phi[:, None], theta)
-        eirp = decibels(eirp_w.max(axis=1)) + self.satellite.isoflux_db(pose.radius_km, phi)
-        filed = np.interp(phi, *self.row) + self.scale_db
         weight = np.where(np.arange(phi.size) < self.even_deg.size, 1.0, 0.0)
-        return Samples.of(phi, theta[eirp_w.argmax(axis=1)], phi, np.nan, eirp, filed, weight)
+        found = self._samples(pose, phi, theta[eirp_w.argmax(axis=1)], eirp_w.max(axis=1), weight)
+        # On a ring about nadir, a round beam without lobes is strongest on its boresight's spoke.
+        # Other beams may be strongest between the spokes.
+        contours = self.satellite.contours_deg(pose)
+        if not contours[0].size:
+            return found
+        found = Samples.joined(found, self._compare(pose, *contours))
+        return _looked_closer(found, partial(self._compare, pose), self.step_deg)
+
+    def _compare(self, pose: Pose, phi_deg: Floats, theta_deg: Floats) -> Samples:
+        eirp_w = self.satellite.towards(pose, phi_deg, theta_deg)
+        return self._samples(pose, phi_deg, theta_deg, eirp_w, 0.0)
+
+    def _samples(
+        self, pose: Pose, phi_deg: Floats, theta_deg: Floats, eirp_w: Floats, weight: Floats | float
+    ) -> Samples:
+        eirp = decibels(eirp_w) + self.satellite.isoflux_db(pose.radius_km, phi_deg)
+        filed = np.interp(phi_deg, *self.row) + self.scale_db
+        return Samples.of(phi_deg, theta_deg, phi_deg, np.nan, eirp, filed, weight)

@@ -5,6 +5,11 @@ a direction to the nearest beam, and s the least angle between beams of one pola
 nearest beam is then no nearer than d, than s - d, or than the radius of the smallest disc that
 holds k beams. The bound therefore depends only on how far the direction is from nadir and from the
 nearest legal pointing, and is tabulated against those two angles.
+
+That needs a gain that is the same at every roll and never rises with the angle. So each beam is
+given the highest gain that the pattern has at any roll, at that angle or beyond. This covers every
+orientation of an elliptical beam, and a beam that stands back to put a side lobe where the nearest
+one would have a null. It is also why the west mirrors the east even if the ellipse is slanted.
 """
 
 import functools
@@ -91,6 +96,9 @@ class Steered(Satellite):
         ends = [phi.argmin(), phi.argmax()] if phi.size else []
         return phi[ends], theta[ends]
 
+    def steerable_to(self, pose: Pose, phi_deg: Floats, theta_deg: Floats) -> Bools:
+        return np.asarray(self._region(pose).distance_deg(phi_deg, theta_deg) == 0)
+
     def offers(self, pose: Pose, target: Floats) -> list[tuple[Offer, Offer]]:
         outline = self._region(pose).outline
         outline = np.concatenate([outline, outline * np.array([-1, 1, 1])])
@@ -119,11 +127,16 @@ class Steered(Satellite):
             return Offer(pointings[chosen], power_w[chosen], gain[chosen])
 
         # The nearest beam may do better to stand aside, so that two or three straddle the target.
-        co, cross = self.gains(pointings, target)
         away = geometry.angle_between_deg(pointings, target)
         rings = [away >= np.hypot(away.min(initial=180), s * separation) for s in (0, 0.5, 0.58)]
+        # Unlike the bound, these beams must be real, so an ellipse lies as it does on each pass.
+        passes = [
+            self.gains(view.turned(pointings, heading), view.turned(target, heading))
+            for heading in self.headings_deg(pose)
+        ]
         return [
             (spread(co, self.beams.n_co, ring), spread(cross, self.beams.n_cross, ring))
+            for co, cross in passes
             for ring in rings
         ]
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from reference_engine.basics.arrays import Bools, Floats
 from reference_engine.basics.constants import EARTH_RADIUS_KM, LATITUDE_TIE_DEG
 from reference_engine.basics.errors import InputError
 from reference_engine.filed.masks import EirpMask, PfdMask
@@ -50,7 +51,7 @@ def verify(
     for table, served in enumerate(served_latitudes_deg(mask.latitudes_deg)):
         tally = _Tally(tolerance_db)
         for pose, samples in source.samples(table, *served):
-            tally.add(pose, samples)
+            tally.add(pose, samples, source)
             points += samples.weight.size
             row = min(int((pose.lat_deg + 90) / MAP_STEP_DEG), len(excess_map) - 1)
             columns = ((samples.b_deg + 180) / MAP_STEP_DEG).clip(0, excess_map.shape[1] - 1)
@@ -101,6 +102,9 @@ class _Satellite:
             return place
         return replace(place, c_deg=c, ground_lat_deg=lat, ground_lon_deg=lon)
 
+    def served(self, pose: Pose, points: Samples) -> Bools:
+        return self.satellite.steerable_to(pose, points.phi_deg, points.theta_deg)
+
     def witnessed(self, pose: Pose, point: Samples) -> Place:
         lit = self.satellite.witness(pose, float(point.phi_deg[0]), float(point.theta_deg[0]))
         if self.form == "satellite_eirp":
@@ -146,6 +150,19 @@ class _Station:
 
     witnessed = place
 
+    def served(self, pose: Pose, points: Samples) -> Bools:
+        """The worst point is always reached, so no other is needed."""
+        return np.zeros(points.weight.shape, bool)
+
+
+def _worst(samples: Samples, excess_db: Floats) -> Samples:
+    """A copy of one point, so that the others can be freed."""
+    return Samples(*(column[[excess_db.argmax()]] for column in samples))
+
+
+def _ranked(points: list[tuple[Pose, Samples]]) -> list[tuple[Pose, Samples]]:
+    return sorted(points, key=lambda found: -found[1].excess_db[0])
+
 
 class _Tally:
     """What the samples of one table come to."""
@@ -153,18 +170,22 @@ class _Tally:
     def __init__(self, tolerance_db: float) -> None:
         self.tolerance_db = tolerance_db
         self.worst: list[tuple[Pose, Samples]] = []  # one point for each pose that transmits
+        self.worst_served: list[tuple[Pose, Samples]] = []  # the same, where a beam may point
         self.exceeded_b_deg: list[float] = []
         self.exceeded, self.slack, self.most_slack_db = 0.0, np.zeros(_SLACK_BINS), 0.0
 
-    def add(self, pose: Pose, samples: Samples) -> None:
+    def add(self, pose: Pose, samples: Samples, source: _Satellite | _Station) -> None:
         excess = samples.excess_db
         if excess.max() == -np.inf:
             return
-        # A copy, so that the other samples can be freed.
-        self.worst.append((pose, Samples(*(column[[excess.argmax()]] for column in samples))))
+        self.worst.append((pose, _worst(samples, excess)))
         over = ~(excess <= self.tolerance_db)  # so that a NaN cannot pass
         if over.any():
             self.exceeded_b_deg += [samples.b_deg[over].min(), samples.b_deg[over].max()]
+            exceeding = Samples(*(column[over] for column in samples))
+            if (served := source.served(pose, exceeding)).any():
+                at_served = np.where(served, exceeding.excess_db, -np.inf)
+                self.worst_served.append((pose, _worst(exceeding, at_served)))
         self.exceeded += samples.weight[over].sum()
         bins = np.clip(np.round(-excess[~over] / _SLACK_BIN_DB), 0, _SLACK_BINS - 1).astype(int)
         self.slack += np.bincount(bins, samples.weight[~over], _SLACK_BINS)
@@ -175,7 +196,9 @@ class _Tally:
     ) -> tuple[Verdict, Place]:
         if not self.exceeded_b_deg:
             return "pass", source.place(*ranked[0])
-        for found in ranked[:_WITNESS_TRIES]:
+        # The bound on steered beams may be out of their reach at its worst point, above all if they
+        # are elliptical. It is closest where they may point.
+        for found in ranked[:_WITNESS_TRIES] + _ranked(self.worst_served)[:_WITNESS_TRIES]:
             place = source.witnessed(*found)
             if (
                 place.reached_db is not None
@@ -185,7 +208,7 @@ class _Tally:
         return "undecided", source.witnessed(*ranked[0])
 
     def check(self, lat_deg: float, source: _Satellite | _Station) -> TableCheck:
-        ranked = sorted(self.worst, key=lambda found: -found[1].excess_db[0])
+        ranked = _ranked(self.worst)
         verdict, place = self._decide(ranked, source)
         held, angles = self.slack.sum(), self.exceeded_b_deg
         median_db = float(np.searchsorted(self.slack.cumsum(), held / 2) * _SLACK_BIN_DB)

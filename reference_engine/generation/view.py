@@ -92,6 +92,12 @@ def tilt(vector: Floats, towards: Floats) -> Floats:
     return np.asarray(vector - along * half + 2 * vector[..., 2:] * towards)
 
 
+def turned(vector: Floats, heading_deg: float) -> Floats:
+    """As (right, ahead, nadir), for a satellite with this heading."""
+    phi_deg, theta_deg = polar_deg(vector)
+    return unit_vector(phi_deg, theta_deg + heading_deg)
+
+
 def about_boresight_deg(vector: Floats, boresight: Floats) -> tuple[Floats, Floats]:
     """The off-axis angle and the roll of a direction, for a beam tilted there from nadir."""
     return polar_deg(tilt(vector, boresight * np.array([-1.0, -1.0, 1.0])))

@@ -69,6 +69,22 @@ LOPSIDED_GRID = {
     "beyond_dbi": -6,
 }
 
+ELLIPSE_1_2 = pattern(
+    "S.1528", peak_dbi=33, beamwidth_deg=3, major_beamwidth_deg=11, sidelobe_db=-15
+)
+ELLIPSE_1_3 = pattern(
+    "S.1528/1.3", peak_dbi=29, beamwidth_deg=4, major_beamwidth_deg=9, sidelobe_db=-12, floor_dbi=-3
+)
+TAYLOR = pattern(
+    "S.1528/1.4",
+    peak_dbi=31,
+    radial_aperture_m=0.26,
+    transverse_aperture_m=0.11,
+    sidelobe_ratio_db=18,
+    sidelobes=3,
+    beyond_dbi=-9,
+)
+
 STATION = changed(
     ONE_BEAM,
     orbit=None,

@@ -1,7 +1,7 @@
 """Legal sets of lit beams and their link budgets, written apart from the generator.
 
 Everything here is in Earth-fixed vectors, at any longitude, with the engine's plain geometry. It
-knows the patterns "parabolic", "table" and "grid".
+knows the patterns "parabolic", "table", "grid" and those of S.1528.
 """
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from reference_engine.basics.constants import EARTH_RADIUS_KM
 from reference_engine.physics import geometry as g
+from tests.masks import s1528_formulas
 
 
 def place(orbit, rng):
@@ -70,6 +71,28 @@ def power_w(payload, satellite, rays):
     return 10 ** (np.interp(elevation, *table.T) / 10)
 
 
+def from_major_axis_rad(payload, satellite, ahead, ray, targets):
+    """The angle, about the boresight, from the beam's major axis to each target."""
+    antenna, nadir = payload.antenna, -g.unit(satellite)
+    if antenna.pattern == "S.1528/1.4":
+        shorter_radial = antenna.radial_aperture_m < antenna.transverse_aperture_m
+        lie = "radial" if shorter_radial else "transverse"
+    else:
+        lie = antenna.major_axis or antenna.major_axis_deg or 0
+    for each in payload.beams.fixed or ():
+        own = ray_of(satellite, ahead, each.azimuth_deg, each.elevation_deg)
+        if each.major_axis_deg is not None and np.allclose(own, ray):
+            lie = each.major_axis_deg
+    if lie == "any":  # whichever way chance has it
+        major = np.cross(ray, [0.6, -0.7, 0.2])
+    elif lie in ("radial", "transverse"):
+        major = np.cross(ray, nadir) if lie == "transverse" else nadir - ray * (ray @ nadir)
+    else:
+        flat = np.cos(np.radians(lie)) * np.cross(nadir, ahead) + np.sin(np.radians(lie)) * ahead
+        major = Rotation.align_vectors([ray], [nadir])[0].apply(flat)
+    return np.arctan2(targets @ np.cross(ray, major), targets @ major)
+
+
 def gains(payload, satellite, ahead, ray, targets):
     """The co-polar and cross-polar gain of one beam towards each target."""
     antenna, nadir = payload.antenna, -g.unit(satellite)
@@ -81,6 +104,9 @@ def gains(payload, satellite, ahead, ray, targets):
         )
     elif antenna.pattern == "table":
         co = np.interp(off, *np.array(antenna.gain_dbi).T)
+    elif antenna.pattern.startswith("S.1528"):
+        plane_rad = from_major_axis_rad(payload, satellite, ahead, ray, targets)
+        co = s1528_formulas.gain_dbi(antenna, payload.band, off, plane_rad)
     else:
         tilt = Rotation.align_vectors([ray], [nadir])[0]
         a, b = (targets @ tilt.apply(axis) for axis in (np.cross(nadir, ahead), ahead))

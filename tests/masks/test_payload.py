@@ -9,9 +9,12 @@ from epfd._api.mask import TEMPLATES, generate_mask, mask_template
 from reference_engine.basics.errors import InputError
 from reference_engine.generation.payload import Payload
 from tests.masks.payloads import (
+    ELLIPSE_1_2,
+    ELLIPSE_1_3,
     LOPSIDED_GRID,
     ONE_BEAM,
     STATION,
+    TAYLOR,
     VARIED,
     beam,
     changed,
@@ -21,6 +24,10 @@ from tests.masks.payloads import (
 )
 
 ELLIPSE = VARIED["elliptical"]
+RADIAL = changed(ONE_BEAM, antenna=ELLIPSE_1_2 | {"major_axis": "radial"})
+SMALL = changed(ONE_BEAM, antenna=ELLIPSE_1_3 | {"major_axis": "any"})
+LOBED = changed(ONE_BEAM, antenna=TAYLOR)
+TURNED = fixed(beam(9, 0, major_axis_deg=20))
 
 
 @pytest.mark.parametrize(
@@ -59,6 +66,26 @@ ELLIPSE = VARIED["elliptical"]
         (STATION, {"antenna": {"isoflux": True}}, "antenna.isoflux has no meaning"),
         (STATION, {"mask": {"form": "alpha"}}, "station has no meaning unless mask.form"),
         (STATION, {"antenna": pattern("S.1428", dish_m=0.1, gain_dbi=None)}, "antenna.dish_m"),
+        (RADIAL, {"antenna": {"major_axis": None}}, "elliptical beam needs major_axis"),
+        (RADIAL, {"antenna": {"major_axis": "along"}}, "antenna.major_axis: .*'radial'"),
+        (RADIAL, {"antenna": {"major_axis_deg": 0}}, "antenna: .* are alternatives"),
+        (RADIAL, {"antenna": {"major_beamwidth_deg": None}}, "major_axis has no meaning"),
+        (RADIAL, {"antenna": {"major_beamwidth_deg": 2}}, "minor axis. Swap them"),
+        (RADIAL, {"antenna": {"major_beamwidth_deg": 16}}, "5.33 times .* below 5.18 times"),
+        (RADIAL, {"antenna": {"major_beamwidth_deg": 54, "sidelobe_db": -25}}, "below 17.8 times"),
+        (RADIAL, {"antenna": {"major_axis": None, "major_axis_deg": 0}}, "attitude is missing"),
+        (RADIAL, {"beams": {"attitude": "north"}}, "beams.attitude has no meaning"),
+        (RADIAL, {"beams": fixed(beam(9, 0), beam(0, 0))}, r"fixed\[2\]: points at nadir"),
+        (ONE_BEAM, {"beams": TURNED}, r"fixed\[1\]: major_axis_deg has no meaning unless"),
+        (SMALL, {"beams": TURNED}, r"fixed\[1\]: major_axis_deg has no meaning with"),
+        (SMALL, {"antenna": {"sidelobe_db": -20}}, r"-6.75 \(LEO\) or -12 \(MEO\)"),
+        (SMALL, {"antenna": {"floor_dbi": 18}}, "floor_dbi is above peak_dbi \\+ sidelobe_db"),
+        (SMALL, {"antenna": {"beamwidth_deg": 1.9}}, "under 35 wavelengths .* 1.98 or more"),
+        (LOBED, {"antenna": {"sidelobe_ratio_db": -20}}, "antenna.sidelobe_ratio_db: .*10"),
+        (LOBED, {"antenna": {"beyond_dbi": None}}, "antenna.beyond_dbi: is missing"),
+        (LOBED, {"antenna": {"beyond_dbi": 32}}, "beyond_dbi is above"),
+        (LOBED, {"antenna": {"radial_aperture_m": 26}}, "radial_aperture_m .* 0.00842 to 19.3 m"),
+        (STATION, {"antenna": RADIAL["antenna"] | {"gain_dbi": None}}, "major_axis has no meaning"),
     ],
 )
 def test_the_message_names_the_file_and_the_key(tmp_path, base, sections, message):
