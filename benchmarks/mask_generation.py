@@ -4,10 +4,18 @@
 
 Tightness is the mask less the strongest legal set of beams that a search finds, at random points of
 the orbit and random directions to the Earth. Its lowest value checks the envelope.
+
+The last line is the time of a new process that makes the three masks of a filing, with an empty
+cache of kernels and then with a full one.
 """
 
+import os
+import subprocess
+import sys
+import tempfile
 import time
 import tomllib
+from typing import Any
 
 import numpy as np
 
@@ -19,19 +27,50 @@ from reference_engine.generation.satellite import eirp_dbw
 from reference_engine.generation.verify import verify
 from validator.writers.mask_xml import mask_xml
 
-CASES = (  # template, form, inclination
-    ("steered", "alpha", 88),
-    ("steered", "azimuth_elevation", 53),
-    ("fixed", "X", 88),
+CASES = (  # template, form, inclination, antenna
+    ("steered", "alpha", 88, "template"),
+    ("steered", "azimuth_elevation", 53, "template"),
+    ("fixed", "X", 88, "template"),
+    ("steered", "azimuth_elevation", 53, "elliptical"),
+    ("fixed", "azimuth_elevation", 53, "Taylor"),
 )
+TAYLOR = {
+    "pattern": "S.1528/1.4",
+    "peak_dbi": 26,
+    "radial_aperture_m": 0.2,
+    "transverse_aperture_m": 0.2,
+    "sidelobe_ratio_db": 20,
+    "sidelobes": 4,
+    "beyond_dbi": -10,
+    "cross_isolation_db": 20,
+}
 POINTS = 500
 
 
-def described(template: str, form: str, inclination_deg: float, step_deg: float) -> Payload:
-    keys = tomllib.loads(mask_template(template))
+def described(
+    template: str, form: str, inclination_deg: float, antenna: str, step_deg: float
+) -> Payload:
+    keys: dict[str, Any] = tomllib.loads(mask_template(template))
     keys["mask"] |= {"form": form, "step_deg": step_deg, "latitude_step_deg": step_deg}
     keys["orbit"] = {"inclination_deg": inclination_deg, "height_km": 1200}
+    if antenna == "elliptical":
+        keys["antenna"] |= {"major_beamwidth_deg": 8, "major_axis": "transverse"}
+    elif antenna == "Taylor":
+        keys["antenna"] = TAYLOR
     return Payload.model_validate(keys)
+
+
+def three_masks() -> None:
+    station = Payload.model_validate(tomllib.loads(mask_template("station")))
+    forms = ("alpha", "satellite_eirp")
+    for payload in (station, *(described("steered", form, 53, "template", 1) for form in forms)):
+        mask_xml(generate(payload), payload)
+    print(time.process_time())
+
+
+def from_a_start_s(cache: str) -> float:
+    command, env = [sys.executable, __file__, "three"], os.environ | {"NUMBA_CACHE_DIR": cache}
+    return float(subprocess.run(command, env=env, capture_output=True, check=True).stdout)
 
 
 def slack_db(mask: PfdMask, payload: Payload) -> list[float]:
@@ -62,7 +101,10 @@ def main() -> None:
             f"| {checked - made:.0f} ({verdict}) | {slack} |",
             flush=True,
         )
+    with tempfile.TemporaryDirectory() as cache:
+        cold_s, warm_s = from_a_start_s(cache), from_a_start_s(cache)
+    print(f"Three masks, steered at 53°: {cold_s:.0f} s cold, {warm_s:.0f} s warm")
 
 
 if __name__ == "__main__":
-    main()
+    (three_masks if sys.argv[1:] == ["three"] else main)()

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.optimize import brentq
 
-from reference_engine.basics.arrays import Bools, Floats, Ints
+from reference_engine.basics.arrays import Bools, Floats, Ints, Numbers
 from reference_engine.generation import patterns, view
 from reference_engine.generation.avoidance import clearance_deg
 from reference_engine.generation.elliptical import Elliptical, Lookup
@@ -143,16 +143,18 @@ class Fixed(Satellite):
     ) -> tuple[Floats, Floats]:
         return self._gains(self.boresights[beams], self.axes_deg[beams], target, lookups)
 
-    def _room_of_beams_deg(self, pose: Pose, heading_deg: float) -> Floats:
+    def _room_of_beams_deg(self, pose: Pose, heading_deg: Numbers) -> Floats:
         """By how much each beam clears both the zone and the minimum elevation."""
         clearance = clearance_deg(self.avoidance, pose, self.phi_deg, self.theta_deg - heading_deg)
         return np.asarray(np.minimum(clearance, self.rim_deg(pose.radius_km) + 1e-9 - self.phi_deg))
 
     def _turns(self, poses: tuple[Pose, Pose]) -> Iterator[tuple[float, float, Bools]]:
         """Ranges of heading between two poses, and the beams that may be lit in each."""
-        for ends in zip(*map(self.headings_deg, poses), strict=True):
-            headings = view.spaced(min(ends), max(ends), _YAW_STEP_DEG)
-            room = np.array([[self._room_deg(pose, h) for pose in poses] for h in headings])
+        ranges = zip(*map(self.headings_deg, poses), strict=True)
+        passes = [view.spaced(min(ends), max(ends), _YAW_STEP_DEG) for ends in ranges]
+        every = np.concatenate(passes)[:, None]  # in one call, whose cost is mostly overhead
+        rooms = np.stack([self._room_of_beams_deg(pose, every) for pose in poses], axis=1)
+        for headings, room in zip(passes, np.split(rooms, [passes[0].size]), strict=False):
             lit = np.maximum(room[:-1], room[1:]).max(axis=1) >= 0
             changes = np.flatnonzero((lit[:-1] != lit[1:]).any(axis=1)) + 1
             for start, end in pairwise([0, *changes, len(lit)]):

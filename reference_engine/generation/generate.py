@@ -67,10 +67,14 @@ def generate(payload: Payload, on_progress: Progress | None = None) -> PfdMask |
     top_deg = satellite.track.top_deg
     mask: PfdMask | EirpMask
     if form == "satellite_eirp":
-        curves = _tables(payload, top_deg, _SatelliteCurve(payload, satellite), on_progress)
+        curve = _SatelliteCurve(payload, satellite)
+        build = _with_mirror(curve, lambda same: same) if satellite.mirrored else curve
+        curves = _tables(payload, top_deg, build, on_progress)
         mask = EirpMask.of(curves, **header)
     else:
-        tables = _tables(payload, top_deg, _PfdTable(payload, satellite), on_progress)
+        table = _PfdTable(payload, satellite)
+        make = _with_mirror(table, table.mirror) if satellite.mirrored else table
+        tables = _tables(payload, top_deg, make, on_progress)
         mask = PfdMask.of(tables, PFD_KINDS[form], **header)
     if mask.rows.levels_db.max() <= OFF_DB:
         raise InputError(
@@ -97,6 +101,22 @@ def _tables(
     # The first and last of a run of equal tables serve the latitudes between them.
     runs = [list(run) for _, run in groupby(tables, key=lambda table: table[1])]
     return dict(table for run in runs for table in (run[0], run[-1]))
+
+
+def _with_mirror(
+    build: Callable[[float, float], T], mirror: Callable[[T], T]
+) -> Callable[[float, float], T]:
+    """Build a table only if that of the opposite latitudes is not there to be mirrored."""
+    built: dict[tuple[float, float], T] = {}
+
+    def table(low_deg: float, high_deg: float) -> T:
+        low, high = round(low_deg, 6), round(high_deg, 6)  # without LATITUDE_TIE_DEG
+        if (-high, -low) in built:
+            return mirror(built[-high, -low])
+        built[low, high] = build(low_deg, high_deg)
+        return built[low, high]
+
+    return table
 
 
 class _PfdTable:
@@ -127,6 +147,12 @@ class _PfdTable:
             fine = np.maximum(fine, np.flip(fine, 0 if self.kind == "azimuth_elevation" else 1))
         return self._rows(fine) if fine.max() > -np.inf else {0.0: {0.0: OFF_DB}}
 
+    def mirror(self, table: dict[float, Points]) -> dict[float, Points]:
+        """Across the equator α, X and elevation change sign, and ΔLong and azimuth do not."""
+        if self.kind == "azimuth_elevation":
+            return {b: {0 - c: level for c, level in row.items()} for b, row in table.items()}
+        return {0 - b: row for b, row in table.items()}
+
     def _mesh_of(self, lowest_km: float, radius_km: float) -> Mesh:
         """Cells keep their elevation on the ground while the height changes."""
         elevations = view.ring_elevations_deg(lowest_km, 0, self.sample_deg)
@@ -135,7 +161,12 @@ class _PfdTable:
         return Mesh(geometry.nadir_angle_deg(radius_km, elevations), spokes)
 
     def _coordinates_of(self, pose: Pose, mesh: Mesh) -> tuple[Floats, Floats]:
-        return pose.coordinates_deg(self.kind, mesh.phi_deg[:, None], mesh.theta_deg)
+        if self.satellite.symmetric or self.kind == "azimuth_elevation":
+            return pose.coordinates_deg(self.kind, mesh.phi_deg[:, None], mesh.theta_deg)
+        # α and X are costly, and to the west only ΔLong differs: by its sign, off the meridian.
+        east = mesh.theta_deg[: mesh.theta_deg.size // 2 + 1]
+        b, c = pose.coordinates_deg(self.kind, mesh.phi_deg[:, None], east)
+        return np.hstack([b, b[:, -2::-1]]), np.hstack([c, -c[:, -2:0:-1], c[:, :1]])
 
     def _paint(self, fine: Floats, poses: tuple[Pose, Pose], lowest_km: float) -> None:
         first, second = (self._mesh(lowest_km, pose.radius_km) for pose in poses)

@@ -1,4 +1,4 @@
-"""The three loops of Part C that are compiled."""
+"""The loops of Part C that are compiled."""
 
 import math
 
@@ -10,6 +10,7 @@ from reference_engine.examination.fast import arc
 from reference_engine.examination.fast.jit import kernel
 
 _FIRST_ROW, _LAST_ROW, _FIRST_COLUMN, _LAST_COLUMN = range(4)  # the rows of a table of boxes
+_BLOCK = 32  # points of an outline that are ruled out together
 
 
 @kernel
@@ -38,6 +39,40 @@ def arc_angles_deg(ground: Floats, satellite: Floats, at_satellite: bool) -> tup
     angles, delta_longs = np.empty((2, len(points)))
     _arc_angles(points, satellite[0], satellite[2], at_satellite, angles, delta_longs)
     return angles.reshape(ground.shape[:-1]), delta_longs.reshape(ground.shape[:-1])
+
+
+@kernel
+def _nearest(targets: Floats, blocks: Floats, radii: Floats, chords: Floats) -> None:
+    last = 0
+    for i in range(len(targets)):
+        x, y, z = targets[i, 0], targets[i, 1], targets[i, 2]
+        chord, first = math.inf, last
+        # Targets come in rows, so the block that was nearest the last one rules out most others.
+        for step in range(len(blocks)):
+            block = first + step - (len(blocks) if first + step >= len(blocks) else 0)
+            points, reach = blocks[block], chord + radii[block]
+            dx, dy, dz = x - points[0, 0], y - points[0, 1], z - points[0, 2]
+            if dx * dx + dy * dy + dz * dz < reach * reach:  # else, by the triangle inequality
+                least = math.inf
+                for j in range(_BLOCK):
+                    dx, dy, dz = x - points[j, 0], y - points[j, 1], z - points[j, 2]
+                    least = min(least, dx * dx + dy * dy + dz * dz)
+                if least < chord * chord:
+                    chord, last = math.sqrt(least), block
+        chords[i] = chord
+
+
+def nearest_chords(targets: Floats, outline: Floats) -> Floats:
+    """The distance from each target to the nearest of some points, which are best given in order.
+
+    A k-d tree is several times slower, because most targets are far from a thin outline.
+    """
+    blocks = np.pad(outline, ((0, -len(outline) % _BLOCK), (0, 0)), "edge").reshape(-1, _BLOCK, 3)
+    blocks = np.roll(blocks, _BLOCK // 2, axis=1)  # distances are taken from the middle point
+    radii = np.linalg.norm(blocks - blocks[:, :1], axis=-1).max(axis=1)
+    chords = np.empty(len(targets))
+    _nearest(np.ascontiguousarray(targets), blocks, radii, chords)
+    return chords
 
 
 @kernel

@@ -39,6 +39,7 @@ class Satellite(ABC):
     """Upper bounds on e.i.r.p., in watts, over every legal set of lit beams."""
 
     symmetric = False  # whether the bound to the west mirrors that to the east
+    mirrored = False  # and whether that in the southern hemisphere mirrors that in the northern
 
     def __init__(self, payload: Payload) -> None:
         assert payload.orbit and payload.beams and payload.avoidance

@@ -18,11 +18,11 @@ from dataclasses import dataclass
 import contourpy
 import numpy as np
 from scipy.ndimage import map_coordinates, maximum_filter1d
-from scipy.spatial import KDTree
 
 from reference_engine.basics.arrays import Bools, Floats, Ints
 from reference_engine.generation import patterns, view
 from reference_engine.generation.avoidance import clearance_deg
+from reference_engine.generation.kernels import nearest_chords
 from reference_engine.generation.patterns import from_above
 from reference_engine.generation.payload import Payload
 from reference_engine.generation.satellite import Offer, Satellite, linear
@@ -46,20 +46,17 @@ class Region:
     clearance_deg: Floats
     outline: Floats  # unit vectors
 
-    @functools.cached_property
-    def _tree(self) -> KDTree:
-        return KDTree(self.outline, balanced_tree=False, leafsize=32)
-
     def distance_deg(self, phi_deg: Floats, theta_deg: Floats) -> Floats:
         """The angle to the nearest legal pointing."""
         rings, spokes = self.mesh.phi_deg, self.mesh.theta_deg
         eastern = np.degrees(np.arcsin(np.sin(np.radians(theta_deg))))
         ring = np.interp(phi_deg, rings, np.arange(rings.size))
         spoke = np.interp(eastern, spokes, np.arange(spokes.size))
-        phi, eastern, *index = np.broadcast_arrays(phi_deg, eastern, ring, spoke)
+        targets = view.unit_vector(phi_deg, eastern)
+        phi, *index = np.broadcast_arrays(phi_deg, ring, spoke)
         blocked = map_coordinates(self.clearance_deg, index, order=1, mode="nearest") < 0
         distance = np.maximum(phi - rings[-1], 0)
-        chord = self._tree.query(view.unit_vector(phi[blocked], eastern[blocked]))[0]
+        chord = nearest_chords(targets[blocked], self.outline)
         to_point = np.degrees(2 * np.arcsin(np.minimum(chord / 2, 1)))
         distance[blocked] = np.sqrt(np.maximum(to_point**2 - _OUTLINE_GAP_DEG**2, 0))
         return np.asarray(distance)
@@ -70,6 +67,7 @@ class Steered(Satellite):
 
     def __init__(self, payload: Payload) -> None:
         super().__init__(payload)
+        self.mirrored = _same_in_both_hemispheres(payload)
         self._table = functools.lru_cache(8)(self._tabulate)
         self._region = functools.lru_cache(8)(self._survey)
         self._cells = functools.lru_cache(8)(self._over_cells)
@@ -85,7 +83,7 @@ class Steered(Satellite):
         eirp_w = np.zeros(inner.size)
         for pose in poses:
             if (phi := self.peaks_deg(pose)[0]).size:
-                gap = np.maximum(np.maximum(inner - phi.max(), phi.min() - outer), 0)
+                gap = _bin(np.maximum(np.maximum(inner - phi.max(), phi.min() - outer), 0))
                 for edge in (inner, outer):
                     eirp_w = np.maximum(eirp_w, self._bound_w(pose, edge, gap))
         return eirp_w
@@ -148,14 +146,14 @@ class Steered(Satellite):
         region = self._region(pose)
         if not region.outline.size:
             return np.zeros(np.broadcast(phi_deg, theta_deg).shape)
-        distance = np.maximum(region.distance_deg(phi_deg, theta_deg) - reach_deg, 0)
+        bins = _bin(np.maximum(region.distance_deg(phi_deg, theta_deg) - reach_deg, 0))
         sides = {-reach_deg, 0.0, reach_deg}
-        return np.asarray(np.max([self._bound_w(pose, phi_deg + s, distance) for s in sides], 0))
+        return np.asarray(np.max([self._bound_w(pose, phi_deg + s, bins) for s in sides], 0))
 
-    def _bound_w(self, pose: Pose, phi_deg: Floats, distance_deg: Floats) -> Floats:
+    def _bound_w(self, pose: Pose, phi_deg: Floats, distance_bins: Ints) -> Floats:
         table = self._table(pose.radius_km)
         row = phi_deg * len(table) / max(self.rim_deg(pose.radius_km), 1e-9)
-        return np.asarray(table[np.clip(row, 0, len(table) - 1).astype(int), _bin(distance_deg)])
+        return np.asarray(table[np.clip(row, 0, len(table) - 1).astype(int), distance_bins])
 
     def _survey(self, pose: Pose) -> Region:
         lowest = self.beams.min_elevation_deg
@@ -170,7 +168,7 @@ class Steered(Satellite):
         points = [np.empty((0, 2))]
         for outline, starts in zip(outlines, offsets, strict=True):
             for loop in np.split(np.asarray(outline), np.asarray(starts)[1:-1]):
-                between = np.linspace(loop[:-1], loop[1:], _OUTLINE_POINTS, endpoint=False)
+                between = np.linspace(loop[:-1], loop[1:], _OUTLINE_POINTS, endpoint=False, axis=1)
                 points.append(between.reshape(-1, 2))
         theta, phi = np.concatenate(points).T
         return Region(mesh, clearance, view.unit_vector(phi, theta))
@@ -226,6 +224,14 @@ class Steered(Satellite):
             linear(from_above(gain.ring_highest(_DISTANCES_DEG)) + offset_db)
             for gain, offset_db in ((self.co, 0.0), (self.cross, self.cross_db))
         ]
+
+
+def _same_in_both_hemispheres(payload: Payload) -> bool:
+    """The arc is symmetric and the bound ignores the heading. That leaves the height and zone."""
+    assert payload.orbit and payload.avoidance
+    rows = payload.avoidance.angle_deg_by_latitude or ()
+    circular = payload.orbit.perigee_km == payload.orbit.apogee_km
+    return circular and set(rows) == {(-lat_deg, angle_deg) for lat_deg, angle_deg in rows}
 
 
 def _bin(distance_deg: Floats) -> Ints:

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from reference_engine.basics.constants import EARTH_RADIUS_KM
-from reference_engine.generation import raster
+from reference_engine.generation import raster, steered
 from reference_engine.generation.generate import generate
-from reference_engine.generation.kernels import thinned
+from reference_engine.generation.kernels import nearest_chords, thinned
 from reference_engine.generation.steered import packing_radii_deg
 from reference_engine.generation.view import Pose
 from reference_engine.physics import geometry
@@ -26,6 +26,39 @@ def test_random_legal_beams_stay_under_every_form(name):
     for excess in simulation.excesses_db(payload(VARIED[name]), masks, trials=40, seed=7):
         assert excess.max() <= TOLERANCE_DB
         assert excess.max() > -3  # so the mask is no mere ceiling, and the trials come close
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("zone", [[[-30, 6], [0, 17], [30, 6]], [[-30, 6], [0, 17], [30, 12]]])
+def test_a_southern_table_is_mirrored_only_where_building_it_gives_the_same(
+    form, zone, monkeypatch
+):
+    described = payload(
+        ONE_BEAM,
+        mask={"form": form, "step_deg": 6, "latitude_step_deg": 20, "thinning_db": 0},
+        orbit={"inclination_deg": 20},
+        avoidance={"method": "cell_centre", "angle_deg_by_latitude": zone},
+    )
+    mask = generate(described)
+    monkeypatch.setattr(steered, "_same_in_both_hemispheres", lambda _: False)
+    built, rng = generate(described), np.random.default_rng(1)
+    for lat_deg in (-20, 20):
+        pose = Pose(lat_deg, EARTH_RADIUS_KM + 1200)
+        phi, theta = pose.limb_deg * rng.random(500), rng.uniform(0, 360, 500)
+        if form == "satellite_eirp":
+            difference = mask.eirp_db(lat_deg, phi) - built.eirp_db(lat_deg, phi)
+        else:
+            place = lat_deg, *pose.coordinates_deg(mask.kind, phi, theta)
+            difference = mask.pfd_db(*place) - built.pfd_db(*place)
+        assert np.percentile(np.abs(difference), 90) < 0.05  # the rest borders on filled nodes
+
+
+@pytest.mark.parametrize("points", [1, 32, 333])
+def test_the_nearest_point_of_an_outline_is_that_of_a_full_search(points):
+    rng = np.random.default_rng(points)
+    outline, targets = rng.normal(size=(points, 3)).cumsum(axis=0), 9 * rng.normal(size=(400, 3))
+    expected = np.linalg.norm(targets[:, None] - outline, axis=-1).min(axis=1)
+    assert nearest_chords(targets, outline) == pytest.approx(expected, rel=1e-12)
 
 
 def test_the_trials_catch_a_mask_that_leaves_a_beam_out():
