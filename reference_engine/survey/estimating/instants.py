@@ -15,8 +15,10 @@ from reference_engine.physics import geometry as geo
 from reference_engine.survey.estimating.family import Family
 from reference_engine.survey.estimating.tracks import Points
 
-TAIL_SHARE = 0.03  # of the time
-_STRATA_PER_E_FOLD = 6  # of the tail's rarity, at an effort of 1
+# Both at an effort of 1. The heaviest instant of the tail then weighs about as much as one of the
+# body.
+_STRATA_PER_E_FOLD = 6  # of the tail's rarity
+_BODY_IN_THE_CONE = 8
 
 
 class Instants(NamedTuple):
@@ -73,35 +75,30 @@ def body(family: Family, count: int) -> Instants:
     return Instants(times_of(steps, timing.step_s), turns)
 
 
+def cone_chord2(at_body: Sums, effort: int) -> float:
+    """Of the cone within which the body has too few instants to be trusted."""
+    inside = min(_BODY_IN_THE_CONE * effort, len(at_body.nearest) - 1)
+    return float(np.partition(at_body.nearest_chord2, inside)[inside])
+
+
 def tail(
-    points: Points,
-    counted: Bools,
-    observer_km: Floats,
-    aim: Floats,
-    chords: tuple[float, float],
-    effort: int,
+    points: Points, counted: Bools, observer_km: Floats, aim: Floats, widest2: float, effort: int
 ) -> Tail:
     """Some of the points that cover a cone, each for itself and its neighbours in angle."""
-    widest, finest = chords
-    chord2 = 2 - 2 * geo.dot(geo.unit(points.place_km - observer_km), aim)
-    inside = np.flatnonzero(counted & (points.weight > 0) & (chord2 < widest**2))
+    chord2 = 2 - 2 * geo.unit(points.place_km - observer_km) @ aim
+    inside = np.flatnonzero(counted & (points.weight > 0) & (chord2 < widest2))
+    if not len(inside):
+        return NO_TAIL
     inside = inside[np.argsort(chord2[inside])]
-    shares = np.cumsum(points.weight[inside])
-    count = min(int(np.searchsorted(shares, TAIL_SHARE)) + 1, len(inside))
-    if not count:
-        return NO_TAIL
-    cone_chord2 = widest**2 if count == len(inside) else float(chord2[inside[count - 1]])
-    if cone_chord2 < finest**2 / 16:  # The beam is so often crossed that the body shows it.
-        return NO_TAIL
-    inside, shares = inside[:count], shares[:count]
     weights = points.weight[inside]
+    shares = np.cumsum(weights)
     strata = np.cumsum(np.minimum(_STRATA_PER_E_FOLD * effort * weights / shares, 1.0))
-    firsts = np.flatnonzero(np.diff(np.ceil(strata), prepend=0))
+    firsts = np.unique(np.ceil(strata), return_index=True)[1]
     stratum_weights = np.add.reduceat(weights, firsts)
     middles = shares[firsts] - weights[firsts] + stratum_weights / 2
-    chosen = inside[np.minimum(np.searchsorted(shares, middles), count - 1)]
+    chosen = inside[np.minimum(np.searchsorted(shares, middles), len(inside) - 1)]
     instants = Instants(points.time_s[chosen], points.turn[chosen])
-    return Tail(instants, points.satellite[chosen], stratum_weights, cone_chord2)
+    return Tail(instants, points.satellite[chosen], stratum_weights, widest2)
 
 
 def weighed(at_body: Sums, tail: Tail, at_tail: Sums) -> tuple[Floats, Floats]:

@@ -1,273 +1,206 @@
 """The compiled loops of an estimate.
 
 They share one file because Numba notices a change only in the file of the kernel that is called.
+Every first examination compiles them for its challenge, so whatever NumPy does well is left to it.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reference_engine.basics.arrays import Bools, Floats, Ints
-from reference_engine.basics.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
-from reference_engine.examination.fast.entries import OPERATING, Entries
+from reference_engine.examination.fast.entries import OPERATING
 from reference_engine.examination.fast.jit import inline, kernel
-from reference_engine.examination.fast.maths import DEG, atan2, from_db, log10, sin_cos
-from reference_engine.examination.fast.orbits import place
-from reference_engine.examination.fast.tables import Masks, line_at, table_at
+from reference_engine.examination.fast.orbits import LOWEST, on_ellipse
 
 # Gains are tabulated against the squared chord between two unit vectors. The leading bits of that
 # number are its row, which gives rows 0.14% apart in angle, from 0.002° to 180°.
 CHORD_SHIFT = 44
-LEAST_CHORD2 = 2.0**-30
+LEAST_CHORD2, MOST_CHORD2 = 2.0**-30, 3.999
 FIRST_CHORD_ROW = int(np.float64(LEAST_CHORD2).view(np.int64)) >> CHORD_SHIFT
-
-_GSO_HORIZON_KM = math.sqrt(GSO_RADIUS_KM**2 - EARTH_RADIUS_KM**2)
+PLANE_ROWS = 64  # for each chord in a back lobe, by the sine of the plane angle
 
 # The columns of a box: a span of phase along a track, and a range of that track's passes.
 TRACK, EARLIEST, LATEST, FIRST_PASS, END_PASS = range(5)
 
-
-class Paths(NamedTuple):
-    """Every pass of a track is the same curve, turned about the Earth's axis by its node."""
-
-    curves: Floats  # [track, point, (x, y, z, length so far)] in km, evenly spaced in time
-    nodes: Floats  # in radians, ascending within a track
-    first_pass: Ints  # of each track, in ``nodes``
-    end_pass: Ints
+# The columns of a ring: satellites of one orbit that follow each other in one plane. The radius of
+# an ellipse is 0, and the phase is the mean angle from the node.
+END, RADIUS, COS_I, SIN_I, COS_NODE, SIN_NODE, NODE_RATE, PHASE_RATE = range(8)
 
 
 class Rings(NamedTuple):
-    """Satellites that follow each other round one circle. Any of them is a fixed blend of two
-    spokes a quarter turn apart, so only those are placed. An ellipse is a ring of one."""
+    rings: Floats  # [ring, column]
+    phases: Floats  # [member, (cosine, sine)] at the start
+    elements: Floats  # [member, element]
 
-    elements: Floats  # [ring, spoke, element]
-    first: Ints  # satellite of each ring, and the end
-    phases: Floats  # [satellite, (cosine, sine)] of its angle from the first spoke
+
+class View(NamedTuple):
+    """An observer at longitude 0, and the sines of two elevations there."""
+
+    cos_lat: float
+    sin_lat: float
+    radius_km: float
+    sin_horizon: float  # Nothing lower is seen.
+    sin_lowest: float  # Nothing lower operates.
 
 
 class Sky(NamedTuple):
-    """Entries as one observer sees them, by instant."""
+    """Entries as one observer sees them, in the order of their instants."""
 
-    end: Ints  # of each instant's entries
+    instant: NDArray[np.int32]
+    group: Ints
+    flags: NDArray[np.uint8]
     lines: Floats  # [entry, axis]: unit vectors from the observer
     power: Floats  # for a gain of 1
-    operating: Bools
-    satellite: Ints
 
 
 class Receiver(NamedTuple):
     """What weighs and selects the entries. Gains and thresholds are ratios to the peak."""
 
-    gains: Floats  # [row of the chord, antenna]
-    back_lobe: Floats  # of BO.1443, in linear dBi, by squared chord and sine of the plane angle
-    back_scale: Floats  # by antenna: what refers that lobe to its peak, or 0 if it has none
-    back_from_chord2: float
+    gains: NDArray[np.float32]  # [row, antenna]
+    back_row: int  # From here on, each chord has PLANE_ROWS rows.
     thresholds: Floats  # [group, antenna]: an entry with more gain always counts
-    group: Ints  # of each satellite
+    heard: Bools  # by row: whether an entry that does not operate can count
     zone_counts: bool  # instead, the entries that always count are those that do not operate
     slots: int  # MAX_CO_FREQ
     cos_apart: float  # of MIN_ANGLE_AT_ES
 
 
 @inline
-def _on_curve(curve: Floats, phase: float, column: int) -> float:
-    position = phase * (len(curve) - 1)
-    point = min(int(position), len(curve) - 2)
-    low = curve[point, column]
-    return float(low + (position - point) * (curve[point + 1, column] - low))
-
-
-@inline
-def _turned(curve: Floats, phase: float, node: float) -> tuple[float, float, float]:
-    x, y = _on_curve(curve, phase, 0), _on_curve(curve, phase, 1)
-    sin, cos = sin_cos(node)
-    return x * cos - y * sin, x * sin + y * cos, _on_curve(curve, phase, 2)
+def _at(values: Floats, phase: float) -> float:
+    position = phase * (len(values) - 1)
+    point = min(int(position), len(values) - 2)
+    return float(values[point] + (position - point) * (values[point + 1] - values[point]))
 
 
 @kernel
 def cover_cone(
-    paths: Paths, observer: Floats, aim: Floats, angles: Floats, stack: Floats, boxes: Floats
+    curves: Floats, nodes: Floats, cone: tuple[float, ...], stack: Floats, depth: int, boxes: Floats
 ) -> int:
     """Boxes that hold every moment at which a satellite is in a cone, each small against its own
-    angle from the axis. ``angles`` has the cone's half angle, the angle within which boxes grow no
-    smaller, and that ratio. Gives the number of boxes, or -1 if there is no room."""
-    widest, finest, ratio, count = angles[0], angles[1], angles[2], 0
-    for track in range(len(paths.curves)):
-        curve, depth = paths.curves[track], 1
-        stack[0, TRACK], stack[0, EARLIEST], stack[0, LATEST] = track, 0.0, 1.0
-        stack[0, FIRST_PASS], stack[0, END_PASS] = paths.first_pass[track], paths.end_pass[track]
-        while depth:
-            depth -= 1
-            box = stack[depth]
-            first, end = int(box[FIRST_PASS]), int(box[END_PASS])
-            west, east = paths.nodes[first], paths.nodes[end - 1]
-            phase = (box[EARLIEST] + box[LATEST]) / 2
-            x, y, z = _turned(curve, phase, (west + east) / 2)
-            gone_km = _on_curve(curve, phase, 3)
-            along_km = max(
-                gone_km - _on_curve(curve, box[EARLIEST], 3),
-                _on_curve(curve, box[LATEST], 3) - gone_km,
-            )
-            across_km = math.sqrt(x * x + y * y) * (east - west) / 2
-            x, y, z = x - observer[0], y - observer[1], z - observer[2]
-            range_km = math.sqrt(x * x + y * y + z * z)
-            cosine = (x * aim[0] + y * aim[1] + z * aim[2]) / range_km
-            chord = math.sqrt(max(2 - 2 * cosine, 0.0))
-            # A point that moves by this distance turns its unit vector by a chord of at most this.
-            size = (along_km + across_km) / max(range_km - along_km - across_km, 1e-9)
-            if chord - size > widest:
-                continue
-            if size < ratio * max(chord, finest) or depth + 2 > len(stack):
-                if count == len(boxes):
-                    return -1
-                for column in range(5):
-                    boxes[count, column] = box[column]
-                count += 1
-                continue
-            other = stack[depth + 1]
-            for column in range(5):
-                other[column] = box[column]
-            if across_km > along_km:
-                box[END_PASS] = other[FIRST_PASS] = (first + end) // 2
-            else:
-                box[LATEST] = other[EARLIEST] = phase
-            depth += 2
-    return count
+    angle from the axis. Gives their number, or -1 if there is no room.
 
-
-@kernel
-def scatter(paths: Paths, boxes: Floats, phases: Floats, passes: Ints, places: Floats) -> None:
-    """The same number of points in each box, by an additive sequence that fills a square evenly."""
-    each, u, v = len(phases) // len(boxes), 0.5, 0.5
-    for point in range(len(phases)):
-        box = boxes[point // each]
-        u, v = u + 0.7548776662466927, v + 0.5698402909980532
-        u, v = u - math.floor(u), v - math.floor(v)
-        phases[point] = box[EARLIEST] + u * (box[LATEST] - box[EARLIEST])
-        passes[point] = int(box[FIRST_PASS] + v * (box[END_PASS] - box[FIRST_PASS]))
-        places[point, 0], places[point, 1], places[point, 2] = _turned(
-            paths.curves[int(box[TRACK])], phases[point], paths.nodes[passes[point]]
-        )
-
-
-@kernel
-def place_fleet(
-    rings: Rings, cos_reach: Floats, centre: Floats, times_s: Floats, work: Floats, found: Entries
-) -> int:
-    """Each satellite that is within its reach of a direction from the Earth's centre, at each
-    instant. The last two rows of ``work`` are the cosine and sine of the frame's longitude."""
-    cos, sin, count = work[9], work[10], 0
-    for ring in range(len(rings.elements)):
-        for spoke in range(2):
-            x, y, z, along = work[spoke], work[2 + spoke], work[4 + spoke], work[6 + spoke]
-            place(rings.elements[ring, spoke], 0.0, times_s, x, y, z)
-            for i in range(len(times_s)):
-                x[i], y[i] = x[i] * cos[i] + y[i] * sin[i], y[i] * cos[i] - x[i] * sin[i]
-                along[i] = x[i] * centre[0] + y[i] * centre[1] + z[i] * centre[2]
-        for i in range(len(times_s)):
-            work[8, i] = math.sqrt(work[0, i] ** 2 + work[2, i] ** 2 + work[4, i] ** 2)
-        for satellite in range(rings.first[ring], rings.first[ring + 1]):
-            a, b, least = (
-                rings.phases[satellite, 0],
-                rings.phases[satellite, 1],
-                cos_reach[satellite],
-            )
-            for i in range(len(times_s)):
-                if a * work[6, i] + b * work[7, i] > least * work[8, i]:
-                    found.sample[count], found.satellite[count] = i, satellite
-                    found.x[count] = a * work[0, i] + b * work[1, i]
-                    found.y[count] = a * work[2, i] + b * work[3, i]
-                    found.z[count] = a * work[4, i] + b * work[5, i]
-                    count += 1
-    return count
-
-
-@kernel
-def radiate(entries: Entries, masks: Masks, mask_of: Ints) -> None:
-    """Steps 11 to 15 of D5.3.5: each entry's pfd at a GSO satellite on the X axis, if in sight."""
-    for i in range(len(entries.x)):
-        x, y, z = entries.x[i], entries.y[i], entries.z[i]
-        aside2 = y * y + z * z
-        radius2, distance2 = x * x + aside2, (x - GSO_RADIUS_KM) ** 2 + aside2
-        reach_km = _GSO_HORIZON_KM + math.sqrt(max(radius2 - EARTH_RADIUS_KM**2, 0.0))
-        entries.flags[i] = OPERATING * (distance2 < reach_km * reach_km)
-        from_nadir_deg = DEG * atan2(GSO_RADIUS_KM * math.sqrt(aside2), radius2 - GSO_RADIUS_KM * x)
-        table = table_at(masks, mask_of[entries.satellite[i]], z / math.sqrt(radius2))
-        eirp_db = line_at(masks.rows, masks.first_row[table], from_nadir_deg)
-        entries.level_db[i] = eirp_db - 10 * log10(4e6 * math.pi * distance2)
-
-
-@kernel
-def keep_within(placed: Entries, axes: Floats, cos_reach: Floats, found: Entries) -> int:
-    """Those within their reach of the zenith ``axes[2]``, turned into the frame whose X and Y axes
-    are ``axes[0]`` and ``axes[1]``."""
+    A curve has rows of x, y, z and the length so far, evenly spaced in time. Each pass is a curve,
+    turned by one of the ``nodes``. The stack starts with a box for each track. The cone has its
+    apex and axis, its half angle, the angle within which boxes grow no smaller, and that ratio.
+    """
+    apex_x, apex_y, apex_z, axis_x, axis_y, axis_z, widest, finest, ratio = cone
     count = 0
-    for i in range(len(placed.x)):
-        x, y, z = placed.x[i], placed.y[i], placed.z[i]
-        along, least = (
-            x * axes[2, 0] + y * axes[2, 1] + z * axes[2, 2],
-            cos_reach[placed.satellite[i]],
-        )
-        if along > 0 and along * along > least * least * (x * x + y * y + z * z):
-            found.sample[count], found.satellite[count] = placed.sample[i], placed.satellite[i]
-            found.x[count] = x * axes[0, 0] + y * axes[0, 1]
-            found.y[count], found.z[count] = x * axes[1, 0] + y * axes[1, 1], z
+    while depth:
+        depth -= 1
+        box = stack[depth]
+        curve, first, end = curves[int(box[TRACK])], int(box[FIRST_PASS]), int(box[END_PASS])
+        phase = (box[EARLIEST] + box[LATEST]) / 2
+        p, q, gone_km = _at(curve[0], phase), _at(curve[1], phase), _at(curve[3], phase)
+        along_km = max(gone_km - _at(curve[3], box[EARLIEST]), _at(curve[3], box[LATEST]) - gone_km)
+        half_turn = (nodes[end - 1] - nodes[first]) / 2
+        across_km = math.sqrt(p * p + q * q) * half_turn
+        cos, sin = math.cos(nodes[first] + half_turn), math.sin(nodes[first] + half_turn)
+        x, y = p * cos - q * sin - apex_x, p * sin + q * cos - apex_y
+        z = _at(curve[2], phase) - apex_z
+        range_km = math.sqrt(x * x + y * y + z * z)
+        chord = math.sqrt(abs(2 - 2 * (x * axis_x + y * axis_y + z * axis_z) / range_km))
+        # A point that moves by this distance turns its unit vector by a chord of at most this.
+        size = (along_km + across_km) / max(range_km - along_km - across_km, 1e-9)
+        if chord - size > widest:
+            continue
+        if count == len(boxes):
+            return -1
+        small = size < ratio * max(chord, finest) or depth + 2 > len(stack)
+        other = boxes[count] if small else stack[depth + 1]
+        for column in range(5):
+            other[column] = box[column]
+        if small:
             count += 1
+            continue
+        if across_km > along_km:
+            box[END_PASS] = other[FIRST_PASS] = (first + end) // 2
+        else:
+            box[LATEST] = other[EARLIEST] = phase
+        depth += 2
     return count
 
 
+@inline
+def _row(x: float, y: float, z: float, axes: Floats, back_row: int) -> tuple[int, float]:
+    """Of a line of sight in a table of gains, and its squared chord from the boresight."""
+    chord2 = 2 - 2 * (x * axes[0] + y * axes[1] + z * axes[2])
+    bits = np.float64(min(max(chord2, LEAST_CHORD2), MOST_CHORD2)).view(np.int64)
+    row = (bits >> CHORD_SHIFT) - FIRST_CHORD_ROW
+    if row >= back_row:
+        above = max(x * axes[3] + y * axes[4] + z * axes[5], 0.0)
+        sine = above / math.sqrt(chord2 * (1 - chord2 / 4) + 1e-9)
+        row = back_row + (row - back_row) * PLANE_ROWS + int(sine * PLANE_ROWS)
+    return row, chord2  # type: ignore[return-value]
+
+
 @kernel
-def arrange(entries: Entries, observer: Floats, sky: Sky) -> None:
-    """A counting sort of the entries with a flag. ``sky.end`` comes as each instant's start."""
-    for i in range(len(entries.x)):
-        if entries.flags[i]:
-            slot = sky.end[entries.sample[i]]
-            sky.end[entries.sample[i]] = slot + 1
-            x, y, z = (
-                entries.x[i] - observer[0],
-                entries.y[i] - observer[1],
-                entries.z[i] - observer[2],
-            )
-            scale = 1 / math.sqrt(x * x + y * y + z * z)
-            sky.lines[slot, 0], sky.lines[slot, 1], sky.lines[slot, 2] = (
-                x * scale,
-                y * scale,
-                z * scale,
-            )
-            sky.power[slot] = from_db(entries.level_db[i])
-            sky.operating[slot] = entries.flags[i] & OPERATING != 0
-            sky.satellite[slot] = entries.satellite[i]
+def gather(
+    fleet: Rings,
+    cos_reach: Floats,
+    view: View,
+    axes: Floats,
+    heard: Bools,
+    back_row: int,
+    instants: Floats,
+    numbers: NDArray[np.int32],
+    places: Floats,
+    lines: Floats,
+) -> int:
+    """The satellites that may operate, or be heard along one of the ``axes``, at each instant.
 
-
-@inline
-def _along(lines: Floats, entry: int, axis: Floats) -> float:
-    return float(lines[entry, 0] * axis[0] + lines[entry, 1] * axis[1] + lines[entry, 2] * axis[2])
-
-
-@inline
-def _selected(
-    lines: Floats, receiver: Receiver, rivals: Ints, ranks: Floats, shares: Floats
-) -> float:
-    """What the MAX_CO_FREQ highest of the operating entries add (D5.1.4 steps 19 to 21)."""
-    total, separated = 0.0, receiver.cos_apart < 1
-    if receiver.slots >= len(rivals) and not separated:
-        for k in range(len(rivals)):
-            total += shares[k]
-        return total
-    for _ in range(receiver.slots):
-        best, highest = -1, -1.0
-        for k in range(len(rivals)):
-            if ranks[k] > highest:
-                best, highest = k, ranks[k]
-        if best < 0:
-            break
-        total += shares[best]
-        ranks[best] = -1.0
-        for k in range(len(rivals) if separated else 0):
-            if _along(lines, rivals[k], lines[rivals[best]]) > receiver.cos_apart:
-                ranks[k] = -1.0
-    return total
+    ``instants`` has a row of times, and one of the frame's longitudes. A ring is passed over unless
+    it comes within its reach of the observer's zenith. ``numbers`` gets rows of instants and
+    members, and ``places`` a row for each axis.
+    """
+    rings, phases, elements = fleet
+    count, node_rate, phase_rate = 0, math.nan, math.nan
+    cos_turn = sin_turn = cos_gone = sin_gone = 0.0
+    for instant in range(instants.shape[1]):
+        time_s, end, node_rate = instants[0, instant], 0, math.nan
+        for number in range(len(rings)):
+            ring, first, least = rings[number], end, cos_reach[number]
+            end = int(ring[END])
+            if ring[NODE_RATE] != node_rate or ring[PHASE_RATE] != phase_rate:
+                node_rate, phase_rate = ring[NODE_RATE], ring[PHASE_RATE]
+                turn, gone = node_rate * time_s - instants[1, instant], phase_rate * time_s
+                cos_turn, sin_turn = math.cos(turn), math.sin(turn)
+                cos_gone, sin_gone = math.cos(gone), math.sin(gone)
+            cos_node = ring[COS_NODE] * cos_turn - ring[SIN_NODE] * sin_turn
+            sin_node = ring[SIN_NODE] * cos_turn + ring[COS_NODE] * sin_turn
+            # The zenith in the ring's plane: from the node, and then from where the phase was 0.
+            p = view.cos_lat * cos_node
+            q = view.sin_lat * ring[SIN_I] - view.cos_lat * sin_node * ring[COS_I]
+            if p * p + q * q < least * abs(least):
+                continue
+            a, b = p * cos_gone + q * sin_gone, q * cos_gone - p * sin_gone
+            for member in range(first, end):
+                cos, sin = phases[member, 0], phases[member, 1]
+                if a * cos + b * sin < least:
+                    continue
+                p = ring[RADIUS] * (cos * cos_gone - sin * sin_gone)
+                q = ring[RADIUS] * (sin * cos_gone + cos * sin_gone)
+                if ring[RADIUS] == 0:
+                    u, radius_km = on_ellipse(elements[member], time_s)
+                    if radius_km < elements[member, LOWEST]:
+                        continue
+                    p, q = radius_km * math.cos(u), radius_km * math.sin(u)
+                places[0, count] = x = p * cos_node - q * ring[COS_I] * sin_node
+                places[1, count] = y = p * sin_node + q * ring[COS_I] * cos_node
+                places[2, count] = z = q * ring[SIN_I]
+                x, z = x - view.radius_km * view.cos_lat, z - view.radius_km * view.sin_lat
+                scale = 1 / math.sqrt(x * x + y * y + z * z)
+                x, y, z = x * scale, y * scale, z * scale
+                sine = x * view.cos_lat + z * view.sin_lat
+                kept, axis = sine >= view.sin_lowest, 0
+                while not kept and axis < len(axes) and sine > view.sin_horizon:
+                    kept, axis = heard[_row(x, y, z, axes[axis], back_row)[0]], axis + 1
+                lines[count, 0], lines[count, 1], lines[count, 2] = x, y, z
+                numbers[0, count], numbers[1, count] = instant, member
+                count += kept
+    return count
 
 
 @kernel
@@ -281,37 +214,45 @@ def add_up(
     nearest_chord2: Floats,
     nearest: Ints,
 ) -> None:
-    """The power by instant and antenna, and the satellite nearest the boresight at each instant.
+    """Add the power by instant and antenna, and note the entry nearest the boresight at each.
 
-    ``axes`` has the boresight, and the directions to its right and above it.
+    ``axes`` has the boresight, and then the direction above it.
     """
-    antennas, lobe, start = power.shape[1], receiver.back_lobe, 0
-    for instant in range(len(sky.end)):
-        count, total = 0, power[instant]
-        for entry in range(start, sky.end[instant]):
-            chord2 = min(max(2 - 2 * _along(sky.lines, entry, axes[0]), LEAST_CHORD2), 3.999)
+    instants, groups, flags, lines, powers = sky
+    gains, back_row, thresholds, heard, zone_counts, slots, cos_apart = receiver
+    antennas, count = power.shape[1], 0
+    for entry in range(len(instants)):
+        instant, operating = instants[entry], flags[entry] & OPERATING
+        row, chord2 = _row(lines[entry, 0], lines[entry, 1], lines[entry, 2], axes, back_row)
+        if operating or (flags[entry] and heard[row]):
             if chord2 < nearest_chord2[instant]:
-                nearest_chord2[instant], nearest[instant] = chord2, sky.satellite[entry]
-            row = (np.float64(chord2).view(np.int64) >> CHORD_SHIFT) - FIRST_CHORD_ROW
-            back = 0.0
-            if chord2 >= receiver.back_from_chord2:
-                right, above = _along(sky.lines, entry, axes[1]), _along(sky.lines, entry, axes[2])
-                sine = max(above, 0.0) / math.sqrt(right * right + above * above + 1e-12)
-                back = lobe[int(chord2 / 4 * lobe.shape[0]), int(sine * lobe.shape[1])]
-            group, operating = receiver.group[sky.satellite[entry]], sky.operating[entry]
+                nearest_chord2[instant], nearest[instant] = chord2, entry
+            group, level = groups[entry], powers[entry]
             for antenna in range(antennas):
-                gain = back * receiver.back_scale[antenna]
-                gain = gain if gain > 0 else receiver.gains[row, antenna]
-                share = sky.power[entry] * gain
-                loud = gain > receiver.thresholds[group, antenna]
-                always = share if (not operating if receiver.zone_counts else loud) else 0.0
-                total[antenna] += always
-                if operating:  # A member of the gain set counts once, but may use up a slot.
-                    work[0, antenna, count], work[1, antenna, count] = share, share - always
+                gain = gains[row, antenna]
+                loud = operating == 0 if zone_counts else gain > thresholds[group, antenna]
+                always = level * gain * loud
+                power[instant, antenna] += always
+                # A member of the gain set counts once, but may use up a slot.
+                work[count, antenna, 0], work[count, antenna, 1] = level * gain, always
             rivals[count] = entry
             count += operating
-        for antenna in range(antennas):
-            total[antenna] += _selected(
-                sky.lines, receiver, rivals[:count], work[0, antenna], work[1, antenna]
-            )
-        start = sky.end[instant]
+        if entry + 1 < len(instants) and instants[entry + 1] == instant:
+            continue
+        for antenna in range(antennas):  # D5.1.4 steps 19 to 21
+            for slot in range(min(slots, count)):
+                best, highest = slot, work[slot, antenna, 0]
+                for k in range(count if slots < count or cos_apart < 1 else 0):
+                    if work[k, antenna, 0] > highest:
+                        best, highest = k, work[k, antenna, 0]
+                if highest < 0:
+                    break
+                power[instant, antenna] += highest - work[best, antenna, 1]
+                work[best, antenna, 0] = -1.0
+                for k in range(count if cos_apart < 1 else 0):
+                    cosine = 0.0
+                    for axis in range(3):
+                        cosine += lines[rivals[k], axis] * lines[rivals[best], axis]
+                    if cosine > cos_apart:
+                        work[k, antenna, 0] = -1.0
+        count = 0

@@ -1,5 +1,6 @@
 """A weighted sample of the epfd against a limit (D7.1.3), without the rounding to bins."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -23,7 +24,7 @@ class Sample(NamedTuple):
     @classmethod
     def of(cls, power: Floats, weights: Floats) -> "Sample":
         order = np.argsort(-power)
-        return cls(power[order], np.cumsum(weights[order]))
+        return cls(power[order], weights[order].cumsum())
 
 
 class Gauge:
@@ -32,7 +33,7 @@ class Gauge:
     def __init__(self, limit: Limit, readings: Readings) -> None:
         self._limit = limit
         self._scale_db = float(to_db(limit.bandwidth_khz / BASE_BANDWIDTH_KHZ))
-        self._has_ceiling = limit.latitude_dependent or limit.points[-1].percent == 100
+        self.ceiling_db = functools.lru_cache(maxsize=64)(self._ceiling_db)
         allowed = [
             (int(bin_of(point.level_db)), float(100 - point.percent))
             for point in limit.points
@@ -44,17 +45,20 @@ class Gauge:
                 (level, float(percent)) for level, percent in curve.items() if percent < 100
             ]
         # Below 100%, a sample in the limit's own bin passes.
-        self._levels_db = np.array([(level + 1) / 10 for level, _ in allowed])
+        self._per_power = np.array([10 ** (-(level + 1) / 100) for level, _ in allowed])
         self._shares = np.array([percent / 100 for _, percent in allowed])
+
+    def _ceiling_db(self, lat_deg: float) -> float:
+        """The level never to be reached, in the base bandwidth."""
+        if not (self._limit.latitude_dependent or self._limit.points[-1].percent == 100):
+            return math.inf
+        return int(bin_of(self._limit.threshold_db(lat_deg))) / 10 - self._scale_db
 
     def margin_db(self, sample: Sample, lat_deg: float) -> float:
         """Infinite where nothing transmits."""
-        if (peak_db := float(to_db(sample.power[0]))) < NO_TRANSMISSION_DB:
+        if (peak := float(sample.power[0])) < 10 ** (NO_TRANSMISSION_DB / 10):
             return math.inf
-        reached = np.searchsorted(sample.share_above, self._shares)
-        levels_db = to_db(sample.power[np.minimum(reached, len(sample.power) - 1)])
-        margin_db = float(np.min(self._levels_db - levels_db, initial=math.inf))
-        if self._has_ceiling:
-            ceiling_db = int(bin_of(self._limit.threshold_db(lat_deg))) / 10
-            margin_db = min(margin_db, ceiling_db - peak_db)
-        return margin_db - self._scale_db
+        reached = sample.power.take(sample.share_above.searchsorted(self._shares), mode="clip")
+        excess = float((reached * self._per_power).max(initial=0.0))
+        margin_db = -10 * math.log10(excess) - self._scale_db if excess else math.inf
+        return min(margin_db, self.ceiling_db(lat_deg) - 10 * math.log10(peak))

@@ -18,7 +18,7 @@ from reference_engine.filed.model import Orbit
 from reference_engine.physics import geometry as geo
 from reference_engine.physics.orbits import Motion, lowest_operating_radius_km
 from reference_engine.survey.estimating import kernels
-from reference_engine.survey.estimating.kernels import END_PASS, FIRST_PASS, TRACK, Paths
+from reference_engine.survey.estimating.kernels import EARLIEST, END_PASS, FIRST_PASS, LATEST, TRACK
 from reference_engine.survey.scope import Spans, nearest_in, wrapped_deg
 
 _CURVE_POINTS = 2049
@@ -27,8 +27,9 @@ _MOST_PASSES = 2**19  # of fixed tracks. Beyond that, a random share of them sta
 _PASSES_OF_A_DRIFTING_TRACK = 2**11  # They give the rest of the fleet its places.
 _EVEN_NODES = 2**18  # stand for the longitudes of drifting tracks, 0.0014° apart
 _PERIGEE_STEP_RAD, _MOST_PERIGEES = math.radians(0.1), 48
-_BOX_RATIO = 0.4
-_FEWEST_POINTS = 512
+_BOX_RATIO, _FEWEST_POINTS = 0.7, 512  # at an effort of 1
+_MOST_HALVINGS = 128
+_EVEN_STEPS = np.array([[0.7548776662466927], [0.5698402909980532]])  # Multiples fill a square.
 _TRAFFIC_BINS = 1440
 
 
@@ -78,14 +79,18 @@ class Tracks:
         self._nodes = np.concatenate([[], *(track.nodes for track in tracks)])
         self._periods_s = np.array([track.period_s for track in tracks])
         self._lowest_km = np.array([track.lowest_km for track in tracks])
-        # The share of the run that one whole pass of the paths stands for.
+        # The share of the run that one whole pass in a box stands for.
         self._shares = np.array([track.stands_for for track in tracks]) * self._periods_s / run_s
-        curves = np.array([track.curve for track in tracks]).reshape(-1, _CURVE_POINTS, 4)
+        self._curves = np.array([track.curve.T for track in tracks]).reshape(-1, 4, _CURVE_POINTS)
+        self._whole = np.zeros((len(tracks), 5))  # a box for each track
+        self._whole[:, TRACK], self._whole[:, LATEST] = np.arange(len(tracks)), 1
         if fixed:
-            self._paths = Paths(curves, self._nodes, self._first, self._first + self._listed)
+            self._turns = self._nodes
+            self._whole[:, FIRST_PASS] = self._first
+            self._whole[:, END_PASS] = self._first + self._listed
         else:
-            even, first = np.linspace(0, math.tau, _EVEN_NODES, endpoint=False), 0 * self._first
-            self._paths = Paths(curves, even, first, first + _EVEN_NODES)
+            self._turns = np.linspace(0, math.tau, _EVEN_NODES, endpoint=False)
+            self._whole[:, END_PASS] = _EVEN_NODES
             self._shares *= self._listed / _EVEN_NODES
 
     def __len__(self) -> int:
@@ -96,23 +101,16 @@ class Tracks:
     ) -> Points:
         """Points that cover a cone about the aim, ever closer together towards its axis. ``chords``
         has the cone's half angle, and the angle within which they come no closer."""
-        angles, stack, room = np.array([*chords, _BOX_RATIO]), np.empty((128, 5)), 2**13
-        while True:
-            boxes = np.empty((room, 5))
-            count = kernels.cover_cone(self._paths, observer_km, aim, angles, stack, boxes)
-            if count >= 0:
-                break
-            room *= 4
-        boxes = boxes[:count]
-        each = effort * min(max(_FEWEST_POINTS // max(count, 1), 1), 16)
-        phases, passes = np.empty(count * each), np.empty(count * each, np.int64)
-        places_km = np.empty((count * each, 3))
-        if count:
-            kernels.scatter(self._paths, boxes, phases, passes, places_km)
-        track = np.repeat(boxes[:, TRACK].astype(np.int64), each)
-        spans = boxes[:, kernels.LATEST] - boxes[:, kernels.EARLIEST]
-        sizes = spans * (boxes[:, END_PASS] - boxes[:, FIRST_PASS])
-        weights = np.repeat(sizes / each, each) * self._shares[track]
+        ratio = _BOX_RATIO / math.cbrt(effort)
+        boxes = self._boxes((*observer_km.tolist(), *aim.tolist(), *chords, ratio))
+        each = math.ceil(effort * _FEWEST_POINTS / max(len(boxes), 8))
+        box = np.repeat(boxes.T, each, axis=1)
+        along, across = np.modf(0.5 + _EVEN_STEPS * np.arange(box.shape[1]))[0]
+        span, count = box[LATEST] - box[EARLIEST], box[END_PASS] - box[FIRST_PASS]
+        track, phases = box[TRACK].astype(np.int64), box[EARLIEST] + along * span
+        passes = (box[FIRST_PASS] + across * count).astype(np.int64)
+        places_km = self._placed_km(track, phases, self._turns[passes])
+        weights = span * count * self._shares[track] / each
         listed = passes
         if not self._fixed:  # Any real pass will do, once the observer is moved under it.
             listed = self._first[track] + np.arange(len(track)) * 7919 % self._listed[track]
@@ -120,8 +118,26 @@ class Tracks:
         kept = geo.norm(places_km) >= self._lowest_km[track] - _SAG_KM
         if self._fixed:
             kept &= (times_s >= 0) & (times_s <= self._run_s)
-        turns = self._nodes[listed] - self._paths.nodes[passes]
+        turns = self._nodes[listed] - self._turns[passes]
         return Points(self._satellites[listed], times_s, turns, places_km, weights * kept)
+
+    def _boxes(self, cone: tuple[float, ...]) -> Floats:
+        room = 2**12
+        while True:
+            stack, boxes = np.empty((len(self) + _MOST_HALVINGS, 5)), np.empty((room, 5))
+            stack[: len(self)] = self._whole
+            count = kernels.cover_cone(self._curves, self._turns, cone, stack, len(self), boxes)
+            if count >= 0:
+                return boxes[:count]
+            room *= 4
+
+    def _placed_km(self, track: Ints, phases: Floats, nodes: Floats) -> Floats:
+        share, point = np.modf(phases * (_CURVE_POINTS - 1))
+        first = (4 * track + np.arange(3)[:, None]) * _CURVE_POINTS + point.astype(np.int64)
+        low = self._curves.take(first)
+        x, y, z = low + share * (self._curves.take(first + 1) - low)
+        cos, sin = np.cos(nodes), np.sin(nodes)
+        return np.column_stack([x * cos - y * sin, x * sin + y * cos, z])
 
     def _crossings(
         self, lat_deg: float, offset_deg: float, only: int | None
