@@ -126,6 +126,12 @@ def _doubts(
         "For {}, the margin is less than the 0.1 dB to which each system's levels are known.",
     )
     yield from in_doubt(
+        "A narrow pass at some longitudes",
+        [k for k, one in numbered if 0 <= min(one.margins_db.values()) < one.ripple_db - 0.05],
+        "For {}, the margin is less than the tracks of a run can change it from one longitude to "
+        "the next.",
+    )
+    yield from in_doubt(
         "A narrow pass among estimates",
         [k for k, one in numbered if one.shortlist and one.shortlist.is_narrow],
         "For {}, the margin is within the error of the estimates. --exact runs every geometry.",

@@ -46,14 +46,13 @@ class Screened:
     orders: tuple[Order, ...]  # one for each of its systems
     places: list[Geometry]
     by_longitude: bool
+    ripple_db: float  # by which the longitudes may differ, where they are taken as alike
     joint: bool  # Its systems are added on one clock. One that is alone needs none.
     estimates_db: dict[Geometry, float] = field(default_factory=dict)
     margins_db: dict[Geometry, float] = field(default_factory=dict)  # from ordinary runs
     worst: tuple[Geometry, Judged] | None = None
     heard: set[int] = field(default_factory=set)  # the systems that transmit at some geometry
-    serving: set[int] = field(
-        default_factory=set
-    )  # those with a satellite selected at some geometry
+    serving: set[int] = field(default_factory=set)  # those that select a satellite at some
     shortlist: Shortlist | None = None  # unless every geometry was run
     peaks_fail: bool = False  # In some joint run the sum of the peaks exceeds the 100% limit.
 
@@ -139,14 +138,17 @@ def _planned(one: Sum, places: Sequence[Geometry], options: Options) -> Screened
         timings = _on_one_clock(one, timings, options.method.readings)
     orders = tuple(Order(run, timing) for run, timing in zip(one.runs, timings, strict=True))
     given = options.timing is not None
-    by_longitude = any(
-        family_of([o], options.method, timing_given=given).by_longitude for o in orders
-    )
+    spreads = [
+        family_of([o], options.method, timing_given=given).spread(o.run.pattern, o.timing)
+        for o in orders
+    ]
+    by_longitude = any(spread.fixed for spread in spreads)
+    ripple_db = max(spread.ripple_db for spread in spreads) if len(places) > 1 else 0.0
     distinct: dict[Hashable, Geometry] = {}
     for where in places:
         turned = where.lat_deg, round(offset_deg(where), DECIMALS)
         distinct.setdefault(where if by_longitude else turned, where)
-    return Screened(one, orders, list(distinct.values()), by_longitude, joint)
+    return Screened(one, orders, list(distinct.values()), by_longitude, ripple_db, joint)
 
 
 def _on_one_clock(one: Sum, timings: Sequence[Timing], readings: Readings) -> list[Timing]:

@@ -3,6 +3,7 @@
 - ``scope``       the geometries that a user asks about
 - ``estimating``  the distribution at a geometry, from a few thousand well chosen instants
 - ``jobs``        estimates and ordinary runs at many geometries, as jobs
+- ``ridges``      the narrow lines of geometries that no grid would meet
 - ``grid``        the geometries to start from
 - ``search``      from there towards the worst ones
 - ``confirming``  ordinary runs at those, which alone decide

@@ -2,9 +2,12 @@
 
 import dataclasses
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from reference_engine.basics.arrays import Floats
 from reference_engine.examination.planning.timing import Timing
 from reference_engine.filed.model import Geometry
 from reference_engine.running.execution import Progress, Runner
@@ -22,6 +25,7 @@ _SHARE, _LEAST_BUDGET_S = 0.15, 3.0  # of the examination's runs, for the rivals
 _SHORTEST_RUN_S = 0.1
 _WORTH_REFINING_DB, _MOST_REFINED = 2.0, 3
 _WORTH_A_RUN_DB = 0.2
+_MOST_ALLOWANCE_DB = 2.0
 _MOST_SETTLED = 16
 _ENOUGH_STEPS = 100  # above a level, for a shortened run to show that its percentage is exceeded
 
@@ -38,9 +42,10 @@ class _Rival(NamedTuple):
 class _Contest:
     """The passes of one simulation, and the rivals that have been run against them."""
 
-    def __init__(self, curves: dict[int, Order], search: Search) -> None:
+    def __init__(self, curves: dict[int, Order], search: Search, allowances_db: Floats) -> None:
         self._curves, self._search = curves, search
-        self._places = dict.fromkeys(p for k in curves for p in search.below(k, _WORTH_A_RUN_DB))
+        self._worth_db = worth_db = _WORTH_A_RUN_DB + allowances_db
+        self._places = dict.fromkeys(p for k in curves for p in search.below(k, worth_db[k]))
         self._tried: set[Geometry] = set()
         self._cleared: set[Geometry] = set()  # by a whole run
         self._exceeded: dict[Order, RunWarning] = {}
@@ -53,14 +58,13 @@ class _Contest:
         rivals = (
             _Rival(p, {order: float(found[p].margins_db[k]) for k, order in self._curves.items()})
             for p in self._places
-            if p not in self._cleared and (found[p].margins_db[standing] < _WORTH_A_RUN_DB).any()
+            if p not in self._cleared and (found[p].margins_db < self._worth_db)[standing].any()
         )
         return sorted(rivals, key=lambda r: (r.least_db >= 0, -found[r.where].effort, r.least_db))
 
     def next_rival(self) -> _Rival | None:
-        if (
-            len(self._tried) == 1
-        ):  # The rough estimates misled, and better ones cost less than runs.
+        # If the rough estimates misled, better ones cost less than runs.
+        if len(self._tried) == 1:
             self._search.settle(one.where for one in self._rivals()[:_MOST_SETTLED])
         rival = next((one for one in self._rivals() if one.where not in self._tried), None)
         if rival:
@@ -90,9 +94,8 @@ def challenged(
 ) -> list[tuple[RunWarning, ...]]:
     """The warnings for each outcome. Only a pass at a geometry that was searched for gets any."""
     orders = [Order(one.run, one.simulation.timing) for one in outcomes]
-    passes = [
-        o for o, one in zip(orders, outcomes, strict=True) if one.searched and one.verdict.passed
-    ]
+    pairs = zip(orders, outcomes, strict=True)
+    passes = {order: one for order, one in pairs if one.searched and one.verdict.passed}
     method = dataclasses.replace(method, path="fast")
     quiet = dataclasses.replace(runner, on_progress=lambda _: None)
     contests = list(_contests(passes, method, runner, timing_given))
@@ -117,7 +120,7 @@ def challenged(
 
 
 def _contests(
-    passes: Sequence[Order], method: Method, runner: Runner, timing_given: bool
+    passes: Mapping[Order, Outcome], method: Method, runner: Runner, timing_given: bool
 ) -> Iterator[_Contest]:
     quiet = dataclasses.replace(runner, on_progress=lambda _: None)
     every = families(passes, method, timing_given=timing_given)
@@ -125,11 +128,29 @@ def _contests(
         runner.on_progress(Progress(STAGE, 0.5 * number / len(every), None))
         search = Search(family, Scope(), quick_depth(family), quiet, "")
         search.lay_grid()
-        victims = victims_of(own)
-        tightest = sorted((min(one, key=search.worst_db) for one in victims), key=search.worst_db)
-        close = [curve for curve in tightest if search.worst_db(curve) < _WORTH_REFINING_DB]
-        search.refine(close[:_MOST_REFINED])
-        yield from (_Contest(curves, search) for curves in victims)
+        victims, allowances_db = victims_of(own), _allowances_db(search, [passes[o] for o in own])
+        least_db = (search.least_db() - allowances_db).tolist()
+        tightest = (min((least_db[curve], curve) for curve in one) for one in victims)
+        # A curve that fails by far needs no refining for a run to show it.
+        close = sorted((abs(db), curve) for db, curve in tightest if db < _WORTH_REFINING_DB)
+        search.refine([curve for _, curve in close[:_MOST_REFINED]])
+        yield from (_Contest(curves, search, allowances_db) for curves in victims)
+
+
+def _allowances_db(search: Search, outcomes: Sequence[Outcome]) -> Floats:
+    """By how much each curve's estimate is too lenient where the examination made its run.
+
+    The peak of a sum of many entries is far rarer than one in a few hundred instants, so an
+    estimate that falls short of it there does so at the rivals too.
+    """
+    places = list(dict.fromkeys(one.simulation.geometry for one in outcomes))
+    rows = search.margins_db(places, search.depth.efforts[0], "")
+    allowances_db = np.zeros(len(outcomes))
+    for curve, one in enumerate(outcomes):
+        if (found_db := margin_db(one)) < math.inf:
+            allowances_db[curve] = rows[places.index(one.simulation.geometry), curve] - found_db
+    # A run's margin was rounded down, by up to 0.1 dB.
+    return np.clip(allowances_db - 0.1, 0, _MOST_ALLOWANCE_DB)
 
 
 def _shortened(order: Order, share: float) -> Order:

@@ -25,6 +25,7 @@ class Shortlist:
     trusted: int  # how many of the first are from the greatest effort
     affordable: float  # how many runs the budget allows. One is made in any case.
     found_db: dict[Geometry, float] = field(default_factory=dict)  # infinite for silence
+    ripple_db: float = 0.0  # by which another longitude may be worse than the estimates
 
     @property
     def worst_db(self) -> float:
@@ -37,7 +38,7 @@ class Shortlist:
         gaps_db = [db - self.found_db[one] for one, db in best if one in self.found_db]
         # A run's margin was rounded down, by 0.05 dB on average.
         errors_db = [abs(gap_db - 0.05) for gap_db in gaps_db if abs(gap_db) < SILENT_DB / 2]
-        return 0 <= self.worst_db < max([ACCURACY_DB, *errors_db])
+        return 0 <= self.worst_db < max(ACCURACY_DB, max(errors_db, default=0) + self.ripple_db)
 
     @property
     def is_astray(self) -> bool:

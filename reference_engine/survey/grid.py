@@ -2,10 +2,12 @@
 
 A regular grid would step over a narrow stripe. But every stripe comes from something filed, so the
 grid also has each latitude of a table, each specific station, each place where a satellite in the
-beam is stronger than at the nodes around it and, on fixed tracks, longitudes that they cross.
+beam is stronger than at the nodes around it, and places on the ``ridges``.
 """
 
+import itertools
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -17,9 +19,18 @@ from reference_engine.filed.model import DownlinkBand, Geometry, InterSatelliteB
 from reference_engine.filed.operating import latitude_edges
 from reference_engine.running.execution import Runner
 from reference_engine.running.jobs import Job
+from reference_engine.survey import ridges
 from reference_engine.survey.estimating.family import Family, table_levels_db
 from reference_engine.survey.jobs import finished
-from reference_engine.survey.scope import DECIMALS, WHOLE_TURN, Scope, Spans, common, nodes_in
+from reference_engine.survey.scope import (
+    DECIMALS,
+    WHOLE_TURN,
+    Scope,
+    Spans,
+    common,
+    nodes_in,
+    wrapped_deg,
+)
 
 _LATITUDE_LIMIT_DEG = (57.5, 63.75)  # where Nos. 22.5C.4 and 22.5C.8 bend
 _STANDS_OUT_DB = 0.3
@@ -37,6 +48,7 @@ class Spacing:
     in_line_deg: float  # of the much finer grid on which only a satellite in the beam is tried
     most_latitudes: int  # of those that the filing adds
     most_spots: int  # of those from the fine grid
+    most_turns: int  # of the orbits, two for each
 
 
 def _tables(family: Family) -> Iterator[Table]:
@@ -81,6 +93,14 @@ def edges_deg(family: Family) -> Floats:
     return np.unique(np.concatenate([latitude_edges(lats) for lats, _ in _tables(family)]))
 
 
+def turns_of(family: Family) -> list[ridges.Turn]:
+    """Of a downlink's orbits that transmit, those with most satellites first."""
+    if not isinstance(family.band, DownlinkBand):
+        return []
+    counts = Counter(one.orbit for one in itertools.compress(family.satellites, family.band.masks))
+    return ridges.turns_of(orbit for orbit, _ in counts.most_common())
+
+
 def rows_deg(family: Family, scope: Scope, spacing: Spacing) -> list[float]:
     filed = filed_latitudes_deg(family, scope)[: spacing.most_latitudes]
     fixed = [lat for lat in _fixed_latitudes_deg(family) if common(scope.latitudes, ((lat, lat),))]
@@ -120,7 +140,8 @@ class GridJob(Job[Floats]):
             for lat_deg in rows_deg(family, scope, spacing)
             for offset_deg in nodes_in(scope.offsets(lat_deg), spacing.offset_deg)
         ]
-        nodes += self._spots() if isinstance(family.band, DownlinkBand) else []
+        if isinstance(family.band, DownlinkBand):
+            nodes += [*self._spots(), *self._under_turns()]
         tracks = estimator_of(family).tracks
         for lat_deg, offset_deg in nodes:
             if not family.by_longitude:
@@ -128,7 +149,12 @@ class GridJob(Job[Floats]):
             elif isinstance(family.band, InterSatelliteBand) or not family.fixed_tracks:
                 yield lat_deg, _GOLDEN_DEG * round(lat_deg / spacing.lat_deg), offset_deg
             elif allowed := scope.longitudes(lat_deg, offset_deg):
-                yield lat_deg, tracks.busiest_lon_deg(lat_deg, offset_deg, allowed), offset_deg
+                wish = lat_deg, tracks.busiest_lon_deg(lat_deg, offset_deg, allowed), offset_deg
+                yield wish
+                if allowed != WHOLE_TURN and (
+                    on := ridges.onto_track(scope, tracks.in_line_lon_deg, wish, spacing.offset_deg)
+                ):
+                    yield on.lat_deg, on.lon_deg, wrapped_deg(on.gso_lon_deg - on.lon_deg)
         for lat_deg, lon_deg in family.sites_deg:
             seen = Scope(None, scope.gso, scope.min_elevation_deg).offsets(lat_deg)
             arc = tuple(
@@ -140,6 +166,15 @@ class GridJob(Job[Floats]):
                 yield lat_deg, lon_deg, offset_deg
         if family.by_longitude and spacing.lon_deg:
             yield from self._by_longitude(spacing.lon_deg)
+
+    def _under_turns(self) -> Iterator[tuple[float, float]]:
+        step_deg, scope = self.spacing.offset_deg, self.scope
+        turns = turns_of(self.family)[: self.spacing.most_turns]
+        for lat_deg, offset_deg in ridges.under_turns(
+            turns, self.family.beamwidth_deg, nodes_in(((-80, 80),), step_deg)
+        ):
+            if common(scope.offsets(round(lat_deg, DECIMALS)), ((offset_deg, offset_deg),)):
+                yield lat_deg, offset_deg
 
     def _by_longitude(self, step_deg: float) -> Iterator[tuple[float, float, float]]:
         """A coarser grid in all three angles, for the time when no satellite is near the beam."""

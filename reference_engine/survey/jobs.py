@@ -5,6 +5,7 @@ The estimators are imported only when a job is prepared, since they load Numba.
 
 import dataclasses
 import functools
+import hashlib
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -69,6 +70,14 @@ class MarginsJob(PlacesJob):
 
     family: Family
 
+    @functools.cached_property
+    def key(self) -> str:
+        """A large fleet takes longer to digest than a round of estimates, so that is done once."""
+        if not self.places:
+            return super().key
+        own = repr((_without_places(self.family).key, self.places, self.effort))
+        return hashlib.sha256(own.encode()).hexdigest()
+
     def prepare(self) -> Callable[[int], Floats]:
         from reference_engine.survey.estimating.estimator import estimator_of
 
@@ -86,6 +95,11 @@ class MarginsJob(PlacesJob):
             return np.column_stack([self.shares[part], margins_db])
 
         return do
+
+
+@functools.lru_cache(maxsize=16)
+def _without_places(family: Family) -> MarginsJob:
+    return MarginsJob("fast", (), 0, family)
 
 
 @dataclass(frozen=True, eq=False)

@@ -223,14 +223,18 @@ class Scope:
         lon_deg = nearest_in(longitudes, wrapped_deg(lon_deg))
         return rounded(lat_deg, lon_deg, lon_deg + offset_deg)
 
-    def holds(self, where: Geometry) -> bool:
+    def turned(self, where: Geometry) -> Geometry | None:
+        """The nearest geometry of the scope that differs from this one in longitude alone."""
         near = self.nearest(where.lat_deg, where.lon_deg, offset_deg(where))
-        return (
-            near is not None
-            and max(
-                abs(near.lat_deg - where.lat_deg),
-                abs(wrapped_deg(near.lon_deg - where.lon_deg)),
-                abs(wrapped_deg(near.gso_lon_deg - where.gso_lon_deg)),
-            )
-            < 3 * _GRAIN_DEG
+        alike = near and _agree(
+            (near.lat_deg, where.lat_deg), (offset_deg(near), offset_deg(where))
         )
+        return near if alike else None
+
+    def holds(self, where: Geometry) -> bool:
+        near = self.turned(where)
+        return near is not None and _agree((near.lon_deg, where.lon_deg))
+
+
+def _agree(*pairs_deg: tuple[float, float]) -> bool:
+    return all(abs(wrapped_deg(a - b)) < 3 * _GRAIN_DEG for a, b in pairs_deg)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,16 +10,17 @@ import numpy as np
 from reference_engine.basics.arrays import Floats
 from reference_engine.filed.model import DownlinkBand, Geometry, InterSatelliteBand
 from reference_engine.running.execution import Runner
-from reference_engine.survey import cost, grid
+from reference_engine.survey import cost, grid, ridges
 from reference_engine.survey.estimating.family import Family
 from reference_engine.survey.grid import Spacing
 from reference_engine.survey.jobs import MarginsJob, finished
-from reference_engine.survey.scope import Scope, offset_deg, wrapped_deg
+from reference_engine.survey.scope import Scope, nodes_in, offset_deg, wrapped_deg
 
 SPACING_DEG = 2.0
 _CROWDED = 60  # satellites in view
 _BESIDE_EDGE_DEG = 0.001
 _MOST_BELOW = 40
+_MOST_HALVINGS = 5  # of the grid of a small scope, and of a stride on a narrow ridge
 
 
 @dataclass(frozen=True)
@@ -38,16 +39,36 @@ def full_depth(family: Family, spacing_deg: float = SPACING_DEG) -> Depth:
     lat_deg = spacing_deg * (3 if wide else 1)
     offset_deg = min(spacing_deg * (7.5 if wide else 5), 45.0)
     spacing = Spacing(
-        lat_deg, offset_deg, min(15 * spacing_deg, 90.0), min(spacing_deg / 8, 0.5), 400, 160
+        lat_deg, offset_deg, min(15 * spacing_deg, 90.0), min(spacing_deg / 8, 0.5), 400, 160, 64
     )
     if cost.in_view(family.satellites) > _CROWDED:  # An instant costs far more.
         return Depth(spacing, (1, 6, 48), 8, 2, 3, 3)
     return Depth(spacing, (1 if wide else 2, 8, 48), 24, 3, 4, 5)
 
 
+def fitted(depth: Depth, scope: Scope) -> Depth:
+    """A small scope gets a closer grid, with up to half the nodes of the whole Earth.
+
+    There, a stripe that slips between some nodes is met by others, at another offset. A few
+    positions or sites have no such others.
+    """
+
+    def nodes(spacing: Spacing, own: Scope) -> int:
+        rows = own.usable_latitudes_deg(spacing.lat_deg)
+        return sum(len(nodes_in(own.offsets(lat_deg), spacing.offset_deg)) for lat_deg in rows)
+
+    spacing, most = depth.spacing, nodes(depth.spacing, Scope()) / 2
+    for _ in range(_MOST_HALVINGS):
+        closer = replace(spacing, lat_deg=spacing.lat_deg / 2, offset_deg=spacing.offset_deg / 2)
+        if not nodes(spacing, scope) < nodes(closer, scope) <= most:
+            break
+        spacing = closer
+    return replace(depth, spacing=spacing)
+
+
 def quick_depth(family: Family) -> Depth:
     wide = not isinstance(family.band, DownlinkBand)
-    spacing = Spacing(20.0 if wide else 9.0, 45.0 if wide else 30.0, None, 0.75, 10, 16)
+    spacing = Spacing(20.0 if wide else 9.0, 45.0 if wide else 30.0, None, 0.75, 10, 16, 12)
     final = 6 if cost.in_view(family.satellites) > _CROWDED else 48
     return Depth(spacing, (1, 3, final), 4, 1, 3, 0)
 
@@ -66,7 +87,7 @@ class Search:
         self.family, self.scope, self.depth = family, scope, depth
         self._runner, self._name = runner, name
         self.found: dict[Geometry, Estimate] = {}
-        self._edges_deg = grid.edges_deg(family)
+        self._edges_deg, self._turns = grid.edges_deg(family), grid.turns_of(family)
 
     def margins_db(self, places: Sequence[Geometry], effort: int, doing: str) -> Floats:
         """By place and curve, without keeping them."""
@@ -99,8 +120,9 @@ class Search:
             for curve in curves
             for where in self._apart(curve, climbing, depth.climbers, 1.2)
         ]
-        for number in range(1, depth.rounds + 1):
-            around = {where: [where, *self._around(where, 0.5**number)] for _, where in climbers}
+        for number in range(1, depth.rounds + _MOST_HALVINGS + 1):
+            moves = self._around if number <= depth.rounds else self._across_turn
+            around = {where: [where, *moves(where, 0.5**number)] for _, where in climbers}
             self._estimate((one for own in around.values() for one in own), climbing, doing)
             climbers = [
                 (curve, min(around[where], key=lambda one: self.found[one].margins_db[curve]))
@@ -124,9 +146,9 @@ class Search:
         }
         return sorted(margins_db, key=margins_db.__getitem__)
 
-    def worst_db(self, curve: int) -> float:
-        margins_db = (float(one.margins_db[curve]) for one in self.found.values())
-        return min(margins_db, default=math.inf)
+    def least_db(self) -> Floats:
+        """Of each curve."""
+        return np.asarray(np.min([one.margins_db for one in self.found.values()], axis=0))
 
     def below(self, curve: int, margin_db: float) -> list[Geometry]:
         """Places that lie apart, and are estimated under this margin. The refined ones and those of
@@ -172,33 +194,68 @@ class Search:
                 lon_deg = tracks.busiest_lon_deg(lat_deg, offset, allowed, number % len(tracks))
                 yield self.scope.nearest(lat_deg, lon_deg, offset)
 
+    def _nearest_turn(self, where: Geometry) -> tuple[ridges.Turn, float]:
+        """And the latitude at which the beam reaches its radius."""
+        pairs = ((one, float(one.met_deg(where.lat_deg, offset_deg(where)))) for one in self._turns)
+        return min(pairs, key=lambda pair: abs(pair[0].lat_deg - pair[1]))
+
     def _around(self, where: Geometry, stride: float) -> Iterator[Geometry]:
-        """A stride along each axis, and up to the edge of a table if that is nearer."""
+        """A stride along each axis, and up to the edge of a table if that is nearer.
+
+        A turn or a stripe of the mask is at one latitude of the satellite. So a stride in offset is
+        also made with the station moved to keep that.
+        """
         lat_deg, lon_deg, offset = where.lat_deg, where.lon_deg, offset_deg(where)
         north_deg = stride * self.depth.spacing.lat_deg
         east_deg = stride * self.depth.spacing.offset_deg
+        offsets = offset - east_deg, offset + east_deg
         moves = [(lat_deg + side * north_deg, offset) for side in (-1, 1)]
-        moves += [(lat_deg, offset + side * east_deg) for side in (-1, 1)]
+        moves += [(lat_deg, one) for one in offsets]
+        if self._turns:
+            turn, met_deg = self._nearest_turn(where)
+            kept = ((turn.station_deg(met_deg, one), one) for one in offsets)
+            moves += [(lat, one) for lat, one in kept if lat and abs(lat - lat_deg) > north_deg / 8]
         edge_deg = min(self._edges_deg, key=lambda edge: abs(edge - lat_deg), default=math.inf)
         if 2 * _BESIDE_EDGE_DEG < abs(edge_deg - lat_deg) <= north_deg:
             moves.append((edge_deg + math.copysign(_BESIDE_EDGE_DEG, lat_deg - edge_deg), offset))
-        wishes = [(lat, lon_deg, one) for lat, one in moves]
-        if self._follows_tracks:
-            wishes = list(self._along_track(where, moves))
-        if self.family.by_longitude:
-            wishes += [(lat_deg, lon_deg + side * east_deg, offset) for side in (-1, 1)]
-        return filter(None, (self.scope.nearest(*wish) for wish in wishes))
+        yield from self._moved(where, moves, east_deg)
+        for side in (-1, 1) if self.family.by_longitude else ():
+            if aside := self.scope.nearest(lat_deg, lon_deg + side * east_deg, offset):
+                yield aside
 
-    def _along_track(
-        self, where: Geometry, moves: list[tuple[float, float]]
-    ) -> Iterator[tuple[float, float, float]]:
-        """A fixed track is a ridge, which a move in latitude or offset alone would fall off."""
+    def _across_turn(self, where: Geometry, stride: float) -> Iterator[Geometry]:
+        """Beside a turn, strides in latitude go on halving until they are within the beam."""
+        if self._turns:
+            (turn, met_deg), north_deg = (
+                self._nearest_turn(where),
+                stride * self.depth.spacing.lat_deg,
+            )
+            beside = abs(met_deg - turn.lat_deg) < 1
+            if beside and north_deg > turn.half_beam_deg(self.family.beamwidth_deg) / 2:
+                moves = [(where.lat_deg + side * north_deg, offset_deg(where)) for side in (-1, 1)]
+                yield from self._moved(where, moves, stride * self.depth.spacing.offset_deg)
+
+    def _moved(
+        self, where: Geometry, moves: list[tuple[float, float]], within_deg: float
+    ) -> Iterator[Geometry]:
+        """To these latitudes and offsets. A fixed track is a ridge, which such a move alone would
+        fall off. So it keeps its distance from the track, and one more goes onto the track."""
         from reference_engine.survey.estimating.estimator import estimator_of
 
+        if not self._follows_tracks:
+            yield from filter(None, (self.scope.nearest(a, where.lon_deg, b) for a, b in moves))
+            return
         in_line = estimator_of(self.family).tracks.in_line_lon_deg
-        on_track_deg = in_line(where.lat_deg, where.lon_deg, offset_deg(where))
-        yield where.lat_deg, on_track_deg, offset_deg(where)
+        here = where.lat_deg, where.lon_deg, offset_deg(where)
+        aside_deg = where.lon_deg - in_line(*here)
+
+        def beside(lat_deg: float, lon_deg: float, offset: float) -> float:
+            return in_line(lat_deg, lon_deg - aside_deg, offset) + aside_deg
+
+        places = [ridges.onto_track(self.scope, in_line, here, within_deg)]
         for lat_deg, offset in moves:
-            if inside := self.scope.nearest(lat_deg, on_track_deg, offset):
-                lat, own = inside.lat_deg, offset_deg(inside)
-                yield lat, in_line(lat, on_track_deg, own) + where.lon_deg - on_track_deg, own
+            wish = lat_deg, where.lon_deg, offset
+            places.append(ridges.onto_track(self.scope, beside, wish, within_deg))
+            if not self.scope.is_whole:  # It may have been led back.
+                places.append(self.scope.nearest(*wish))
+        yield from filter(None, places)

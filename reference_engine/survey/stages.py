@@ -25,12 +25,14 @@ from reference_engine.running.stages import (
 from reference_engine.survey import cost
 from reference_engine.survey.confirming import SILENT_DB, Shortlist
 from reference_engine.survey.estimating.family import Family, families
+from reference_engine.survey.estimating.margins import Gauge
 from reference_engine.survey.jobs import DistributionJob, finished, warm
 from reference_engine.survey.scope import Scope
-from reference_engine.survey.search import Search, full_depth
+from reference_engine.survey.search import Search, fitted, full_depth
 
 _RUNS_BUDGET_S = 3.0  # for each curve, beyond its first run
-# A longer run at the geometry of S.1503 is estimated instead, unless that could be the worst.
+# Once a limit is known to be exceeded, a longer run at the geometry of S.1503 is estimated instead,
+# unless it could be the worst of its curve.
 _STANDARD_BUDGET_S = 5.0
 _CLEARLY_BETTER_DB = 0.3
 
@@ -106,6 +108,7 @@ class _Victim:
         self.first = next(iter(curves))
         self.outcomes: dict[Geometry, dict[int, Outcome]] = {}
 
+        family, order = search.family, curves[self.first]
         finalists = search.ranked(self.first, search.depth.efforts[-1])
         # Where nothing seems to transmit, a run must still show that.
         places = [*finalists, *search.ranked(self.first)] or [next(iter(search.found))]
@@ -116,10 +119,20 @@ class _Victim:
             },
             len(finalists),
             1 + _RUNS_BUDGET_S / self._run_s(places[0]),
+            ripple_db=family.spread(order.run.pattern, order.timing).ripple_db,
         )
         effort = search.depth.efforts[-1]
-        self.standard_db = search.margins_db([self.standard], effort, "Refining")[0]
+        self.standard_db = search.margins_db([self.standard], effort, "Refining")[0].copy()
         self.standard_counts = search.scope.is_whole or search.scope.holds(self.standard)
+        # D3 finds a peak of the mask that is too small for any scattered instant to meet.
+        if (entry_db := standard.single_entry_db) is not None:
+            for curve, one in curves.items():
+                gauge = Gauge(one.run.limit, family.method.readings)
+                room_db = gauge.ceiling_db(self.standard.lat_deg) - entry_db
+                self.standard_db[curve] = min(self.standard_db[curve], room_db)
+        self._like_standard = (
+            self.standard if self.standard_counts else search.scope.turned(self.standard)
+        )
 
     def _least_db(self, margins_db: Floats) -> float:
         return float(margins_db[list(self.curves)].min())
@@ -128,13 +141,18 @@ class _Victim:
         return cost.run_s(simulation_at(self.curves[self.first], where, self.search.family.method))
 
     def next_places(self) -> list[Geometry]:
-        places = self.shortlist.next_places()
-        if self.standard in self.outcomes or places:
+        if places := self.shortlist.next_places():
             return places
-        # A survey must never pass what the examination fails.
         bar_db = max(self.shortlist.worst_db, 0.5) + _CLEARLY_BETTER_DB
-        matters = self.standard_counts and self._least_db(self.standard_db) < bar_db
-        return [self.standard] * (matters or self._run_s(self.standard) < _STANDARD_BUDGET_S)
+        places = self.as_examined() if self._least_db(self.standard_db) < bar_db else []
+        if self.standard not in self.outcomes and self._run_s(self.standard) < _STANDARD_BUDGET_S:
+            places.append(self.standard)
+        return list(dict.fromkeys(places))
+
+    def as_examined(self) -> list[Geometry]:
+        """The geometry of S.1503, turned into the scope, unless it cannot be or has been run."""
+        where = self._like_standard
+        return [where] if where and where not in self.outcomes else []
 
     def note(self, where: Geometry, curve: int, outcome: Outcome) -> None:
         own = self.outcomes.setdefault(where, {})
@@ -173,6 +191,14 @@ class _Victim:
         return dataclasses.replace(standard, distribution=rows)
 
 
+def _next_places(victims: Sequence[_Victim]) -> list[list[Geometry]]:
+    """A survey must never pass what the examination fails, whatever the estimates say."""
+    places = [victim.next_places() for victim in victims]
+    if any(places) or any(victim.shortlist.worst_db < 0 for victim in victims):
+        return places
+    return [victim.as_examined() for victim in victims]
+
+
 def victims_of(orders: Sequence[Order]) -> list[dict[int, Order]]:
     """The orders of a family that share a simulation, by the number of their curve."""
     victims: dict[Run, dict[int, Order]] = {}
@@ -206,15 +232,15 @@ def survey(
     every = families(orders, method, timing_given=timing_given)
     for number, (family, own) in enumerate(every, start=1):
         name = name_of(family, number, len(every))
-        search = Search(family, scope, full_depth(family, spacing_deg), runner, name)
+        search = Search(family, scope, fitted(full_depth(family, spacing_deg), scope), runner, name)
         search.lay_grid(standards[order].geometry for order in own)
         groups = victims_of(own)
         search.refine([next(iter(curves)) for curves in groups])
         victims += [_Victim(search, one, standards[next(iter(one.values()))]) for one in groups]
     while wanted := [
         (victim, where, curve, order)
-        for victim in victims
-        for where in victim.next_places()
+        for victim, places in zip(victims, _next_places(victims), strict=True)
+        for where in places
         for curve, order in victim.curves.items()
     ]:
         pairs = [(order, where) for _, where, _, order in wanted]

@@ -70,3 +70,12 @@ def test_a_curve_that_was_not_refined_keeps_its_own_failing_cell(stripe, monkeyp
 
     monkeypatch.setattr(Search, "refine", for_another_curve)
     assert [one.code for one in warnings(stripe)] == ["exceeded-elsewhere"]
+
+
+def test_estimates_that_are_lenient_at_the_examined_geometry_are_doubted_at_its_rivals(
+    stripe, monkeypatch
+):
+    """The stripe fails by about 1.2 dB, which these would hide."""
+    true_db = Search.margins_db
+    monkeypatch.setattr(Search, "margins_db", lambda *given: true_db(*given) + 1.9)
+    assert [one.code for one in warnings(stripe)] == ["exceeded-elsewhere"]

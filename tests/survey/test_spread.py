@@ -10,9 +10,12 @@ from reference_engine.examination.planning.timing import Timing
 from reference_engine.examination.readings import Readings
 from reference_engine.filed.limits import article_22
 from reference_engine.filed.masks import PfdMask
-from reference_engine.filed.model import DownlinkBand, Filing, Orbit, Satellite
+from reference_engine.filed.model import DownlinkBand, Filing, Geometry, Orbit, Satellite
 from reference_engine.physics.orbits import Motion
 from reference_engine.running.stages import Method, Order
+from reference_engine.survey.confirming import Shortlist
+from reference_engine.survey.estimating import spread
+from reference_engine.survey.estimating.estimator import estimator_of
 from reference_engine.survey.estimating.family import families, family_of
 from tests.engine import systems
 
@@ -20,8 +23,8 @@ MASK = PfdMask.of({0: {0: {0: -160}}}, low_mhz=10700)
 LOW = systems.walker(Orbit(1200, 1200, 70), 3, 5)
 
 
-def orders_of(fleet):
-    band = DownlinkBand(10700, 11700, "", systems.parameters(5, 10), (MASK,) * len(fleet))
+def orders_of(fleet, band_mhz=(10700, 11700)):
+    band = DownlinkBand(*band_mhz, "", systems.parameters(5, 10), (MASK,) * len(fleet))
     runs = plan_runs(Filing(1, "", tuple(fleet), (band,)), article_22())
     return [Order(run, run.timing(Readings())) for run in runs]
 
@@ -72,3 +75,24 @@ def test_one_resonant_shell_is_enough_and_each_timing_has_its_own_tracks():
     orders = [Order(one.run, Timing(1.0 + k, 30_000_000)) for k, one in enumerate(orders)]
     assert all(map(is_fixed, orders))
     assert len(families(orders, Method(), timing_given=False)) == 2
+
+
+def test_a_ripple_of_a_few_beams_is_followed_or_else_doubted(monkeypatch):
+    """These passes are even over 2°, and leave no gap that a peak could hide in."""
+    orbit = Orbit(14165.27635528529, 14165.27635528529, 64.39810717600817)
+    order = orders_of(systems.walker(orbit, 2, 3), (18400, 18600))[0]
+    family = family_of([order], Method(), timing_given=False)
+    assert family.fixed_tracks
+    places = [Geometry(0, lon_deg, lon_deg) for lon_deg in np.arange(0, 1.5, 0.15).tolist()]
+    samples = [one for (one,) in estimator_of(family).samples(places, 8)]
+    share = np.mean([one.share_above[one.power > 10**-17.5].max() for one in samples])
+    levels_db = [10 * np.log10(one.power[one.share_above >= share].max()) for one in samples]
+    assert max(levels_db) - np.mean(levels_db) > 0.5
+
+    monkeypatch.setattr(spread, "MOST_PASSES", 100)  # as for a large fleet
+    run = order.run
+    unlisted = spread.spread_of.__wrapped__(
+        run.filing.satellites, run.band, order.timing, run.pattern.beamwidth_deg
+    )
+    assert not unlisted.fixed and 0.5 < unlisted.ripple_db < 2
+    assert Shortlist({places[0]: 0.55}, 1, 1, {places[0]: 0.5}, unlisted.ripple_db).is_narrow

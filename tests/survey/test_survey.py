@@ -150,7 +150,7 @@ def test_a_hot_degree_of_the_mask_is_found_without_the_help_of_d3(axis):
     with Threads(1) as workers:
         search = Search(family, Scope(), quick_depth(family), Runner(workers), "")
         search.lay_grid()
-    assert search.worst_db(0) == pytest.approx(-10, abs=0.3)
+    assert search.least_db()[0] == pytest.approx(-10, abs=0.3)
 
 
 @pytest.mark.parametrize(

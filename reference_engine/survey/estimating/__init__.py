@@ -9,8 +9,11 @@ instant the whole fleet is placed, and its entries are selected and added as in 
 - ``kernels``    everything that is compiled
 - ``tracks``     the passes of a run, and where they cross a beam
 - ``instants``   which instants to take, and what each weighs
-- ``sky``        the entries at those instants, and their sum
-- ``estimator``  the three directions
+- ``fleet``      the satellites that can be heard at those instants
+- ``gains``      antennas and masks as tables
+- ``sky``        the entries, and their sum
+- ``base``       from those to a weighted sample, for ``downlink``, ``uplink``, ``inter_satellite``
+- ``estimator``  the one of those that a family needs
 - ``margins``    a weighted sample against a limit
 
 Only ``family``, ``spread`` and ``margins`` can be imported without loading Numba.

@@ -13,7 +13,7 @@ from reference_engine.filed.masks import Mask, PfdMask, PointingMask
 from reference_engine.filed.model import AnyBand, Satellite, UplinkBand
 from reference_engine.physics.antennas import Pattern
 from reference_engine.running.stages import Method, Order
-from reference_engine.survey.estimating.spread import favours_longitudes
+from reference_engine.survey.estimating.spread import Spread, spread_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,15 +33,16 @@ class Family:
         stations = self.band.stations if isinstance(self.band, UplinkBand) else ()
         return tuple(station.site_deg for station in stations if station.site_deg)
 
+    def spread(self, pattern: Pattern, timing: Timing) -> Spread:
+        """Of the tracks in one of its runs."""
+        if self.timing_given or _repeats(self.satellites):
+            return Spread(True, 0.0)
+        return spread_of(self.satellites, self.band, timing, pattern.beamwidth_deg)
+
     @functools.cached_property
     def fixed_tracks(self) -> bool:
         """Whether the tracks favour some longitudes, by station keeping or by their period."""
-        beam_deg = self.patterns[self.longest].beamwidth_deg
-        return (
-            self.timing_given
-            or _repeats(self.satellites)
-            or favours_longitudes(self.satellites, self.band, self.timing, beam_deg)
-        )
+        return self.spread(self.patterns[self.longest], self.timing).fixed
 
     @property
     def by_longitude(self) -> bool:
@@ -70,8 +71,8 @@ def own_tracks(order: Order, *, timing_given: bool) -> Timing | None:
     run, satellites = order.run, order.run.filing.satellites
     if timing_given or all(one.orbit.repeat_s is not None for one in satellites):
         return None
-    uneven = favours_longitudes(satellites, run.band, order.timing, run.pattern.beamwidth_deg)
-    return order.timing if uneven else None
+    spread = spread_of(satellites, run.band, order.timing, run.pattern.beamwidth_deg)
+    return order.timing if spread.fixed else None
 
 
 def families(

@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reference_engine.basics.arrays import Bools, Floats, Ints, times_of
-from reference_engine.physics import geometry as geo
+from reference_engine.basics.arrays import Floats, Ints, times_of
 from reference_engine.survey.estimating.family import Family
 from reference_engine.survey.estimating.tracks import Points
 
@@ -81,14 +80,17 @@ def cone_chord2(at_body: Sums, effort: int) -> float:
     return float(np.partition(at_body.nearest_chord2, inside)[inside])
 
 
-def tail(
-    points: Points, counted: Bools, observer_km: Floats, aim: Floats, widest2: float, effort: int
-) -> Tail:
-    """Some of the points that cover a cone, each for itself and its neighbours in angle."""
-    chord2 = 2 - 2 * geo.unit(points.place_km - observer_km) @ aim
-    inside = np.flatnonzero(counted & (points.weight > 0) & (chord2 < widest2))
+def tail(points: Points, alone: Sums, widest2: float, effort: int) -> Tail:
+    """Some of the points that cover a cone, each for itself and its neighbours in angle. ``alone``
+    has what each would give if no other satellite were there.
+
+    The strongest point need not be near the axis. So it is added, without weight, for the peak.
+    """
+    chord2 = alone.nearest_chord2
+    inside = np.flatnonzero((points.weight > 0) & (chord2 < widest2))
     if not len(inside):
         return NO_TAIL
+    strongest = inside[np.unique(alone.power[inside].argmax(axis=0))]
     inside = inside[np.argsort(chord2[inside])]
     weights = points.weight[inside]
     shares = np.cumsum(weights)
@@ -97,6 +99,8 @@ def tail(
     stratum_weights = np.add.reduceat(weights, firsts)
     middles = shares[firsts] - weights[firsts] + stratum_weights / 2
     chosen = inside[np.minimum(np.searchsorted(shares, middles), len(inside) - 1)]
+    chosen = np.append(chosen, strongest)
+    stratum_weights = np.append(stratum_weights, np.zeros(len(strongest)))
     instants = Instants(points.time_s[chosen], points.turn[chosen])
     return Tail(instants, points.satellite[chosen], stratum_weights, widest2)
 

@@ -29,9 +29,9 @@ _ISOTROPIC = pack_pattern(Pattern(0.0, 360.0, (Segment(math.inf, 0.0),)))
 
 
 def entries_at(satellites: Ints, places_km: Floats) -> Entries:
-    """One for each of these satellites, at the same instant."""
+    """One for each of these satellites, each at an instant of its own."""
     entries = Entries.room_for(len(satellites))
-    entries.sample[:], entries.satellite[:] = 0, satellites
+    entries.sample[:], entries.satellite[:] = np.arange(len(satellites)), satellites
     entries.x[:], entries.y[:], entries.z[:] = places_km.T
     return entries
 

@@ -7,59 +7,88 @@ a simple fraction of a day keeps to a few longitudes all the same, with or witho
 import functools
 import math
 from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 
-from reference_engine.basics.arrays import Floats, Ints
+from reference_engine.basics.arrays import Floats
 from reference_engine.examination.planning.stations import narrowest_beam_deg
 from reference_engine.examination.planning.timing import Timing, beam_crossing
 from reference_engine.filed.model import AnyBand, Orbit, Satellite, UplinkBand
 from reference_engine.physics.orbits import Motion
 
-# The passes are blurred by a Gaussian, and their density may then stray so far from its mean.
-# Blurred by a sixth of the half beam, even tracks stray by half once they are 0.63 half beams
-# apart, which is when a station between two of them loses 0.3 dB of its peak.
+MOST_PASSES = 2**19  # that an estimate can list
+
+# The passes are blurred by a Gaussian, and their density is compared with its mean. Where it is
+# higher by a share u, a satellite is near the beam that much more often, and the level that is
+# exceeded for a given time rises by u times its depth in the main lobe. That is 0.33 dB for a blur
+# of a sixth of the half beam. It is most at the foot of the lobe, where up to 13·u dB was measured.
 _FINE_HALF_BEAMS, _FINE_TOLERANCE = 1 / 6, 0.5
-_BROAD_DEG, _BROAD_TOLERANCE = 2.0, 0.1
+_LOBE_HALF_BEAMS, _TOLERANCE = 0.75, 0.04
+_BROAD_DEG = 2.0
+_FOOT_DB = 13.0
+_MOST_RIPPLE = 0.5
 _MOST_BINS = 2**20
 _SWEEP_POINTS = 2**16
 
 
+class Spread(NamedTuple):
+    fixed: bool  # The tracks favour some longitudes, which must then be surveyed.
+    ripple_db: float  # Otherwise, by how much the worst longitude may be worse than the mean.
+
+
 @functools.lru_cache(maxsize=256)
-def favours_longitudes(
+def spread_of(
     satellites: tuple[Satellite, ...], band: AnyBand, timing: Timing, victim_beam_deg: float
-) -> bool:
-    """Whether any shell does. Satellites with different masks cannot stand in for each other."""
-    if isinstance(band, UplinkBand):
-        beam_deg, kinds = narrowest_beam_deg(band.stations), list[Hashable](band.receivers)
-    else:
-        beam_deg, kinds = victim_beam_deg, list[Hashable](band.masks)
-    shells: dict[tuple[Orbit, Hashable], list[int]] = {}
-    for number, (satellite, kind) in enumerate(zip(satellites, kinds, strict=True)):
-        if kind:
-            shells.setdefault((satellite.orbit, kind), []).append(number)
-    motion = Motion.of(satellites, timing.run_s, timing.precession_deg_s)
-    for (orbit, _), members in shells.items():
-        firsts, moves = _longitudes(orbit, motion, np.array(members), timing.run_s)
-        if _unevenness(firsts, moves, _BROAD_DEG) > _BROAD_TOLERANCE:
-            return True
+) -> Spread:
+    """Of the least even shell. Satellites with different masks cannot stand in for each other.
+
+    A random share of too many passes would have ripples of its own, larger than the run's. So
+    there a ripple as narrow as the beam is measured instead of followed.
+    """
+    beam_deg = (
+        narrowest_beam_deg(band.stations) if isinstance(band, UplinkBand) else victim_beam_deg
+    )
+    passes = [
+        (one.orbit, *_longitudes(one, start, timing)) for one, start in _shells(satellites, band)
+    ]
+    count = sum(len(a) * len(b) for orbit, a, b in passes if orbit.top_latitude_deg)
+    listed, ripple = count <= MOST_PASSES, 0.0
+    for orbit, firsts, moves in passes:
+        if _unevenness(firsts, moves, _BROAD_DEG) > _TOLERANCE:
+            return Spread(True, 0.0)
         if orbit.top_latitude_deg:  # All passes along the equator are on one line.
-            half_beam_deg = beam_crossing(orbit, band.direction, beam_deg).half_angle_deg
-            if _unevenness(firsts, moves, _FINE_HALF_BEAMS * half_beam_deg) > _FINE_TOLERANCE:
-                return True
-    return False
+            half_deg = beam_crossing(orbit, band.direction, beam_deg).half_angle_deg
+            ripple = max(ripple, _unevenness(firsts, moves, _LOBE_HALF_BEAMS * half_deg))
+            if ripple > (_TOLERANCE if listed else _MOST_RIPPLE) or (
+                listed and _unevenness(firsts, moves, _FINE_HALF_BEAMS * half_deg) > _FINE_TOLERANCE
+            ):
+                return Spread(True, 0.0)
+    return Spread(False, _FOOT_DB * ripple)
 
 
-def _longitudes(orbit: Orbit, motion: Motion, members: Ints, run_s: float) -> tuple[Floats, Floats]:
+@functools.lru_cache(maxsize=4)
+def _shells(satellites: tuple[Satellite, ...], band: AnyBand) -> list[tuple[Satellite, Motion]]:
+    """A satellite of each, and where all of them start, which no timing changes."""
+    kinds = band.receivers if isinstance(band, UplinkBand) else band.masks
+    shells: dict[tuple[Orbit, Hashable], list[Satellite]] = {}
+    for satellite, kind in zip(satellites, kinds, strict=True):
+        if kind:
+            shells.setdefault((satellite.orbit, kind), []).append(satellite)
+    return [(members[0], Motion.of(members, 1.0)) for members in shells.values()]
+
+
+def _longitudes(one: Satellite, start: Motion, timing: Timing) -> tuple[Floats, Floats]:
     """In radians: where each satellite's first pass starts, and how far east of it every pass does.
 
     A pass starts at the node. An equatorial ellipse has only its perigee to mark it, and an
     equatorial circle has nothing, so there every moment counts.
     """
-    one = members[0]
-    node, perigee, mean = (a[members] for a in (motion.node, motion.perigee, motion.mean_anomaly))
-    node_rate, perigee_rate = motion.node_rate[one], motion.perigee_rate[one]
-    mean_rate, eastward = motion.mean_rate[one], math.copysign(1, 90 - orbit.inclination_deg)
+    orbit, run_s = one.orbit, timing.run_s
+    node, perigee, mean = start.node, start.perigee, start.mean_anomaly
+    motion = Motion.of([one], run_s, timing.precession_deg_s)
+    node_rate, perigee_rate = motion.node_rate[0], motion.perigee_rate[0]
+    mean_rate, eastward = motion.mean_rate[0], math.copysign(1, 90 - orbit.inclination_deg)
     if orbit.top_latitude_deg:
         mark, drift, phase, rate = node, node_rate, mean + perigee, mean_rate + perigee_rate
     elif orbit.e:

@@ -19,11 +19,11 @@ from reference_engine.physics import geometry as geo
 from reference_engine.physics.orbits import Motion, lowest_operating_radius_km
 from reference_engine.survey.estimating import kernels
 from reference_engine.survey.estimating.kernels import EARLIEST, END_PASS, FIRST_PASS, LATEST, TRACK
+from reference_engine.survey.estimating.spread import MOST_PASSES
 from reference_engine.survey.scope import Spans, nearest_in, wrapped_deg
 
 _CURVE_POINTS = 2049
 _SAG_KM = 1.0  # The line between two points of a curve passes below it by less than this.
-_MOST_PASSES = 2**19  # of fixed tracks. Beyond that, a random share of them stands for all.
 _PASSES_OF_A_DRIFTING_TRACK = 2**11  # They give the rest of the fleet its places.
 _EVEN_NODES = 2**18  # stand for the longitudes of drifting tracks, 0.0014° apart
 _PERIGEE_STEP_RAD, _MOST_PERIGEES = math.radians(0.1), 48
@@ -66,12 +66,12 @@ class Tracks:
         for satellite, kind in enumerate(kinds):
             if kind is not None:
                 members.setdefault(kind, []).append(satellite)
-        most = _MOST_PASSES // max(1, len(members)) if fixed else _PASSES_OF_A_DRIFTING_TRACK
-        self._tracks = tracks = [
-            track
-            for own in members.values()
-            for track in _tracks_of(motion, np.array(own), run_s, most)
-        ]
+        # Beyond so many, a random share of the passes stands for all.
+        each = 2 + MOST_PASSES // max(1, sum(map(len, members.values())))
+        self._tracks = tracks = list[_Track]()
+        for own in members.values():
+            most = each * len(own) if fixed else _PASSES_OF_A_DRIFTING_TRACK
+            tracks += _tracks_of(motion, np.array(own), run_s, most)
         self._listed = np.array([len(track.nodes) for track in tracks], np.int64)
         self._first = np.cumsum(self._listed) - self._listed
         self._satellites = np.concatenate([np.empty(0, np.int64), *(t.satellites for t in tracks)])
