@@ -2,7 +2,7 @@
 
 import functools
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from decimal import Decimal
 from typing import Any
 
@@ -130,6 +130,7 @@ def coordination(given: m.CoordinationInput, context: Context) -> Json:
     if not runs:
         return {"examined": False, "required": False}
     (run,) = runs
+    run = replace(run, limit=replace(run.limit, peak_dbi=None))  # here the dish alone gives it
     return {
         "examined": True,
         "required": not _simulated(run, given, context).verdict.passed,

@@ -93,8 +93,7 @@ class Account:
         """One limit curve, whose rows are its bands."""
         first, covered = rows[0], [span for run in runs for span in run.ranges_mhz]
         table = first.table if first.table.startswith("Appendix") else f"Table {first.table}"
-        victim = f"{first.dish_m:g} m" if first.dish_m else f"{first.beamwidth_deg:g}°"
-        name = f"{table} ({first.service}), {victim}, {first.bandwidth_khz:g} kHz"
+        name = f"{table} ({first.service}), {_victim(first)}, {first.bandwidth_khz:g} kHz"
         if runs:
             yield self._in_runs("limit", f"{name}, {_spans(covered)}{suffix}", runs)
         # A gap is unexamined for someone, whatever runs there are for others.
@@ -165,6 +164,12 @@ class Account:
                 why = "it has no satellite to point at" if idle else "no run has it there"
                 reason = f"{subject} was not examined in {_spans(lacking)}: {why}."
                 yield self._entry("station", subject, "not-examined", reason)
+
+
+def _victim(limit: Limit) -> str:
+    if limit.pattern == "S.672":
+        return f"{limit.beamwidth_deg:g}°"
+    return f"{limit.dish_m:g} m" if limit.dish_m else f"{limit.peak_dbi:g} dBi"
 
 
 def _planes_in(run: Run) -> set[int]:

@@ -19,6 +19,10 @@ NEARLY_EQUATORIAL_DEG = 1.0
 GRAVE_DB, HOPELESS_DB = 3.0, 20.0
 SETS_MARGIN_DB = 1.0  # entries set a margin if it would be this much better without them
 
+_RANKINGS = {
+    False: "by epfd (with the spreading loss)",
+    True: "by e.i.r.p. and N_co alone (as D3.2.3.4 prints it)",
+}
 _HOT = (
     "The margin is set by satellites {}, where the mask is near its peak. They count through the "
     "gain set (D5.1.4 step 18) at the level of the mask, so a stricter operating rule will not "
@@ -36,15 +40,26 @@ _CAUSES: dict[Cause, str] = {
 def remarks(outcome: Outcome) -> tuple[list[RunWarning], list[str]]:
     """The warnings and the notes. A hot mask only makes a pass safer, so then it is a note."""
     warnings = [*voiding(outcome), *_on_the_result(outcome)]
-    found = _causes(outcome)
+    found, notes = _causes(outcome), list(_on_the_ranking(outcome))
     if outcome.verdict.passed:
-        return warnings, [_CAUSES[cause] for cause in found]
+        return warnings, notes + [_CAUSES[cause] for cause in found]
     for cause in found:
         warning = RunWarning(
             code="back-lobe" if cause == "back-lobe" else "mask-hot", message=_CAUSES[cause]
         )
         warnings.append(warning)
-    return warnings, []
+    return warnings, notes
+
+
+def _on_the_ranking(outcome: Outcome) -> Iterator[str]:
+    if other := outcome.set_aside:
+        at, margin_db = other.simulation.geometry, other.verdict.margin_db
+        yield (
+            f"The geometry is the winner {_RANKINGS[outcome.as_printed]}. The winner "
+            f"{_RANKINGS[other.as_printed]} was simulated too, and is no worse"
+            + ("" if margin_db is None else f", at {margin_db:+.1f} dB")
+            + f" (--geometry={at.lat_deg:.10g},{at.lon_deg:.10g},{at.gso_lon_deg:.10g})."
+        )
 
 
 def voiding(outcome: Outcome) -> Iterator[RunWarning]:
@@ -63,6 +78,10 @@ def voiding(outcome: Outcome) -> Iterator[RunWarning]:
             f"tested. Check {cause}the exclusion angle, the elevations and MAX_CO_FREQ.",
         )
     yield from (warning for warning, void in _on_the_search(outcome) if void)
+    if outcome.set_aside and outcome.verdict.passed:  # a pass needs both geometries
+        for warning in voiding(outcome.set_aside):
+            message = f"At the other geometry that was simulated: {warning.message}"
+            yield RunWarning(code=warning.code, message=message)
 
 
 def _on_the_search(outcome: Outcome) -> Iterator[tuple[RunWarning, bool]]:
@@ -108,7 +127,7 @@ def _under_the_arc(outcome: Outcome) -> bool:
     }
     lat_deg = np.append(np.arange(-81.0, 82.0), victim_deg)[:, None]
     stations = geo.position_km(lat_deg, 0.0)
-    serves = np.full(len(lat_deg), False)
+    serves, but_for_the_zone = np.full(len(lat_deg), False), False
     for orbit, zone in planes:
         if orbit.top_latitude_deg >= NEARLY_EQUATORIAL_DEG or orbit.e:
             return False
@@ -117,8 +136,11 @@ def _under_the_arc(outcome: Outcome) -> bool:
         azimuth_deg, elevation_deg = geo.station_angles_deg(here, there)
         clear = np.abs(geo.alpha(here, there).angle_deg) >= zone.linear(lat_deg)
         high = elevation_deg >= parameters.min_elevation_deg.at(lat_deg, azimuth_deg)
-        serves |= (clear & high & parameters.serves(lat_deg)).any(axis=1)
-    return bool(not serves[-1] and abs(victim_deg) < np.abs(lat_deg[serves]).max(initial=0))
+        usable = high & geo.above_horizon(here, there) & parameters.serves(lat_deg)
+        serves |= (clear & usable).any(axis=1)
+        but_for_the_zone |= bool(usable[-1].any())
+    further = abs(victim_deg) < np.abs(lat_deg[serves]).max(initial=0)
+    return bool(but_for_the_zone and not serves[-1] and further)
 
 
 def _on_the_result(outcome: Outcome) -> Iterator[RunWarning]:

@@ -1,6 +1,7 @@
 """From planned runs to verdicts: search (D3), timing (D4), simulation (D5) and decision (D7)."""
 
 import dataclasses
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -74,6 +75,8 @@ class Outcome:
     selected: bool = True  # false for a downlink on which no satellite was ever selected
     idle_stations: tuple[int, ...] = ()  # specific uplink stations that the search never saw work
     peak: Peak | None = None  # in the base bandwidth
+    as_printed: bool = False  # the geometry is the rival that the score of D3.2.3.4 gives
+    set_aside: "Outcome | None" = None  # the same run at the other of two geometries, no worse
 
     @property
     def worst_case_met(self) -> bool | None:
@@ -178,21 +181,40 @@ def plan_simulations(
 
 
 def examine(orders: Sequence[Order], method: Method, runner: Runner) -> tuple[Outcome, ...]:
+    """Where a search ends in two geometries, both are simulated and the worse is kept."""
     worst = find_worst_cases(orders, method, runner)
-    simulations = plan_simulations(orders, worst, method)
-    jobs = {simulation: SimulationJob(method.path, simulation) for simulation in simulations}
+    rivals = {run: (one.rival, wall_s) for run, (one, wall_s) in worst.items() if one.rival}
+    contested = [order for order in orders if order.geometry is None and order.run.leader in rivals]
+    first = plan_simulations(orders, worst, method)
+    second = plan_simulations(contested, rivals, method)
+    jobs = {simulation: SimulationJob(method.path, simulation) for simulation in first + second}
     states = dict(zip(jobs, runner.run("Simulating", list(jobs.values())), strict=True))
+
+    def outcome(
+        order: Order, simulation: Simulation[Any], found: dict[Run, tuple[WorstCase, float]]
+    ) -> Outcome:
+        state, search = states[simulation], None if order.geometry else found[order.run.leader]
+        return _outcome(order.run, simulation, state.value, state.wall_s, search, method.readings)
+
+    others = {o: outcome(o, one, rivals) for o, one in zip(contested, second, strict=True)}
     return tuple(
-        _outcome(
-            order.run,
-            simulation,
-            states[simulation].value,
-            states[simulation].wall_s,
-            worst[order.run.leader] if order.geometry is None else None,
-            method.readings,
-        )
-        for order, simulation in zip(orders, simulations, strict=True)
+        _worse(outcome(order, simulation, worst), others.get(order))
+        for order, simulation in zip(orders, first, strict=True)
     )
+
+
+def _worse(own: Outcome, rival: Outcome | None) -> Outcome:
+    if rival is None:
+        return own
+    kept, other = sorted(
+        (own, dataclasses.replace(rival, as_printed=True)),
+        key=lambda one: (
+            one.verdict.passed,
+            math.inf if one.verdict.margin_db is None else one.verdict.margin_db,
+        ),
+    )
+    seconds = kept.simulation_s + other.simulation_s
+    return dataclasses.replace(kept, set_aside=other, simulation_s=seconds)
 
 
 def _outcome(

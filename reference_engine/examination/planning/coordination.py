@@ -2,6 +2,7 @@
 
 import math
 import tomllib
+from dataclasses import dataclass, field
 from decimal import Decimal
 from importlib import resources
 from typing import Self
@@ -11,10 +12,18 @@ from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, model_validato
 from reference_engine.examination.editions import EDITION_3, Edition
 from reference_engine.examination.planning.runs import Run, plan_runs
 from reference_engine.filed.limits import Limit, LimitPoint
-from reference_engine.filed.model import Filing, LargeStation
-from reference_engine.physics.antennas import dish_of_gain_m
+from reference_engine.filed.model import Filing, LargeStation, Orbit
 
+TABLE = "Appendix 5"
 _STRICT = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+@dataclass(frozen=True)
+class MadeCircular(Orbit):
+    """An orbit that B5.1 made circular. That is for the simulation: Appendix 5 asks how high the
+    satellites really go."""
+
+    filed_apogee_km: float = field(default=0.0, compare=False)
 
 
 class Trigger(BaseModel):
@@ -94,10 +103,13 @@ def coordination_runs(
 
 def thresholds(station: LargeStation, filing: Filing, triggers: Triggers) -> list[Limit]:
     """Those that protect a station from a system, as limits of which any exceedance counts."""
-    highest_km = max(satellite.orbit.apogee_km for satellite in filing.satellites)
+    highest_km = max(
+        orbit.filed_apogee_km if isinstance(orbit, MadeCircular) else orbit.apogee_km
+        for orbit in (satellite.orbit for satellite in filing.satellites)
+    )
     return [
         Limit(
-            table="Appendix 5",
+            table=TABLE,
             direction="down",
             service="FSS",
             low_mhz=max(trigger.low_mhz, station.low_mhz),
@@ -112,7 +124,8 @@ def thresholds(station: LargeStation, filing: Filing, triggers: Triggers) -> lis
                     Decimal(100),
                 ),
             ),
-            dish_m=station.dish_m or round(dish_of_gain_m(station.gain_dbi, station.low_mhz), 3),
+            dish_m=station.dish_m,
+            peak_dbi=station.gain_dbi,  # see Run.dish_m
             beamwidth_deg=station.beamwidth_deg,
             attestation=triggers.attestation,
             provisional=triggers == appendix_5(),

@@ -13,7 +13,9 @@ from reference_engine.examination.readings import Readings
 from reference_engine.filed.limits import Limit
 from reference_engine.filed.masks import Mask
 from reference_engine.filed.model import AnyBand, Direction, Filing, InterSatelliteBand, UplinkBand
-from reference_engine.physics.antennas import Pattern, victim_pattern
+from reference_engine.physics.antennas import Pattern, dish_of_gain_m, victim_pattern
+
+_GAIN_FILED_TO_DB = 0.1  # Table 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +34,25 @@ class Run:
     def leader(self) -> "Run":
         return self.narrowest or self
 
+    @property
+    def dish_m(self) -> float | None:
+        """That of the limit, unless the limit protects a station with a filed gain (D2.2).
+
+        A gain gives a dish only at one frequency, which must be that of the run. Of that dish and
+        a filed one the smaller is taken, since it rejects less off its axis.
+        """
+        limit = self.limit
+        if limit.pattern != "S.1428" or limit.peak_dbi is None:
+            return limit.dish_m
+        by_gain_m = dish_of_gain_m(limit.peak_dbi, self.leader.frequency_mhz)
+        if limit.dish_m and 20 * math.log10(limit.dish_m / by_gain_m) <= _GAIN_FILED_TO_DB:
+            return limit.dish_m
+        return round(by_gain_m, 3)
+
     @functools.cached_property
     def pattern(self) -> Pattern:
-        return victim_pattern(self.leader.limit, self.leader.frequency_mhz)
+        victim = dataclasses.replace(self.leader.limit, dish_m=self.dish_m)
+        return victim_pattern(victim, self.leader.frequency_mhz)
 
     def timing(self, readings: Readings) -> Timing:
         if isinstance(self.band, UplinkBand):

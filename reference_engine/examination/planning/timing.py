@@ -65,18 +65,22 @@ def beam_crossing(orbit: Orbit, direction: Direction, beamwidth_deg: float) -> C
         phi = 2 * math.atan2(d_3 / 2, radius_km - d_2 / 2 * math.sin(math.pi - theta_2))
     else:
         phi = half_beam - math.asin(EARTH_RADIUS_KM / radius_km * math.sin(half_beam))
-    satellite_deg_s = _SURFACE_RATE_DEG_S / (radius_km / EARTH_RADIUS_KM) ** 1.5
-    inclination = math.radians(orbit.inclination_deg)
-    rate_deg_s = math.hypot(
-        satellite_deg_s * math.cos(inclination) - EARTH_RATE_DEG_S,
-        satellite_deg_s * math.sin(inclination),
-    )
+    rate_deg_s = _ground_rate_deg_s(radius_km, orbit.inclination_deg)
     if not (phi > 0 and rate_deg_s > 0):
         raise InputError(
             f"D4 gives no time step for an orbit at {radius_km - EARTH_RADIUS_KM:g} km and a beam "
             f"of {beamwidth_deg:g}°. Check both, or set the step and the count yourself."
         )
     return Crossing(math.degrees(phi), rate_deg_s)
+
+
+def _ground_rate_deg_s(radius_km: float, inclination_deg: float) -> float:
+    satellite_deg_s = _SURFACE_RATE_DEG_S / (radius_km / EARTH_RADIUS_KM) ** 1.5
+    inclination = math.radians(inclination_deg)
+    return math.hypot(
+        satellite_deg_s * math.cos(inclination) - EARTH_RATE_DEG_S,
+        satellite_deg_s * math.sin(inclination),
+    )
 
 
 def minimum_steps(highest_percent: Decimal | None) -> int:
@@ -112,6 +116,17 @@ def plan_timing(
     return _size(crossings, hits, tracks, _whole(coarse / thinning), fewest, readings)
 
 
+def turn_s(ring: Orbit) -> float:
+    """D4.6: how long a circular equatorial orbit takes to pass over every longitude."""
+    rate_deg_s = _ground_rate_deg_s(ring.a_km, ring.inclination_deg)
+    return 360 / rate_deg_s if rate_deg_s else math.inf
+
+
+def keep_their_places(equatorial: Iterable[Orbit]) -> bool:
+    """Whether these equatorial orbits are one ring."""
+    return len({(orbit.apogee_km, orbit.inclination_deg) for orbit in equatorial}) == 1
+
+
 def _size(
     crossings: dict[Orbit, Crossing],
     hits: float,
@@ -122,7 +137,7 @@ def _size(
 ) -> Timing:
     # One turn is enough only for equatorial satellites that keep their places among themselves.
     equatorial = [orbit for orbit in crossings if orbit.top_latitude_deg == 0]
-    rigid = len({(orbit.apogee_km, orbit.inclination_deg) for orbit in equatorial}) == 1
+    rigid = keep_their_places(equatorial)
     step = min(crossing.step_s(hits) for crossing in crossings.values())
     runs: list[tuple[Fraction, float]] = []
     periods = []

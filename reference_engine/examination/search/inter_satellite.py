@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from reference_engine.basics.arrays import Floats
 from reference_engine.basics.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
 from reference_engine.examination.readings import DEFAULT_READINGS, Readings
 from reference_engine.examination.search.common import (
@@ -47,7 +48,42 @@ def search_inter_satellite(
     if best:
         return best
     inclination_deg = next(iter(sources))[1].inclination_deg
-    return WorstCase(_aimed(0.0, inclination_deg, coverage), None)
+    default = _aimed(0.0, inclination_deg, coverage)
+    return WorstCase(default, None, *_loudest_place(sources, default, pattern))
+
+
+def _loudest_place(
+    sources: dict[tuple[EirpMask, Orbit], int], victim: Geometry, pattern: Pattern
+) -> tuple[int | None, float, float]:
+    """D3.3.2 turns the default geometry too, "to ensure inline event". No satellite comes in line
+    with it, so it is turned to meet the highest entry: this satellite, latitude and longitude."""
+    gso, boresight = geo.gso_km(victim.gso_lon_deg), geo.position_km(victim.lat_deg, victim.lon_deg)
+    lons_deg = np.arange(-180.0, 180.0, 0.5)
+    highest_db = -math.inf
+    place: tuple[int | None, float, float] = (None, 0.0, 0.0)
+    for (mask, orbit), index in sources.items():
+        for lat_deg, position, _ in _operating(orbit):
+            ring = geo.position_km(lat_deg, lons_deg, float(geo.norm(position)))
+            epfd_db = (
+                mask.eirp_db(lat_deg, geo.angle_between_deg(-ring, gso - ring))
+                + mask.scale_db(BASE_BANDWIDTH_KHZ)
+                + pattern.gain_dbi(geo.angle_between_deg(boresight - gso, ring - gso))
+                - geo.spreading_db(geo.norm(ring - gso))
+            )
+            epfd_db[~geo.in_sight(ring, gso)] = -np.inf
+            if epfd_db.max() > highest_db:
+                highest_db = epfd_db.max()
+                place = index, lat_deg, float(lons_deg[epfd_db.argmax()])
+    return place
+
+
+def _operating(orbit: Orbit) -> Iterator[tuple[float, Floats, Floats]]:
+    """The latitudes of D3.3.2 at which a satellite is high enough, with its state at each."""
+    top = orbit.top_latitude_deg
+    for lat_deg in np.linspace(-top, top, 2 * math.ceil(top - 1e-9) + 1).tolist():
+        position, velocity = state_at_latitude(orbit, lat_deg)
+        if geo.norm(position) >= lowest_operating_radius_km(orbit):
+            yield lat_deg, position, velocity
 
 
 def _aimed(gso_lon_deg: float, theta_deg: float, coverage: Coverage) -> Geometry:
@@ -60,13 +96,9 @@ def _candidates(
     mask: EirpMask, orbit: Orbit, index: int, pattern: Pattern, coverage: Coverage
 ) -> Iterator[tuple[tuple[float, float], WorstCase]]:
     """D3.3.3: at each latitude, the satellite in the beam and the satellite at the Earth's limb."""
-    top = orbit.top_latitude_deg
     limb_deg = math.degrees(math.asin(EARTH_RADIUS_KM / GSO_RADIUS_KM))
-    for lat_deg in np.linspace(-top, top, 2 * math.ceil(top - 1e-9) + 1).tolist():
-        position, velocity = state_at_latitude(orbit, lat_deg)
+    for lat_deg, position, velocity in _operating(orbit):
         radius_km = float(geo.norm(position))
-        if radius_km < lowest_operating_radius_km(orbit):
-            continue
         for phi_deg, near_side in ((coverage.boresight_deg, True), (limb_deg, False)):
             phi = math.radians(phi_deg)
             acute = math.asin(min(1, GSO_RADIUS_KM / radius_km * math.sin(phi)))

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from reference_engine.basics.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
 from reference_engine.examination.decision.histogram import to_db
 from reference_engine.examination.editions import EDITION_3, Edition
 from reference_engine.examination.planning.stations import spacing_km, stations_per_site_db
-from reference_engine.examination.planning.timing import Timing
+from reference_engine.examination.planning.timing import Timing, turn_s
 from reference_engine.examination.readings import DEFAULT_READINGS, Readings
 from reference_engine.examination.search.common import (
     GRID_STEP_DEG,
@@ -21,6 +21,7 @@ from reference_engine.examination.search.common import (
     WorstCase,
     gso_min_elevation_deg,
 )
+from reference_engine.examination.search.crowd import Crowd
 from reference_engine.examination.search.f672 import f672_db
 from reference_engine.examination.search.pointing import (
     loudest_pointing,
@@ -37,6 +38,9 @@ from reference_engine.physics.orbits import Motion
 
 HIGHEST_STATION_DEG = 81.29
 SCORES_PER_DB = 1e6  # scores are compared in whole steps, and the first found wins a tie
+# Scales what all stations add together until it can only settle a tie of the printed score.
+_TIE_WEIGHT = 1e-3
+_SAME_CROWD_DB = 0.01
 
 
 class Candidates(NamedTuple):
@@ -91,9 +95,15 @@ class UplinkSearch:
 
     @property
     def repeat_s(self) -> float:
-        """Zero unless every track repeats."""
-        periods_s = [s.orbit.repeat_s or 0.0 for s in self.receivers]
-        return max(periods_s) if periods_s and all(periods_s) else 0.0
+        """Zero unless every track repeats. An equatorial ring has not been everywhere until it has
+        made one turn, whatever period is filed; D4.6 flies it for as long."""
+        periods_s = [
+            orbit.repeat_s and max(orbit.repeat_s, min(turn_s(orbit), self.timing.run_s))
+            if not (orbit.top_latitude_deg or orbit.e)
+            else orbit.repeat_s
+            for orbit in {satellite.orbit for satellite in self.receivers}
+        ]
+        return max(filter(None, periods_s)) if periods_s and all(periods_s) else 0.0
 
     @property
     def on_tracks(self) -> bool:
@@ -129,25 +139,69 @@ class _Found(NamedTuple):
     eirp_db: float  # in the base bandwidth
 
 
+# What a ranking adds to the e.i.r.p. of each candidate, to make its score.
+Ranking = Callable[[Candidates], Floats]
+
+
 def search_uplink(search: UplinkSearch, tools: Tools) -> WorstCase:
     """WCGA_UP."""
     stations = search.band.stations
-    typical = stations[0].site_deg is None
-    each = _typical if typical else _specific
-    found = [each(search, tools, station) if search.receivers else None for station in stations]
-    idle = () if typical else tuple(number for number, one in enumerate(found) if one is None)
-    best = max(filter(None, found), key=lambda one: one.score, default=None)
+    if stations[0].site_deg:
+        return _of_specific_stations(search, tools)
+    best = _typical(search, tools, stations[0]) if search.receivers else None
     if best is None:
+        return WorstCase(Geometry(0.0, 0.0, 0.0), None)
+    at, epfd_db = best.geometry, _single_entry_db(search, best)
+    if search.on_tracks:  # the longitudes are already real ones
+        return WorstCase(at, epfd_db)
+    return WorstCase(at, epfd_db, *_satellite_served(search, tools, stations[0].mask, at))
+
+
+def _single_entry_db(search: UplinkSearch, found: _Found) -> float:
+    at = found.geometry
+    distance_km = geo.norm(geo.position_km(at.lat_deg, at.lon_deg) - geo.gso_km(at.gso_lon_deg))
+    return float(found.eirp_db + stations_per_site_db(search.band) - geo.spreading_db(distance_km))
+
+
+def _of_specific_stations(search: UplinkSearch, tools: Tools) -> WorstCase:
+    """D3.2.3.4 and D3.2.3.5 print a score with no spreading loss, but D3 asks for the highest epfd.
+    Either ranking can miss a failure that the other finds, so the winners of both are returned."""
+    stations, crowd = search.band.stations, Crowd(search.band, set(search.zones), search.pattern)
+    printed = functools.partial(_as_printed_db, search, crowd)
+    rankings = (functools.partial(_by_epfd_db, search), printed)
+    found = [
+        _specific(search, tools, one, rankings) if search.receivers else [] for one in stations
+    ]
+    idle = tuple(number for number, own in enumerate(found) if not own)
+    if len(idle) == len(stations):
         lat_deg, lon_deg = stations[0].site_deg or (0.0, 0.0)
         return WorstCase(Geometry(lat_deg, lon_deg, lon_deg), None, idle_stations=idle)
-    at = best.geometry
-    distance_km = geo.norm(geo.position_km(at.lat_deg, at.lon_deg) - geo.gso_km(at.gso_lon_deg))
-    epfd_db = best.eirp_db + stations_per_site_db(search.band) - geo.spreading_db(distance_km)
-    if typical and not search.on_tracks:  # otherwise the longitudes are already real ones
-        return WorstCase(
-            at, float(epfd_db), *_satellite_served(search, tools, stations[0].mask, at)
-        )
-    return WorstCase(at, float(epfd_db), idle_stations=idle)
+    best, rival = (
+        max(winners, key=lambda one: one.score)
+        for winners in zip(*filter(None, found), strict=True)
+    )
+    at, there = best.geometry, rival.geometry
+    own_db = printed(Candidates(*np.array([[at.lat_deg], [at.lon_deg], [at.gso_lon_deg]])))[0]
+    wins_both = best.eirp_db + own_db >= rival.score / SCORES_PER_DB - _TIE_WEIGHT * _SAME_CROWD_DB
+    second = (there.lat_deg, there.lon_deg, there.gso_lon_deg, _single_entry_db(search, rival))
+    return WorstCase(
+        at,
+        _single_entry_db(search, best),
+        idle_stations=idle,
+        as_printed=None if wins_both else second,
+    )
+
+
+def _by_epfd_db(search: UplinkSearch, candidates: Candidates) -> Floats:
+    return _co_frequency_db(search, candidates.lat_deg) + _aggregate_db(search, candidates)
+
+
+def _as_printed_db(search: UplinkSearch, crowd: Crowd, candidates: Candidates) -> Floats:
+    """10 log N_co alone, for candidates at one site. That leaves like stations tied, and the whole
+    arc. A tie goes to where the stations in the beam add most, so never by their order."""
+    site_deg = float(candidates.lat_deg[0]), float(candidates.lon_deg[0])
+    crowd_db = crowd.level_db(site_deg, candidates.delta_long_deg)
+    return _co_frequency_db(search, candidates.lat_deg) + _TIE_WEIGHT * crowd_db
 
 
 def _satellite_served(
@@ -192,7 +246,10 @@ def _typical(search: UplinkSearch, tools: Tools, station: Station) -> _Found | N
     )
     candidates = candidates.where(search.band.parameters.serves(candidates.lat_deg))
     if not search.on_tracks:
-        return _over_shells(search, tools, mask, candidates)
+        found = _over_shells(
+            search, tools, mask, candidates, [functools.partial(_by_epfd_db, search)]
+        )
+        return found[0] if found else None
     # The score of D3.2.3.4 has no term for the geometry. Among equal scores, the boresight with
     # the greatest aggregate is taken.
     aggregate = np.rint(_aggregate_db(search, candidates) * SCORES_PER_DB)
@@ -240,16 +297,22 @@ def _aggregate_db(search: UplinkSearch, candidates: Candidates) -> Floats:
 
 
 def _over_shells(
-    search: UplinkSearch, tools: Tools, mask: StationMask, candidates: Candidates
-) -> _Found | None:
-    """CheckCaseUpGeneral: a satellite may be anywhere in its shell."""
+    search: UplinkSearch,
+    tools: Tools,
+    mask: StationMask,
+    candidates: Candidates,
+    rankings: Sequence[Ranking],
+) -> list[_Found]:
+    """CheckCaseUpGeneral: a satellite may be anywhere in its shell. The winner of each ranking, or
+    none at all."""
     if not len(candidates.lat_deg):
-        return None
-    added_db = _co_frequency_db(search, candidates.lat_deg) + _aggregate_db(search, candidates)
+        return []
     if isinstance(mask, PointingMask):
-        return _found(
-            mask, candidates, added_db, *tools.best_pointing(search, mask, candidates, added_db)
+        found = (
+            _found(mask, candidates, db, *tools.best_pointing(search, mask, candidates, db))
+            for db in (ranking(candidates) for ranking in rankings)
         )
+        return list(filter(None, found))
     stations, gso = candidates.stations_km, geo.gso_km(candidates.gso_lon_deg)
     eirp_db = np.full(len(stations), -np.inf)
     for orbit, zone in search.shells:
@@ -260,16 +323,18 @@ def _over_shells(
             np.isfinite(angle_deg), mask.eirp_db(candidates.lat_deg, angle_deg), -np.inf
         )
         eirp_db = np.maximum(eirp_db, level_db)
-    return _first_highest(mask, candidates, added_db, eirp_db)
+    return _first_highest(mask, candidates, rankings, eirp_db)
 
 
 def _first_highest(
-    mask: StationMask, candidates: Candidates, added_db: Floats, eirp_db: Floats
-) -> _Found | None:
-    if not np.isfinite(eirp_db).any():
-        return None
-    index = int(np.rint((eirp_db + added_db) * SCORES_PER_DB).argmax())
-    return _found(mask, candidates, added_db, index, float(eirp_db[index]))
+    mask: StationMask, candidates: Candidates, rankings: Sequence[Ranking], eirp_db: Floats
+) -> list[_Found]:
+    found = []
+    for ranking in rankings if np.isfinite(eirp_db).any() else ():
+        added_db = ranking(candidates)
+        index = int(np.rint((eirp_db + added_db) * SCORES_PER_DB).argmax())
+        found.append(_found(mask, candidates, added_db, index, float(eirp_db[index])))
+    return list(filter(None, found))
 
 
 def _found(
@@ -283,7 +348,9 @@ def _found(
     return _Found(round((eirp_db + added_db[index]) * SCORES_PER_DB), geometry, eirp_db)
 
 
-def _specific(search: UplinkSearch, tools: Tools, station: Station) -> _Found | None:
+def _specific(
+    search: UplinkSearch, tools: Tools, station: Station, rankings: Sequence[Ranking]
+) -> list[_Found]:
     """One specific station. ES_LAT_MIN and ES_LAT_MAX bound only the grid of typical ones."""
     site = station.site_deg
     assert site is not None
@@ -291,14 +358,14 @@ def _specific(search: UplinkSearch, tools: Tools, station: Station) -> _Found | 
         abs(site[0]) >= HIGHEST_STATION_DEG
         or search.band.parameters.max_co_freq.nearest(site[0]) < 1
     ):
-        return None
+        return []
     if not search.repeat_s:
-        return _specific_drifting(search, tools, station.mask, site)
+        return _specific_drifting(search, tools, station.mask, site, rankings)
     # D3.2.3.4 keeps the GSO satellite above the edge of its coverage. A station that never works
     # with it so high would go unexamined, so its search then runs to the horizon.
     edge_deg = gso_min_elevation_deg(search.frequency_mhz)
-    found = _specific_repeating(search, tools, station.mask, site, edge_deg)
-    return found or _specific_repeating(search, tools, station.mask, site, 0.0)
+    found = _specific_repeating(search, tools, station.mask, site, rankings, edge_deg)
+    return found or _specific_repeating(search, tools, station.mask, site, rankings, 0.0)
 
 
 def _arc_is_high(candidates: Candidates, lowest_deg: float) -> Bools:
@@ -308,8 +375,12 @@ def _arc_is_high(candidates: Candidates, lowest_deg: float) -> Bools:
 
 
 def _specific_drifting(
-    search: UplinkSearch, tools: Tools, mask: StationMask, site: tuple[float, float]
-) -> _Found | None:
+    search: UplinkSearch,
+    tools: Tools,
+    mask: StationMask,
+    site: tuple[float, float],
+    rankings: Sequence[Ranking],
+) -> list[_Found]:
     """WCGA_UP_SpecificES_NonRepeating: GSO satellites along the arc that the station sees."""
     reach_deg = math.degrees(
         math.acos(EARTH_RADIUS_KM / GSO_RADIUS_KM / math.cos(math.radians(site[0])))
@@ -318,7 +389,9 @@ def _specific_drifting(
         -reach_deg, reach_deg, 2 * max(1, int(reach_deg / search.step_deg)) + 1
     )
     candidates = Candidates(*np.broadcast_arrays(*site, site[1] + offsets_deg))
-    return _over_shells(search, tools, mask, candidates.where(_arc_is_high(candidates, 0.0)))
+    return _over_shells(
+        search, tools, mask, candidates.where(_arc_is_high(candidates, 0.0)), rankings
+    )
 
 
 def eligible_on_tracks(
@@ -347,8 +420,9 @@ def _specific_repeating(
     tools: Tools,
     mask: StationMask,
     site: tuple[float, float],
+    rankings: Sequence[Ranking],
     lowest_deg: float,
-) -> _Found | None:
+) -> list[_Found]:
     """WCGA_UP_SpecificES_Repeating: the GSO satellite is at the arc point that gives α."""
     found = []
     for positions, high in search.tracks():
@@ -360,6 +434,6 @@ def _specific_repeating(
         else:
             eirp_db = mask.eirp_db(site[0], np.abs(alpha.angle_deg))
         eirp_db[~_arc_is_high(candidates, lowest_deg)] = -np.inf
-        added_db = _co_frequency_db(search, candidates.lat_deg) + _aggregate_db(search, candidates)
-        found.append(_first_highest(mask, candidates, added_db, eirp_db))
-    return max(filter(None, found), key=lambda one: one.score, default=None)
+        found.append(_first_highest(mask, candidates, rankings, eirp_db))
+    by_ranking = zip(*filter(None, found), strict=True)
+    return [max(winners, key=lambda one: one.score) for winners in by_ranking]
