@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from reference_engine.basics.errors import InputError
-from reference_engine.filed.inventory import Omission
+from reference_engine.filed.inventory import Omission, uncovered
 from reference_engine.filed.limits import article_22
 from reference_engine.filed.model import Geometry, LargeStation
 from reference_engine.physics import geometry
@@ -87,8 +87,9 @@ def _stations(notice: Notice) -> Iterator[LargeStation]:
             group.report("link-broken", "beam_name", "e_ant has no antenna for this group.")
         for antenna in antennas:
             gain_dbi = antenna.number("gain", between(0, 100), need=True)
-            dish_m, _ = (antenna.number(c, POSITIVE) for c in ("ant_diam", "bmwdth"))
+            dish_m, beamwidth_deg = (antenna.number(c, POSITIVE) for c in ("ant_diam", "bmwdth"))
             if name and place and low and high and noise_k and gain_dbi is not None:
+                _check_antenna(antenna, low)
                 emission_mhz = emission_khz / 1000 if emission_khz else high - low
                 yield LargeStation(
                     notice.id,
@@ -100,7 +101,7 @@ def _stations(notice: Notice) -> Iterator[LargeStation]:
                     noise_k,
                     emission_mhz,
                     dish_m,
-                    _beamwidth_deg(antenna, low),
+                    beamwidth_deg,
                 )
 
 
@@ -110,18 +111,38 @@ def _check_bands(notice: Notice, receiving: list[Record]) -> None:
     for antenna in notice.rows("e_ant") if groups else ():
         if not any(_serves(antenna, group) for group in groups):
             antenna.report(rule, "beam_name", "No group of grp has the beam of this antenna.")
+    # A noise_t shows which letter of emi_rcp this notice uses for reception.
+    letters = {group.code("emi_rcp", "ER") for group in receiving}
     for group in groups:
         low, high = (group.aside(f"freq_{end}") or 0 for end in ("min", "max"))
-        down, up = limited(article_22(), "down", low, high), limited(article_22(), "up", low, high)
-        if group in receiving and high >= PLAUSIBLE_MHZ[1]:
-            group.report(rule, "freq_max", f"{high:g} looks like kHz; it must be MHz.")
-        elif group not in receiving and down and not up:
-            message = f"{low:g} to {high:g} MHz is a downlink band, but the group has no noise_t."
+        band = f"{low:g} to {high:g} MHz"
+        if group in receiving:
+            if high >= PLAUSIBLE_MHZ[1]:
+                group.report(rule, "freq_max", f"{high:g} looks like kHz; it must be MHz.")
+        elif not PLAUSIBLE_MHZ[0] <= low < high < PLAUSIBLE_MHZ[1]:
+            group.report(rule, "freq_min", f"{band} is no band, and the group has no noise_t.")
+        elif _may_receive(low, high, marked_as_sending=letters == {"R"}):
+            message = f"{band} has downlink frequencies, but the group has no noise_t."
             group.report(rule, "noise_t", message)
 
 
-def _beamwidth_deg(antenna: Record, frequency_mhz: float) -> float | None:
-    """The gain decides whether a station is protected, and the dish gives its pattern."""
+def _may_receive(low_mhz: float, high_mhz: float, *, marked_as_sending: bool) -> bool:
+    """Whether a group with no noise_t has a downlink frequency on which it is not known to send.
+
+    Some frequencies serve both ways. There, and only there, the notice's own marking decides.
+    """
+    down, up = (
+        [
+            (max(low_mhz, limit.low_mhz), min(high_mhz, limit.high_mhz))
+            for limit in limited(article_22(), way, low_mhz, high_mhz)
+        ]
+        for way in ("down", "up")
+    )
+    return any(uncovered(span, up if marked_as_sending else ()) for span in down)
+
+
+def _check_antenna(antenna: Record, frequency_mhz: float) -> None:
+    """The gain decides whether a station is protected, so it must not be far from the dish's."""
     widths = beams.widths_deg(antenna, frequency_mhz)
     by_dish, by_gain = widths.get("ant_diam"), widths.get("gain", 180.0)
     if by_dish and not 1 / beams.APART <= by_dish / by_gain <= beams.APART:
@@ -130,7 +151,7 @@ def _beamwidth_deg(antenna: Record, frequency_mhz: float) -> float | None:
             f"{antenna.aside('gain'):g} dBi at {frequency_mhz:g} MHz."
         )
         antenna.report("filed-twice", "ant_diam", message)
-    return beams.narrowest_deg(antenna, frequency_mhz)
+    beams.narrowest_deg(antenna, frequency_mhz)  # reports a bmwdth that is far from both
 
 
 def _check_credible(

@@ -76,7 +76,7 @@ def test_v9_gives_the_same_satellites_masks_and_parameters(tmp_path):
 
 def test_a_near_circular_orbit_keeps_its_axis_and_still_operates(filed):
     draft = Draft().set("orbit", apog_km=1230, perig_km=1190, op_ht_km=1230, perig_arg=33)
-    assert filed(draft).satellites[0].orbit == Orbit(1210, 1210, 57.9, 1210)
+    assert meaning(filed(draft).satellites[0].orbit) == meaning(Orbit(1210, 1210, 57.9, 1210))
 
 
 def test_an_operating_height_below_a_circular_orbit_is_kept(filed):

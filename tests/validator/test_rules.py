@@ -107,6 +107,21 @@ def specific(d):
     return second_station("S")(d)
 
 
+def namesake(e_as_id):
+    """The gateway again, in a second group on its frequencies."""
+
+    def change(d):
+        specific(d).add("grp", grp_id=3, emi_rcp="R", freq_min=UP[0], freq_max=UP[1])
+        return d.add("e_as_stn", **d.tables["e_as_stn"][0] | {"grp_id": 3, "e_as_id": e_as_id})
+
+    return change
+
+
+def gateway_between_counts(lat_deg):
+    counts = '<max_co_freq a="0">1</max_co_freq><max_co_freq a="20">3</max_co_freq>'
+    return lambda d: specific(d).set("e_as_stn", 0, lat_dec=lat_deg).edit(5, CO_FREQ, counts)
+
+
 def nadir_beam(edge_db):
     """An azimuth/elevation mask with a level of its own beyond 40° from nadir."""
     rows = "".join(
@@ -420,6 +435,9 @@ CASES = [
         lambda d: second_station("S")(d).drop("mask_lnk2", 1),
         lambda d: second_station("T")(d).drop("mask_lnk2", 1),
     ),
+    ("station-unused", lambda d: second_station("T")(d).drop("mask_lnk2", 0), second_station("T")),
+    ("stations-coincide", namesake(9), namesake(7)),
+    ("latitude-tie", gateway_between_counts(10), gateway_between_counts(10.1)),
     ("key-repeated", lambda d: specific(d).set("e_as_stn", e_as_id=7), specific),
     ("edition-mask", FORMAT_A, FORMAT_A, 3, 4),
     ("edition-mask", X_MASK, X_MASK, 4, 3),

@@ -34,6 +34,7 @@ from validator.rules.constellation import Constellation
 from validator.rules.fleet import Fleet, links_by_class
 from validator.rules.links import Identity, Link, Scope, Site, Span, groups_within, limited
 from validator.rules.parameters import Parameters
+from validator.rules.stations import unmasked_types
 
 K = TypeVar("K", bound=Hashable)
 _KINDS: dict[Direction, str] = {"down": "P", "is": "S", "up": "E"}
@@ -76,7 +77,9 @@ class Resolver:
         fleet = Fleet(constellation)
         bands: list[AnyBand] = []
         unserved = []
+        pieces = []
         for piece in self._pieces():
+            pieces.append(piece)
             ours = list(filter(fleet.is_named_by, piece.links))
             if not piece.links:
                 self._report_no_mask(piece)
@@ -92,6 +95,7 @@ class Resolver:
                 for band in bands
             ):
                 self._report_silent(piece, fleet, [True] * len(fleet.satellites))
+        self._check_types([p for p in pieces if p.direction == "up" and p.links])
         return _joined(bands)
 
     def _pieces(self) -> Iterator[Piece]:
@@ -149,7 +153,6 @@ class Resolver:
             site = link.site if link.site and link.site.specific else None
             by_place.setdefault(site.identity if site else None, []).append(link)
         options = {place: frozenset(link.part for link in each) for place, each in by_place.items()}
-        served = []
         for choice in self._choices(piece, options):
             stations, used = [], []
             for place, part in choice.items():
@@ -160,19 +163,19 @@ class Resolver:
                 beam = mask_beam(mask) if part.mask else None
                 widths = [narrowest_deg(site.row, part.low_mhz, beam) for site in sites]
                 name, width = (
-                    sites[0].name if sites else "",
+                    sites[0].label if sites else "",
                     min(filter(None, widths), default=None),
                 )
                 stations.append(Station(mask, name, width, place[1] if place else None))
                 used += links
+                if len(twins) < len(options[place]):  # it has other masks, for other satellites
+                    self._check_receivers(piece, fleet, links)
+            self._check_receivers(piece, fleet, used)
             receivers = tuple(map(bool, fleet.classes(used)))
             planes = fleet.planes(receivers)
-            served.append(receivers)
             if parameters := self._parameters(piece, used, planes, typical=None in choice):
                 common = (piece.low_mhz, piece.high_mhz, piece.scenario)
                 yield UplinkBand(*common, parameters, tuple(stations), receivers)
-        if served:
-            self._check_receivers(piece, fleet, max(served, key=sum))
 
     def _sites(self, links: list[Link], piece: Piece) -> list[Site]:
         """The links' own stations, or else the typical ones of the groups on this frequency."""
@@ -227,12 +230,25 @@ class Resolver:
         reach = Reach(piece.direction, piece.low_mhz, piece.high_mhz)
         self.gaps.append(Use(reach, why, configuration))
 
-    def _check_receivers(self, piece: Piece, fleet: Fleet, receivers: tuple[bool, ...]) -> None:
-        """A station chooses among all satellites (D5.2.6), so some run must have them all."""
+    def _check_types(self, pieces: list[Piece]) -> None:
+        """A typical station with no mask, on a frequency where some other station has one."""
+        for site, (low, high) in unmasked_types(self.notice, self.sites, self.links):
+            who = f"typical station {site.label}".rstrip()
+            for piece in pieces:
+                gap = Reach("up", max(low, piece.low_mhz), min(high, piece.high_mhz))
+                if self.complete and any(map(gap.within, self.limits)):
+                    self.gaps.append(Use(gap, f"{who} has no mask there"))
+                    site.row.report("station-unused", "stn_type", f"No mask is linked to {who}.")
+
+    def _check_receivers(self, piece: Piece, fleet: Fleet, links: list[Link]) -> None:
+        """A station chooses among all satellites (D5.2.6), so each alternative must have them all.
+        That another has them says nothing of this one."""
+        receivers = fleet.classes(links)
         if all(receivers):
             return
         planes = listing(fleet.planes(not each for each in receivers))
-        lack = f"no earth-station mask is linked to the satellites of plane {planes} with the rest"
+        ids = listing(sorted({link.part.id for link in links}))
+        lack = f"earth-station mask {ids} is not linked to the satellites of plane {planes}"
         self._leave_out(piece, lack, fleet.configuration)
         if piece.has_limit and self.complete:
             self.notice.findings.add(

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reference_engine.basics.arrays import Floats
+from reference_engine.examination.planning.ties import laxer_just_north, louder_just_north
 from reference_engine.examination.search.pointing import rims
 from reference_engine.filed.inventory import Omission
 from reference_engine.filed.masks import LIT_WITHIN_DB, Mask, PfdMask
@@ -55,6 +56,7 @@ def check_coherence(
     tops: dict[Mask, float] = {}
     latitudes: dict[Mask, list[float]] = {}  # the furthest at which each mask is used
     uses: dict[Use, None] = {}
+    staying: dict[tuple[Mask, float, OperatingParameters | None], str] = {}  # at one latitude
     for filing in filings:
         for band in {replace(band, low_mhz=0, high_mhz=0): None for band in filing.bands}:
             if isinstance(band, UplinkBand):
@@ -64,6 +66,9 @@ def check_coherence(
                         served = (band.parameters.es_lat_min_deg, band.parameters.es_lat_max_deg)
                         own = station.site_deg[:1] if station.site_deg else served
                         latitudes.setdefault(station.mask, []).extend(own)
+                        if station.site_deg:
+                            key = (station.mask, station.site_deg[0], band.parameters)
+                            staying[key] = f"Station {station.name}"
                 continue
             planes = {
                 (mask, satellite.orb_id): satellite.orbit
@@ -73,6 +78,8 @@ def check_coherence(
             for (mask, orb_id), orbit in planes.items():
                 tops[mask] = max(tops.get(mask, 0), orbit.top_latitude_deg)
                 latitudes.setdefault(mask, []).extend(lat for lat, _ in rims(orbit))
+                if not orbit.top_latitude_deg:
+                    staying.setdefault((mask, 0.0, None), f"Plane {orb_id}")
                 if isinstance(band, DownlinkBand) and isinstance(mask, PfdMask):
                     zone = band.parameters.exclusion(orb_id)
                     uses[Use(mask, orbit, band.parameters, zone)] = None
@@ -84,7 +91,11 @@ def check_coherence(
             if (use.mask, rule) not in reported:
                 reported.add((use.mask, rule))
                 findings.add(rule, part_of[use.mask].where, message, round(level_db, 1))
-    omissions = []
+    omissions = [
+        omission
+        for (used, lat_deg, parameters), who in staying.items()
+        for omission in _ties(part_of[used], used, lat_deg, parameters, who, findings)
+    ]
     for used, reached in latitudes.items():
         part, reach = part_of[used], partial(_alpha_reach_deg, [u for u in uses if u.mask is used])
         span = (min(reached, default=0), max(reached, default=0))
@@ -94,6 +105,25 @@ def check_coherence(
             findings.add("mask-one-sided", part.where, message, lacks)
             omissions.append(Omission("mask", f"Half of mask {part.id}", message, used))
     return omissions
+
+
+def _ties(
+    part: Part,
+    mask: Mask,
+    lat_deg: float,
+    parameters: OperatingParameters | None,
+    who: str,
+    findings: Findings,
+) -> Iterable[Omission]:
+    tables = [part.label] * louder_just_north(mask, lat_deg)
+    tables += laxer_just_north(parameters, lat_deg, downlink=False) if parameters else []
+    if tables:
+        message = (
+            f"{who} stays at {lat_deg:g}°, midway between two latitudes of {listing(tables)}. "
+            "The southern is used, but the northern may give more."
+        )
+        findings.add("latitude-tie", part.where, message, lat_deg)
+        yield Omission("value", f"Latitude {lat_deg:g}° of {listing(tables)}", message, mask)
 
 
 def _alpha_reach_deg(uses: list[Use], table: int) -> tuple[float, float]:

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from reference_engine.examination.planning.timing import keep_their_places
 from reference_engine.filed.inventory import Omission
 from reference_engine.filed.model import Orbit, Satellite
 from validator.basics import caps
 from validator.basics.findings import listing
 from validator.notice.records import NOT_NEGATIVE, POSITIVE, Notice, Record
-from validator.rules.orbits import read_orbit
+from validator.rules.orbits import check_closure, read_orbit
 
 
 @dataclass(frozen=True)
@@ -209,6 +210,10 @@ def _check_together(constellation: Constellation) -> None:
             f"planes {listing(p.orb_id for p in drifting)} do not."
         )
         min(repeating, drifting, key=len)[0].row.report("repeat-mixed", "f_stn_keep", message)
+
+    equatorial = [(p.row, p.orbit) for p in planes if p.orbit and not p.orbit.top_latitude_deg]
+    for row, orbit in () if keep_their_places(orbit for _, orbit in equatorial) else equatorial:
+        check_closure(row, orbit, sets_run=True)
 
     places: dict[tuple[object, ...], tuple[int, int]] = {}
     for plane in planes:

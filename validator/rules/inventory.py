@@ -98,7 +98,7 @@ def stations(notice: Notice, sites: list[Site], links: list[Link]) -> Iterator[F
         else:
             reaches = [reach_of(link.part) for link in links if link.site is site] or [Reach("up")]
         if site.position_deg:
-            yield from (FiledStation(site.name, site.position_deg, reach) for reach in reaches)
+            yield from (FiledStation(site.label, site.position_deg, reach) for reach in reaches)
 
 
 def doubts(findings: Iterable[Finding]) -> Iterator[Omission]:

@@ -45,12 +45,17 @@ class Site:
     name: str
     specific: bool
     position_deg: tuple[float, float] | None
-    twin: int  # how many earlier rows of its group have the same name and place
+    twin: int  # which antenna it is, from 0, of those with the same name and place
 
     @property
     def identity(self) -> Identity:
-        """A station has a row in each of its groups. Two rows in one group are two antennas."""
+        """A station has a row in each of its groups."""
         return self.name, self.position_deg, self.twin
+
+    @property
+    def label(self) -> str:
+        """The name, made distinct so that one antenna cannot stand for another in the ledger."""
+        return f"{self.name} ({self.twin + 1})".lstrip() if self.twin else self.name
 
 
 @dataclass(frozen=True, eq=False)

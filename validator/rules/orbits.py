@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from reference_engine.basics.constants import EARTH_RATE_DEG_S, HEIGHT_TOLERANCE_KM, MAX_CIRCULAR_E
+from reference_engine.examination.planning.coordination import MadeCircular
 from reference_engine.filed.model import Orbit
 from reference_engine.physics.orbits import j2_rates, orbit_case, point_mass_rate_rad_s
 from validator.basics.findings import shown
@@ -48,7 +49,7 @@ def read_orbit(row: Record) -> Orbit | None:
         precession_deg_s=motion[2],
     )
     _check_period(row, orbit)
-    _check_closure(row, orbit)
+    check_closure(row, orbit, sets_run=bool(orbit.top_latitude_deg or orbit.e))
     return orbit
 
 
@@ -107,10 +108,13 @@ def _shape(row: Record, orbit: Orbit) -> Orbit | None:
     """The two tests of B5.1."""
     if orbit.e < MAX_CIRCULAR_E:
         height_km = (orbit.apogee_km + orbit.perigee_km) / 2
-        if orbit.e > 0:
-            message = f"The eccentricity is {orbit.e:.2g}; it is made circular at {height_km:g} km."
-            row.report("orbit-near-circular", _column(row, "apog"), message)
-        return replace(orbit, apogee_km=height_km, perigee_km=height_km)
+        if not orbit.e:
+            return orbit
+        message = f"The eccentricity is {orbit.e:.2g}; it is made circular at {height_km:g} km."
+        row.report("orbit-near-circular", _column(row, "apog"), message)
+        return MadeCircular(
+            height_km, height_km, orbit.inclination_deg, filed_apogee_km=orbit.apogee_km
+        )
     argument = row.number("perig_arg", between(-360, 360), need=True)
     if argument is None:
         return None
@@ -162,7 +166,9 @@ def _check_period(row: Record, orbit: Orbit) -> None:
         row.findings.add("orbit-period", row.where("prd_mm"), message, filed_min)
 
 
-def _check_closure(row: Record, orbit: Orbit) -> None:
+def check_closure(row: Record, orbit: Orbit, *, sets_run: bool) -> None:
+    """A lone equatorial ring is flown for a whole turn, whatever its period (D4.6). For any other
+    orbit the period ``sets_run``."""
     if orbit.repeat_s is None:
         return
     rates = j2_rates(orbit)
@@ -174,7 +180,7 @@ def _check_closure(row: Record, orbit: Orbit) -> None:
     # On the equator the node means nothing, and only the longitude has to come round.
     eastward = 1 if orbit.inclination_deg < 90 else -1
     turns = (orbits, days) if orbit.top_latitude_deg else (eastward * orbits - days,)
-    if min(map(abs, turns)) < SHORTEST_TURNS and (orbit.top_latitude_deg or orbit.e):
+    if min(map(abs, turns)) < SHORTEST_TURNS and sets_run:
         message = (
             f"In the repeat period of {orbit.repeat_s:g} s the satellite makes {orbits:.2f} orbits "
             f"and the Earth {days:.2f} turns, so the run would cover only a part of the track."

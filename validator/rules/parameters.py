@@ -2,16 +2,19 @@
 
 import itertools
 import math
+import operator
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from reference_engine.basics.constants import EARTH_RADIUS_KM
 from reference_engine.examination.editions import Edition
+from reference_engine.filed.inventory import uncovered
 from reference_engine.filed.operating import Curve, ElevationTable, OperatingParameters
 from validator.basics.findings import listing, shown
 from validator.notice.records import NOT_NEGATIVE, Notice, Range, Record, between
 from validator.readers.documents import Part
 from validator.readers.operating_xml import RANGES, curve
+from validator.rules.laxity import first_difference, laxer_than
 from validator.rules.links import Span, groups_within
 from validator.rules.orbits import SLIPPED_DEG
 
@@ -26,12 +29,6 @@ _NAMES = {
     "max_co_freq": "MAX_CO_FREQ",
     "es_density_km2": "ES_DENSITY",
     "es_distance_km": "ES_DISTANCE",
-}
-_LAXER = {
-    "min_exclude_deg": min,
-    "min_elevation_deg": min,
-    "max_co_freq": max,
-    "es_density_km2": max,
 }
 _NEEDED = ("min_exclude_deg", "min_elevation_deg", "max_co_freq")
 
@@ -70,7 +67,7 @@ class Parameters:
         spans: list[Span],
         low_mhz: float,
         high_mhz: float,
-        planes: Iterable[int],
+        planes: list[int],
         *,
         typical: bool,
     ) -> OperatingParameters | list[str]:
@@ -83,8 +80,8 @@ class Parameters:
         if part and part.parameters is None:
             return []
         layers = [self._from_xml(part, planes)] if part else []
-        layers += self._from_tables(spans, low_mhz, high_mhz)
-        values, sources = self._merged(layers)
+        layers += self._from_tables(spans, low_mhz, high_mhz, layers)
+        values, sources = self._merged(layers, planes, typical=typical)
         if errors != self.notice.findings.fatal:
             return []
         where = part.where if part else spans[0].row.where()
@@ -117,21 +114,28 @@ class Parameters:
             self.add("value-doubt", where, message, value)
         return parameters
 
-    def _merged(self, layers: list[Layer]) -> tuple[dict[str, Any], list[str]]:
+    def _merged(
+        self, layers: list[Layer], planes: list[int], *, typical: bool
+    ) -> tuple[dict[str, Any], list[str]]:
         values: dict[str, Any] = {}
         origins: dict[str, str] = {}
         for source, where, given in layers:
             for name, value in given.items():
-                origins.setdefault(name, source)
-                if _summary(values.setdefault(name, value)) != _summary(value):
+                if name not in values:
+                    values[name], origins[name] = value, source
+                    continue
+                for whose, used in _as_used(name, values, planes):
+                    laxer = first_difference(name, value, used, laxer_than(name))
+                    if not (found := laxer or first_difference(name, value, used, operator.ne)):
+                        continue
                     message = (
-                        f"{_NAMES[name]} is {_summary(value)} here, but "
-                        f"{_summary(values[name])} in {origins[name]}, which is used."
+                        f"{_NAMES[name]} is {shown(found.other)} here, but {shown(found.used)}"
+                        f"{whose}{found.place} in {origins[name]}, which is used."
                     )
-                    self.add("parameters-disagree", where, message, _summary(value))
-                    if _allows_more(name, value, values[name]):
-                        laxer = f"{message} The other would allow more interference."
-                        self.add("filed-twice", where, laxer, _summary(value))
+                    self.add("parameters-disagree", where, message, found.other)
+                    if laxer and _bears(name, values, typical=typical):
+                        message += " The other may allow more interference."
+                        self.add("filed-twice", where, message, found.other)
         sources = list(dict.fromkeys(origins.values()))
         if len(sources) > 1:
             for index, source in enumerate(sources):
@@ -163,7 +167,9 @@ class Parameters:
             values["exclusion_angle"] = "alpha"  # B3.3
         return part.label, part.where, values
 
-    def _from_tables(self, spans: list[Span], low_mhz: float, high_mhz: float) -> list[Layer]:
+    def _from_tables(
+        self, spans: list[Span], low_mhz: float, high_mhz: float, before: list[Layer]
+    ) -> list[Layer]:
         scenario, downlink = spans[0].scenario, spans[0].transmits
         rows = [r for r in self.notice.rows("epfd_param") if r.integer("scen_id") == scenario]
         layers = [
@@ -175,7 +181,9 @@ class Parameters:
         groups = [span.row for span in spans]
         if scenario is not None:  # v10 may still keep the elevation in grp
             rows = groups_within(self.notice, "E" if downlink else "R", low_mhz, high_mhz)
-            groups = [group for group in rows if group.has("elev_min")]
+            # Where grp is the only source, one group's elevation is not that of the others.
+            given = any("min_elevation_deg" in fields for _, _, fields in before + layers)
+            groups = [group for group in rows if group.has("elev_min") or not given]
         filed = [(group.number("elev_min", between(0, 90)), group) for group in groups]
         if any(angle is not None for angle, _ in filed):
             lowest, group = min(((angle or 0.0, row) for angle, row in filed), key=lambda e: e[0])
@@ -191,9 +199,10 @@ class Parameters:
         rows = self.notice.rows("sat_oper")
         own = [row for row in rows if scenario is None or row.integer("scen_id") == scenario]
         bands = []
-        # A row of no scenario holds for every one, where that has no row of its own.
+        # A row of no scenario holds for every one, at the latitudes where that has no row.
         shared = [row for row in rows if row not in own and not row.has("scen_id")]
-        for row in own + [row for row in shared if not any(_overlap(row, one) for one in own)]:
+        cut = [row for row in shared if any(_overlap(row, one) for one in own)]
+        for row in own + [row for row in shared if row not in cut]:
             south, north = (
                 row.number(c, between(-90, 90), need=True) for c in ("lat_fr", "lat_to")
             )
@@ -204,6 +213,7 @@ class Parameters:
                 bands.append((south, north, count, row))
         if not bands:
             return None
+        bands += _remains(cut, [band[:2] for band in bands])
         points: dict[float, float] = {}
         reached, last = -90.0, None
         for south, north, count, row in sorted(bands, key=lambda band: band[:2]):
@@ -225,18 +235,33 @@ def _overlap(first: Record, second: Record) -> bool:
     return max(south) < min(north)
 
 
-def _allows_more(name: str, other: Any, used: Any) -> bool:
-    """Whether another source's value of a parameter would let more interference through."""
-    if name not in _LAXER:
-        return False
-    laxest = _LAXER[name]
-    return bool(laxest(_figures(other) + _figures(used)) != laxest(_figures(used)))
+def _remains(
+    rows: list[Record], taken: list[tuple[float, float]]
+) -> Iterator[tuple[float, float, int, Record]]:
+    """What is left of rows of sat_oper beside these latitudes. The highest count prevails."""
+    taken = list(taken)
+    for row in sorted(rows, key=lambda row: -(row.aside("nbr_op_sat") or 0)):
+        south, north, count = (row.aside(c) for c in ("lat_fr", "lat_to", "nbr_op_sat"))
+        if south is not None and north is not None and count is not None and 0 <= count <= 9999:
+            for span in uncovered((max(south, -90), min(north, 90)), taken):
+                taken.append(span)
+                yield *span, math.ceil(count), row
 
 
-def _figures(value: Any) -> list[Any]:
-    if isinstance(value, ElevationTable):
-        return [each for row in value.by_azimuth for each in row.values]
-    return list(value.values) if isinstance(value, Curve) else [value]
+def _as_used(name: str, values: dict[str, Any], planes: list[int]) -> list[tuple[str, Any]]:
+    """The distinct values of a parameter that apply to these planes, each with whose it is."""
+    own = dict(values.get("plane_min_exclude_deg", ())) if name == "min_exclude_deg" else {}
+    if not own:
+        return [("", values[name])]
+    first = {own.get(plane, values[name]): plane for plane in reversed(planes)}
+    return [(f" for plane {plane}", zone) for zone, plane in first.items()]
+
+
+def _bears(name: str, values: dict[str, Any], *, typical: bool) -> bool:
+    """Whether a parameter has any part in this band."""
+    if name == "exclusion_angle":
+        return any(values["min_exclude_deg"].values) or bool(values.get("plane_min_exclude_deg"))
+    return typical or name != "es_distance_km"
 
 
 def _slips(parameters: OperatingParameters, *, typical: bool) -> Iterator[tuple[str, float]]:
@@ -279,8 +304,3 @@ def _columns(row: Record, *, downlink: bool) -> dict[str, Any]:
         if (value := row.number(column, NOT_NEGATIVE)) is not None:
             values[name] = value
     return values
-
-
-def _summary(value: object) -> str:
-    """The distinct figures of a parameter, which is as far as two sources can be compared."""
-    return listing(sorted(set(_figures(value))))
