@@ -26,11 +26,14 @@ if TYPE_CHECKING:
         Coordination,
         Examination,
         Plan,
+        Solution,
         Survey,
         ValidationResult,
     )
     from epfd._api.report import load, report
     from epfd._api.sharing import sharing, sharing_template
+    from epfd._api.shift import shift_mask
+    from epfd._api.solve import solve
     from epfd._api.survey import survey
     from epfd._api.validate import validate
 
@@ -43,6 +46,7 @@ __all__ = [
     "InvalidFilingError",
     "OutputError",
     "Plan",
+    "Solution",
     "Survey",
     "ValidationResult",
     "aggregate",
@@ -62,6 +66,8 @@ __all__ = [
     "runs",
     "sharing",
     "sharing_template",
+    "shift_mask",
+    "solve",
     "survey",
     "system_template",
     "validate",
@@ -80,6 +86,8 @@ _HOMES = {
     "epfd._api.mask": ("generate_mask", "mask_template", "plot_mask", "verify_mask"),
     "epfd._api.report": ("load", "report"),
     "epfd._api.sharing": ("sharing", "sharing_template"),
+    "epfd._api.shift": ("shift_mask",),
+    "epfd._api.solve": ("solve",),
     "epfd._api.survey": ("survey",),
     "epfd._api.validate": ("validate",),
     "epfd._api.errors": ("EpfdError", "InputError", "InvalidFilingError", "OutputError"),
@@ -88,6 +96,7 @@ _HOMES = {
         "Coordination",
         "Examination",
         "Plan",
+        "Solution",
         "Survey",
         "ValidationResult",
     ),

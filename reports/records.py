@@ -15,13 +15,14 @@ from conformance_cases.judging.record import ConformanceRecord
 from reference_engine.basics.errors import InputError
 from reference_engine.companions import methods
 from reference_engine.generation.verdict import MaskVerification, TableCheck
-from reports import aggregate, examination, sharing, survey
+from reports import aggregate, examination, sharing, solution, survey
 from reports.masks import verification
 from reports.part_e import comparison, conformance
 from reports.validation import findings
 from schemas import json_schema
 from schemas.aggregate import Aggregate
 from schemas.results import Coordination, Examination, Plan, RunResult
+from schemas.solution import Solution
 from schemas.survey import Survey
 from validator.basics.text import printable, read_text
 from validator.result import ValidationResult
@@ -31,6 +32,7 @@ FILE_NAMES = (
     "results",
     "survey",
     "aggregate",
+    "solve",
     "conformance",
     "comparison",
     "sharing",
@@ -44,6 +46,7 @@ AnyRecord = (
     | Coordination
     | Survey
     | Aggregate
+    | Solution
     | Plan
     | ValidationResult
     | ConformanceRecord
@@ -187,6 +190,16 @@ def _result(content: Json) -> Examination | Coordination:
     return record
 
 
+def _solution(content: Json) -> Solution:
+    record = Solution.model_validate(content)
+    if record.examination:
+        _result(content["examination"])
+    if record.survey:
+        survey.parse(content["survey"])
+    solution.check(record)
+    return record
+
+
 def _validation(content: Json) -> ValidationResult:
     result = _typed(ValidationResult, _checked(content))
     follows = result.passed == (content["verdict"] == "pass")
@@ -222,6 +235,7 @@ KINDS: Mapping[str, Kind] = {
     "aggregate": Kind(
         Aggregate, aggregate.parse, aggregate.text, aggregate.html, lambda one: one.passed
     ),
+    "solution": Kind(Solution, _solution, solution.text, solution.html, lambda one: one.passed),
     "plan": Kind(
         Plan, Plan.model_validate, examination.plan_text, examination.plan_html, lambda _: True
     ),

@@ -22,6 +22,7 @@ _RUN_COLUMNS = (
 _MAIN_TABLES = {
     "coordination": ("stations",),  # when there was no run
     "plan": ("runs",),
+    "solution": ("trials",),
     "validation": ("findings",),
     "conformance": ("cases",),
     "comparison": ("runs", "cases"),

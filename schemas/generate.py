@@ -7,6 +7,7 @@ from pydantic.json_schema import GenerateJsonSchema
 
 from schemas.aggregate import Aggregate
 from schemas.results import Coordination, Examination, Plan
+from schemas.solution import Solution
 from schemas.survey import Survey
 
 
@@ -19,7 +20,7 @@ def schema_texts() -> dict[Path, str]:
     """The content that each file should have."""
     dialect = {"$schema": GenerateJsonSchema.schema_dialect}
     texts = {}
-    for model in (Examination, Coordination, Plan, Survey, Aggregate):
+    for model in (Examination, Coordination, Plan, Survey, Aggregate, Solution):
         schema = dialect | model.model_json_schema(schema_generator=_Untitled)
         path = Path(__file__).parent / "json" / f"{model.__name__.lower()}.schema.json"
         texts[path] = json.dumps(schema, ensure_ascii=False, indent=1) + "\n"

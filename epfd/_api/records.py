@@ -2,7 +2,16 @@
 
 from schemas.aggregate import Aggregate
 from schemas.results import Coordination, Examination, Plan
+from schemas.solution import Solution
 from schemas.survey import Survey
 from validator.result import ValidationResult
 
-__all__ = ["Aggregate", "Coordination", "Examination", "Plan", "Survey", "ValidationResult"]
+__all__ = [
+    "Aggregate",
+    "Coordination",
+    "Examination",
+    "Plan",
+    "Solution",
+    "Survey",
+    "ValidationResult",
+]

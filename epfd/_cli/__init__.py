@@ -19,6 +19,7 @@ from epfd._cli import (
     mask,
     report,
     sharing,
+    solve,
     survey,
     validate,
 )
@@ -54,6 +55,7 @@ def build_app() -> typer.Typer:
         build,
         validate,
         examine,
+        solve,
         survey,
         aggregate,
         report,

@@ -58,9 +58,7 @@ def examine(
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     plain: o.Plain = False,
-    challenge: Annotated[
-        bool, typer.Option(help="Try each pass at the other geometries that look worst.")
-    ] = True,
+    challenge: o.Challenge = True,
 ) -> None:
     """Validate a filing, compute its epfd and decide it against Article 22.
 

@@ -1,4 +1,4 @@
-"""epfd mask: generate, verify and plot."""
+"""epfd mask: generate, verify, shift and plot."""
 
 import contextlib
 import sys
@@ -20,9 +20,11 @@ _Id = Annotated[
 
 def register(app: typer.Typer) -> None:
     group = typer.Typer(no_args_is_help=True)
-    for command in (generate, verify, plot):
+    for command in (generate, verify, shift, plot):
         group.command()(command)
-    app.add_typer(group, name="mask", help="Generate masks from a payload, verify them, draw them.")
+    app.add_typer(
+        group, name="mask", help="Generate masks from a payload, verify, shift and draw them."
+    )
 
 
 @contextlib.contextmanager
@@ -122,6 +124,58 @@ def verify(
     if out:
         print(f"Report: {out / 'report.html'}", file=sys.stderr)
     raise typer.Exit(0 if result.verdict == "pass" else 1)
+
+
+def _span(option: str, given: str | None) -> list[float] | None:
+    try:
+        return None if given is None else [float(end) for end in given.replace("−", "-").split(":")]
+    except ValueError:
+        raise InputError(f"{option} takes two angles in degrees, as in {option}=-10:25") from None
+
+
+def shift(
+    mask: Annotated[
+        list[str], typer.Argument(metavar="MASK.xml...", help="A mask, or a filing that holds it.")
+    ],
+    by: Annotated[
+        float, typer.Option(metavar="DB", help="Added to the levels, so negative to lower them.")
+    ],
+    out: Annotated[
+        Path,
+        typer.Option(
+            metavar="FILE|DIR", help="An .xml file for one mask; a folder or a database for all."
+        ),
+    ],
+    mask_id: Annotated[
+        list[int] | None,
+        typer.Option("--id", metavar="N", help="Only this mask. May be repeated."),
+    ] = None,
+    latitude: Annotated[
+        str | None, typer.Option(metavar="SOUTH:NORTH", help="Only within these latitudes.")
+    ] = None,
+    angle: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LOW:HIGH",
+            help="Only within these values of α, X or azimuth, which are signed, or of the "
+            "off-axis angle.",
+        ),
+    ] = None,
+    notice: options.Notice = None,
+) -> None:
+    """Raise or lower masks, whole or within a range, and keep the rest of the file."""
+    from epfd._api.shift import shift_mask
+
+    done = shift_mask(
+        mask,
+        out,
+        by_db=by,
+        mask_id=mask_id or None,
+        latitudes_deg=_span("--latitude", latitude),
+        angles_deg=_span("--angle", angle),
+        notice=notice,
+    )
+    print(done)
 
 
 def plot(

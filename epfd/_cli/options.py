@@ -34,6 +34,7 @@ Strict = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON, not text.")]
 
+Challenge = Annotated[bool, Option(help="Try each pass at the other geometries that look worst.")]
 AccessMasks = Annotated[
     Path | None, Option(metavar="FILE", help="A second Access file, for the masks alone.")
 ]

@@ -3,6 +3,7 @@
 import contextlib
 import importlib.util
 from collections.abc import Callable, Iterator, Mapping
+from contextvars import ContextVar
 from pathlib import Path
 
 from epfd._running.checkpoints import Checkpoints
@@ -11,6 +12,18 @@ from reference_engine.running.execution import Progress, Runner, Threads, Worker
 from reports import examination
 from schemas.results import Coordination, Examination
 from validator.writers.folder import output_folder, publish
+
+_kept_in: ContextVar[Path | None] = ContextVar("kept_in", default=None)
+
+
+@contextlib.contextmanager
+def checkpoints_in(folder: Path | None) -> Iterator[None]:
+    """Within the block, work that has no folder of its own keeps its checkpoints in this one."""
+    token = _kept_in.set(folder)
+    try:
+        yield
+    finally:
+        _kept_in.reset(token)
 
 
 @contextlib.contextmanager
@@ -24,7 +37,8 @@ def running(
     with contextlib.ExitStack() as stack:
         stack.enter_context(output_folder(out, "results.json"))
         workers = stack.enter_context(_workers(jobs, scheduler))
-        yield Runner(workers, Checkpoints(out) if out else None, on_progress or (lambda _: None))
+        kept = out or _kept_in.get()
+        yield Runner(workers, Checkpoints(kept) if kept else None, on_progress or (lambda _: None))
 
 
 def _workers(jobs: int | None, scheduler: str | None) -> contextlib.AbstractContextManager[Workers]:

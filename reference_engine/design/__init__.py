@@ -5,5 +5,6 @@
 - ``repeat``        the height that closes a repeating track
 - ``rules``         the operating rules, and the parameter sets that hold them
 - ``transmitters``  the payloads of a system, and their masks
+- ``standing``      what the records of one trial say
 - ``solving``       the searches for the least restrictive value that passes
 """

@@ -25,7 +25,12 @@ def text(record: Result) -> str:
     blocks = [lines]
     if isinstance(record, Coordination):
         blocks += [[*_stations(record)], [*_triggers(record)]]
-    blocks += [_runs(rows), [*_remedies(record, rows)], [*_alerts(rows)], [*_findings(record)]]
+    blocks += [
+        _runs(rows),
+        [*_remedies(record, rows)],
+        [*alert_lines(rows)],
+        [*finding_lines(record)],
+    ]
     return "\n\n".join("\n".join(block) for block in blocks if block)
 
 
@@ -96,7 +101,7 @@ def _remedies(record: Result, rows: Sequence[Row]) -> Iterator[str]:
         yield from wrapped(f"Run {row.number}: {said}")
 
 
-def _alerts(rows: Sequence[Row]) -> Iterator[str]:
+def alert_lines(rows: Sequence[Row]) -> Iterator[str]:
     for alert in summary.alerts(rows):
         yield from wrapped(f"WARNING: {alert.heading} ({numbered('run', alert.numbers)})")
         for message, numbers in list(alert.messages.items())[:_LISTED]:
@@ -106,7 +111,7 @@ def _alerts(rows: Sequence[Row]) -> Iterator[str]:
             yield "  The report has the others."
 
 
-def _findings(record: Result) -> Iterator[str]:
+def finding_lines(record: Result) -> Iterator[str]:
     shown = [finding for finding in record.findings if finding.severity != "note"]
     counts: Counter[str] = Counter()
     for finding in shown:

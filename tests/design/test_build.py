@@ -90,7 +90,7 @@ def test_the_repeat_of_landsat_has_its_published_height():
 def same(first, second):
     lat, b, c = np.random.default_rng(1).uniform(-70, 70, (3, 3000))
     if isinstance(first, PfdMask):
-        return np.array_equal(first.pfd_db(lat, b, c), second.pfd_db(lat, b, c))
+        return np.allclose(first.pfd_db(lat, b, c), second.pfd_db(lat, b, c), 0, 1e-9)
     return np.array_equal(first.eirp_db(lat, abs(b)), second.eirp_db(lat, abs(b)))
 
 

@@ -2,6 +2,7 @@
 
 REPORT = "report.html"
 CHECKPOINTS = "checkpoints.sqlite"
+SOLVED = "filing"  # the subfolder that goes with solve.json
 EARLIER = "earlier-"  # begins the name of a subfolder of results that were set aside
 
 # Each record, and the files other than the report that are written with it.
@@ -9,7 +10,7 @@ RECORDS: dict[str, tuple[str, ...]] = {
     "results.json": ("trace.csv",),
     "survey.json": ("survey.csv", "survey.geojson"),
     "aggregate.json": ("aggregate.csv",),
-    "solve.json": (),
+    "solve.json": ("examination.html", "survey.html"),
     "conformance.json": ("junit.xml",),
     "comparison.json": (),
     "sharing.json": ("contour.csv", "contour.geojson"),

@@ -19,6 +19,7 @@ from reference_engine.basics.errors import InputError
 from schemas.sns import COLUMN_SPELLINGS, metadata
 from validator.basics import caps
 from validator.basics.findings import Findings
+from validator.basics.own_files import SOLVED
 from validator.readers import recognising, sql, workbooks
 from validator.readers.access import is_access, open_access
 from validator.readers.csv_tables import parse_csv
@@ -189,7 +190,7 @@ class Bundle:
         return files + inner
 
     def _subfolder(self, folder: Path, parent_depth: int) -> list[Path]:
-        if parent_depth > 1 and folder.name == "filing" and folder.with_name("solve.json").exists():
+        if parent_depth > 1 and folder.name == SOLVED and folder.with_name("solve.json").exists():
             mend = "To read that version of the filing, name this folder."
             self.findings.add("file-ignored", str(folder), "epfd solve wrote it.", mend=mend)
         elif parent_depth >= caps.FOLDER_DEPTH:

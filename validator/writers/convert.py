@@ -87,6 +87,14 @@ def folder_files(sources: Sources, notice: int | None = None) -> dict[str, bytes
         return {name: b"".join(chunks) for name, chunks in _folder(tables, files).items()}
 
 
+def mask_file(sources: Sources, notice: int | None, mask_id: int) -> bytes:
+    """The XML file that holds a mask, which the sources are known to have."""
+    findings = Findings()
+    with gather(sources, findings) as bundle:
+        parts, _ = read_parts(bundle, choose_notice(bundle.tables, notice, findings), notice)
+        return b"".join(next(part for part in parts if part.id == mask_id).document.chunks())
+
+
 def write_filing(
     filing: Made,
     out: Path,

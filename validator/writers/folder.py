@@ -7,6 +7,7 @@ killed leaves nothing that passes for its result. They are discarded once new on
 import contextlib
 import itertools
 import os
+import shutil
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextvars import ContextVar
@@ -15,12 +16,14 @@ from pathlib import Path
 import filelock
 
 from reference_engine.basics.errors import OutputError
-from validator.basics.own_files import EARLIER, RECORDS, REPORT, TOLERATED
+from validator.basics.own_files import EARLIER, RECORDS, REPORT, SOLVED, TOLERATED
 from validator.writers.atomic import drafting, not_written
+from validator.writers.tree import drafting_tree, is_as_written
 
 PathLike = str | os.PathLike[str]
 
 _LOCK = ".lock"
+_SOLUTION = "solve.json"
 _held: ContextVar[frozenset[Path]] = ContextVar("held", default=frozenset())
 
 
@@ -41,6 +44,10 @@ def output_folder(
         for name in RECORDS:
             if name not in (record, *TOLERATED.get(record, ())) and (folder / name).exists():
                 raise OutputError(f"{folder}: holds {name} and its report. Choose another folder.")
+        if record == _SOLUTION and os.path.lexists(folder / SOLVED) and not _is_solved(folder):
+            raise OutputError(
+                f"{folder}: holds {SOLVED}, which is not that of a search. Choose another folder."
+            )
         own = {folder.resolve(), (folder / record).resolve()}
         needed = any(Path(path).resolve() in own for path in reads if path is not None)
         aside = None if needed else _set_aside(folder, record)
@@ -57,13 +64,20 @@ def output_folder(
             _discard(aside)
 
 
-def publish(folder: Path | None, files: Mapping[str, str | bytes]) -> None:
-    """Put a record and the files that go with it in a folder: all of them, or none."""
+def publish(
+    folder: Path | None, files: Mapping[str, str | bytes], solved: Mapping[str, bytes] | None = None
+) -> None:
+    """Put a record and the files that go with it in a folder: all of them, or none.
+
+    ``solved`` has the files of the filing that goes with solve.json.
+    """
     if folder is None:
         return
     (record,) = files.keys() & RECORDS.keys()
     with contextlib.ExitStack() as stack:
         drafts = {}
+        if solved is not None:
+            drafts[SOLVED] = stack.enter_context(drafting_tree(folder / SOLVED, solved))
         for name in sorted(files, key=lambda name: name == record):  # a record means "complete"
             drafts[name] = stack.enter_context(drafting(folder / name, files[name]))
         aside = _set_aside(folder, record)
@@ -96,10 +110,15 @@ def _holding(folder: Path) -> Iterator[None]:
                 folder.rmdir()
 
 
+def _is_solved(folder: Path) -> bool:
+    return (folder / _SOLUTION).is_file() and (folder / SOLVED).is_dir()
+
+
 def _set_aside(folder: Path, record: str) -> Path | None:
     """Move the record and its files to a new subfolder, named after the time they were written."""
     names = (record, REPORT, *RECORDS[record]) if (folder / record).is_file() else (REPORT,)
     earlier = [folder / name for name in names if (folder / name).is_file()]
+    earlier += [folder / SOLVED] * (record == _SOLUTION and _is_solved(folder))
     if not earlier:
         return None
     try:
@@ -139,6 +158,8 @@ def _discard(aside: Path | None) -> None:
     if aside is None:
         return
     with contextlib.suppress(OSError):  # whatever else has been put there keeps the subfolder
+        if is_as_written(aside / SOLVED):
+            shutil.rmtree(aside / SOLVED)
         for name in {REPORT, *RECORDS, *itertools.chain(*RECORDS.values())}:
             (aside / name).unlink(missing_ok=True)
         aside.rmdir()

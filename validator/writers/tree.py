@@ -9,7 +9,7 @@ import hashlib
 import os
 import shutil
 import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from reference_engine.basics.errors import OutputError
@@ -58,24 +58,31 @@ def check_tree(out: Path) -> None:
         )
 
 
+@contextlib.contextmanager
+def drafting_tree(out: Path, files: Mapping[str, bytes]) -> Iterator[Path]:
+    """Yield a hidden folder beside ``out`` that holds the files. It is removed unless moved."""
+    listed = {name: [content] for name, content in {**files, DIGESTS: _digests(files)}.items()}
+    draft = _beside(out.resolve())
+    try:
+        write_new_tree(draft, listed)
+        yield draft
+    except OSError as error:
+        raise not_written(out, error) from error
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
 def write_tree(out: Path, files: Mapping[str, bytes]) -> None:
     """Write a folder, in place of one that an earlier call wrote."""
     check_tree(out)
     target = out.resolve()
-    listed = {name: [content] for name, content in {**files, DIGESTS: _digests(files)}.items()}
-    new, earlier = _beside(target), _beside(target)
-    try:
-        write_new_tree(new, listed)
-        with contextlib.ExitStack() as undo:
-            if target.is_dir():
-                target.rename(earlier)
-                undo.callback(earlier.rename, target)
-            new.rename(target)
-            undo.pop_all()
-    except OSError as error:
-        raise not_written(out, error) from error
-    finally:
-        shutil.rmtree(new, ignore_errors=True)
+    earlier = _beside(target)
+    with drafting_tree(out, files) as draft, contextlib.ExitStack() as undo:
+        if target.is_dir():
+            target.rename(earlier)
+            undo.callback(earlier.rename, target)
+        draft.rename(target)
+        undo.pop_all()
     shutil.rmtree(earlier, ignore_errors=True)
 
 
