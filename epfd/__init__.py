@@ -12,6 +12,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from epfd._api.aggregate import aggregate
+    from epfd._api.arrays import Angles, Limit, angles, gain_dbi, limit_curves, position_km
     from epfd._api.build import build, system_template
     from epfd._api.compare import compare
     from epfd._api.conform import conform, export_cases
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from epfd._api.errors import EpfdError, InputError, InvalidFilingError, OutputError
     from epfd._api.examine import examine, runs
     from epfd._api.example import example
+    from epfd._api.filing import Filing, Mask, Satellites, TimeSeries, read_filing
     from epfd._api.mask import generate_mask, mask_template, plot_mask, verify_mask
     from epfd._api.records import (
         Aggregate,
@@ -39,17 +41,24 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Aggregate",
+    "Angles",
     "Coordination",
     "EpfdError",
     "Examination",
+    "Filing",
     "InputError",
     "InvalidFilingError",
+    "Limit",
+    "Mask",
     "OutputError",
     "Plan",
+    "Satellites",
     "Solution",
     "Survey",
+    "TimeSeries",
     "ValidationResult",
     "aggregate",
+    "angles",
     "build",
     "compare",
     "conform",
@@ -58,10 +67,14 @@ __all__ = [
     "examine",
     "example",
     "export_cases",
+    "gain_dbi",
     "generate_mask",
+    "limit_curves",
     "load",
     "mask_template",
     "plot_mask",
+    "position_km",
+    "read_filing",
     "report",
     "runs",
     "sharing",
@@ -76,6 +89,8 @@ __all__ = [
 
 _HOMES = {
     "epfd._api.aggregate": ("aggregate",),
+    "epfd._api.arrays": ("Angles", "Limit", "angles", "gain_dbi", "limit_curves", "position_km"),
+    "epfd._api.filing": ("Filing", "Mask", "Satellites", "TimeSeries", "read_filing"),
     "epfd._api.build": ("build", "system_template"),
     "epfd._api.compare": ("compare",),
     "epfd._api.conform": ("conform", "export_cases"),

@@ -1,49 +1,94 @@
-"""The SNS tables of the Attachment to Part B (Table 4), as SQLAlchemy metadata.
+"""The SNS tables of the Attachment to Part B (Table 4).
 
 Each table is the union of the v9, v10 and examination layouts, so a column that only one of them
 has may be null. Dates are text, since they are filed in several spellings and nothing uses them.
+
+SQLAlchemy takes longer to import than a small filing takes to check, so the tables are plain values
+here, under its names, and become its metadata only when that is needed.
 """
 
-from typing import Any
+import functools
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from sqlalchemy import (
-    Column,
-    Double,
-    ForeignKey,
-    ForeignKeyConstraint,
-    Integer,
-    LargeBinary,
-    MetaData,
-    Table,
-    Text,
-)
+if TYPE_CHECKING:
+    import sqlalchemy as sa
 
-metadata = MetaData()
+Kind = Literal["whole", "real", "text", "binary"]
 
 
-def _table(
-    name: str, *extra: Any, key: str = "", whole: str = "", real: str = "", text: str = ""
-) -> Table:
-    """A table from the names of its key, and of its other integer, real and text columns."""
+class Column(NamedTuple):
+    name: str
+    kind: Kind
+
+
+class Reference(NamedTuple):
+    columns: tuple[str, ...]
+    table: str  # whose key they hold
+
+
+class Table(NamedTuple):
+    c: dict[str, Column]
+    primary_key: tuple[Column, ...]
+    references: tuple[Reference, ...]
+
+
+class Metadata:
+    def __init__(self) -> None:
+        self.tables: dict[str, Table] = {}
+
+    @functools.cached_property
+    def sql(self) -> "sa.MetaData":
+        import sqlalchemy as sa
+
+        types = {"whole": sa.Integer, "real": sa.Double, "text": sa.Text, "binary": sa.LargeBinary}
+        whole = sa.MetaData()
+        for name, table in self.tables.items():
+            sa.Table(
+                name,
+                whole,
+                *(
+                    sa.Column(
+                        one.name,
+                        types[one.kind],
+                        primary_key=one in table.primary_key,
+                        autoincrement=False,
+                    )
+                    for one in table.c.values()
+                ),
+                *(
+                    sa.ForeignKeyConstraint(
+                        own, [f"{parent}.{key.name}" for key in self.tables[parent].primary_key]
+                    )
+                    for own, parent in table.references
+                ),
+            )
+        return whole
+
+    @property
+    def sorted_tables(self) -> "list[sa.Table]":
+        return self.sql.sorted_tables
+
+    def create_all(self, engine: "sa.Engine") -> None:
+        self.sql.create_all(engine)
+
+
+metadata = Metadata()
+
+
+def _table(name: str, *references: Reference, key: str = "", **by_kind: str) -> None:
+    """A table from the names of its key, and of its other columns of each kind."""
+    by_kind["whole"] = f"{key} {by_kind.get('whole', '')}"
+    kinds: tuple[Kind, ...] = ("whole", "real", "text", "binary")
+    c = {each: Column(each, kind) for kind in kinds for each in by_kind.get(kind, "").split()}
     parents = {"ntc_id": "notice", "grp_id": "grp"}
-    integers = [
-        Column(
-            column,
-            Integer,
-            *([ForeignKey(f"{parent}.{column}")] if parent not in (name, None) else []),
-            primary_key=column in key.split(),
-            autoincrement=False,
-        )
-        for column in f"{key} {whole}".split()
-        for parent in [parents.get(column)]
-    ]
-    reals = [Column(column, Double) for column in real.split()]
-    texts = [Column(column, Text) for column in text.split()]
-    return Table(name, metadata, *integers, *reals, *texts, *extra)
+    upward = (
+        Reference((own,), table) for own, table in parents.items() if own in c and table != name
+    )
+    metadata.tables[name] = Table(c, tuple(map(c.__getitem__, key.split())), (*upward, *references))
 
 
-def _to_mask(column: str) -> ForeignKeyConstraint:
-    return ForeignKeyConstraint(["ntc_id", column], ["mask_info.ntc_id", "mask_info.mask_id"])
+def _to_mask(column: str) -> Reference:
+    return Reference(("ntc_id", column), "mask_info")
 
 
 _table(
@@ -71,7 +116,7 @@ _table(
 _table("orbit_set", key="ntc_id orbit_set_id")
 _table(
     "phase",
-    ForeignKeyConstraint(["ntc_id", "orb_id"], ["orbit.ntc_id", "orbit.orb_id"]),
+    Reference(("ntc_id", "orb_id"), "orbit"),
     key="ntc_id orb_id orb_sat_id",
     real="phase_ang",
     text="act_code",
@@ -113,9 +158,9 @@ _table(
 _table("mask_lnk3", _to_mask("param_id"), key="ntc_id param_id")
 _table(
     "masks",
-    Column("mask", LargeBinary),  # a zip archive of one XML file
     key="ntc_id mask_id",
     text="sat_name f_mask f_mask_type",
+    binary="mask",  # a zip archive of one XML file
 )
 _table(
     "e_stn",

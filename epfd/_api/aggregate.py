@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
+from epfd._notebook import shown_as_summary
 from epfd._running import orders as options
 from epfd._running import session
 from epfd._running.orders import OneOrMore, Study
@@ -29,6 +30,9 @@ from validator.readers.geojson import read_area
 from validator.writers.folder import output_folder, publish
 
 PathLike = str | os.PathLike[str]
+
+
+shown_as_summary(Aggregate)
 
 
 def aggregate(

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from conformance_cases.comparison.grid import compare_records, parse_conformance
 from conformance_cases.comparison.record import Comparison, Tolerances
 from conformance_cases.comparison.results import compare_results
+from epfd._notebook import shown_as_summary
 from reference_engine.basics.errors import InputError
 from reference_engine.filed.model import Direction
 from reports.part_e import comparison
@@ -21,6 +22,9 @@ from validator.writers.folder import output_folder, publish
 PathLike = str | os.PathLike[str]
 _USUAL = Tolerances()
 _FREQUENCY_SLACK_MHZ = 1.0  # so that the edge of a band finds the run just above it
+
+
+shown_as_summary(Comparison)
 
 
 def compare(

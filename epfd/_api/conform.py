@@ -16,6 +16,7 @@ from conformance_cases.running.selection import Selection, questions, read_known
 from conformance_cases.suite.cases import EDITIONS
 from epfd import __version__
 from epfd._api.callbacks import Counter, either
+from epfd._notebook import shown_as_summary
 from reference_engine.basics.errors import InputError
 from reports.part_e import conformance
 from validator.writers.folder import output_folder, publish
@@ -24,6 +25,9 @@ if TYPE_CHECKING:
     from conformance_cases.acceptance.testing import PackSelection
 
 PathLike = str | os.PathLike[str]
+
+
+shown_as_summary(ConformanceRecord)
 
 
 def conform(

@@ -3,8 +3,11 @@
 import os
 from pathlib import Path
 
+from epfd._notebook import shown_as_summary
 from epfd._running.systems import AnyFiling, sources_of
 from validator.writers.convert import Conversion, convert_filing
+
+shown_as_summary(Conversion, text=str)
 
 
 def convert(

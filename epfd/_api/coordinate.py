@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Literal
 
+from epfd._notebook import shown_as_summary
 from epfd._running import orders as options
 from epfd._running import session
 from epfd._running.orders import OneOrMore, Study
@@ -24,6 +25,9 @@ from validator.readers.toml_input import read_toml
 from validator.writers.folder import output_folder
 
 Provision = Literal["9.7A", "9.7B", "9.7A and 9.7B"]
+
+
+shown_as_summary(results.Coordination)
 
 
 def coordinate(

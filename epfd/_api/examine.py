@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
+from epfd._notebook import shown_as_summary
 from epfd._running import orders as options
 from epfd._running import session
 from epfd._running.orders import OneOrMore, Study
@@ -20,6 +21,9 @@ from schemas.results import Examination, Plan, PlannedRun
 from validator.writers.folder import output_folder
 
 PathLike = str | os.PathLike[str]
+
+
+shown_as_summary(Examination, Plan)
 
 
 def examine(

@@ -10,6 +10,7 @@ from typing import get_args
 
 from epfd import __version__
 from epfd._api.callbacks import Counter, either
+from epfd._notebook import shown_as_summary
 from epfd._running.systems import AnyFiling, label_of, listed_sources, sources_of
 from reference_engine import generation
 from reference_engine.basics.errors import InputError
@@ -41,6 +42,14 @@ class GeneratedMask:
     peak_db: float
     bandwidth_khz: float
 
+    def __str__(self) -> str:
+        unit = "dBW" if self.form.endswith("eirp") else "dB(W/m²)"
+        return (
+            f"{self.path}: mask {self.mask_id} ({self.form}), {self.tables} latitude "
+            f"table{'s' * (self.tables > 1)}, {self.points:,} points, "
+            f"peak {self.peak_db:.2f} {unit} in {self.bandwidth_khz:g} kHz"
+        )
+
 
 @dataclass(frozen=True)
 class MaskPlot:
@@ -49,6 +58,14 @@ class MaskPlot:
     path: Path
     mask_ids: tuple[int, ...]
     notes: tuple[str, ...]
+
+    def __str__(self) -> str:
+        ids = ", ".join(map(str, self.mask_ids))
+        return f"{self.path}: mask{'s' * (len(self.mask_ids) > 1)} {ids}"
+
+
+shown_as_summary(MaskVerification)
+shown_as_summary(GeneratedMask, MaskPlot, text=str)
 
 
 def mask_template(name: str = "steered") -> str:

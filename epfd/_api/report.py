@@ -3,7 +3,9 @@
 import os
 from dataclasses import dataclass
 from pathlib import Path
+from typing import get_args
 
+from epfd._notebook import shown_as_summary
 from reference_engine.basics.errors import InputError
 from reports import records, spreadsheet, survey
 from schemas.survey import Screening
@@ -20,6 +22,10 @@ class Report:
     passed: bool  # whether the command that made the record ended with status 0
     text: str  # the summary for a terminal
     files: tuple[Path, ...]  # those that were written
+
+
+shown_as_summary(*get_args(records.AnyRecord))
+shown_as_summary(Report, text=lambda report: report.text)
 
 
 def load(path: PathLike) -> records.AnyRecord:

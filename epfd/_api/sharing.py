@@ -1,9 +1,10 @@
 """Sharing studies by the companion Recommendations."""
 
 import os
-from typing import Literal, overload
+from typing import Literal, get_args, overload
 
 from epfd import __version__
+from epfd._notebook import shown_as_summary
 from reference_engine.basics.errors import InputError
 from reference_engine.companions import bo1597, is847, methods, rs1416, s1591
 from reports import sharing as pages
@@ -12,6 +13,9 @@ from validator.readers.toml_input import Described, name_of, read_toml
 from validator.writers.folder import output_folder, publish
 
 _Path = str | os.PathLike[str]
+
+
+shown_as_summary(*get_args(methods.Result))
 
 
 @overload

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
+from epfd._notebook import shown_as_summary
 from epfd._running import orders as options
 from epfd._running import session
 from epfd._running.orders import OneOrMore, Study
@@ -26,6 +27,9 @@ from validator.writers.folder import output_folder, publish
 
 PathLike = str | os.PathLike[str]
 Position = float | str | tuple[float, float]
+
+
+shown_as_summary(Survey)
 
 
 def survey(

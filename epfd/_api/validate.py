@@ -3,10 +3,14 @@
 import os
 from pathlib import Path
 
+from epfd._notebook import shown_as_summary
 from epfd._running.systems import AnyFiling, sources_of
+from reports.validation import findings
 from validator.filing import read_filing
 from validator.limits_file import read_limits
 from validator.result import ValidationResult
+
+shown_as_summary(ValidationResult, text=findings.text)
 
 
 def validate(

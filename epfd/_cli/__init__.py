@@ -1,32 +1,24 @@
 """The command line. Its modules import the heavy work only when a command runs."""
 
+import importlib
 import io
 import sys
+from collections.abc import Iterable
 from typing import Annotated
 
 import typer
 
 from epfd import __version__
-from epfd._cli import (
-    aggregate,
-    build,
-    candidate,
-    compare,
-    conform,
-    convert,
-    examine,
-    example,
-    mask,
-    report,
-    sharing,
-    solve,
-    survey,
-    validate,
-)
 from epfd._cli.progress import INTERRUPTED
 from epfd._cli.wildcards import expanded
 from epfd._failing import could_not_run, failed
 from reference_engine.basics.errors import EpfdError
+
+# In the order of the help. Each has the command of its name, and some have others too.
+_MODULES = (
+    *("example", "build", "validate", "examine", "solve", "survey", "aggregate", "report"),
+    *("convert", "conform", "candidate", "compare", "mask", "sharing"),
+)
 
 
 def _show_version(asked: bool) -> None:
@@ -47,26 +39,11 @@ def _root(
     """
 
 
-def build_app() -> typer.Typer:
+def build_app(modules: Iterable[str] = _MODULES) -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_root)
-    for module in (
-        example,
-        build,
-        validate,
-        examine,
-        solve,
-        survey,
-        aggregate,
-        report,
-        convert,
-        conform,
-        candidate,
-        compare,
-        mask,
-        sharing,
-    ):
-        module.register(app)
+    for module in modules:
+        importlib.import_module(f"{__name__}.{module}").register(app)
     return app
 
 
@@ -91,7 +68,9 @@ def run() -> None:
 
 
 def _status(words: list[str]) -> int:
-    command = typer.main.get_command(build_app())
+    # Setting up every command takes longer than a small filing takes to check.
+    named = [word for word in words[:1] if word in _MODULES]
+    command = typer.main.get_command(build_app(named) if named else build_app())
     if sys.platform == "win32":
         words = list(expanded(command, words))
     try:

@@ -20,18 +20,8 @@ def convert(
 ) -> None:
     """Write a filing as a folder of CSV and XML, as a workbook, as SQLite or as Access."""
     from epfd._api.convert import convert as write
-    from validator.basics.findings import listing
 
-    done = write(filing, out, notice=notice, masks=masks, blank=blank, masks_blank=masks_blank)
-    places = f"{done.path} and {masks}" if masks else done.path
-    print(
-        f"Wrote notice {done.notice_id} to {places}: {len(done.rows)} tables, "
-        f"{sum(count for _, count in done.rows)} rows and {done.xml_files} XML files."
-    )
-    if done.tables_left_out:
-        print(f"Left out, since S.1503 does not use them: {listing(done.tables_left_out, 200)}.")
-    for finding in done.findings:
-        print(f"{finding.severity}: {finding.where}: {finding.message} {finding.mend}")
+    print(write(filing, out, notice=notice, masks=masks, blank=blank, masks_blank=masks_blank))
 
 
 def register(app: typer.Typer) -> None:

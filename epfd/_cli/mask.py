@@ -80,12 +80,7 @@ def generate(
         raise InputError("name the file to write, with --out MASK.xml")
     with _progress("Generating") as count:
         mask = generate_mask(payload, out, form=form, mask_id=mask_id, on_progress=count)
-    unit = "dBW" if mask.form.endswith("eirp") else "dB(W/m²)"
-    print(
-        f"{mask.path}: mask {mask.mask_id} ({mask.form}), {mask.tables} latitude "
-        f"table{'s' * (mask.tables > 1)}, {mask.points:,} points, "
-        f"peak {mask.peak_db:.2f} {unit} in {mask.bandwidth_khz:g} kHz"
-    )
+    print(mask)
 
 
 def verify(
@@ -217,6 +212,4 @@ def plot(
     )
     for note in drawn.notes:
         print(note, file=sys.stderr)
-    print(
-        f"{drawn.path}: mask{'s' * (len(drawn.mask_ids) > 1)} {', '.join(map(str, drawn.mask_ids))}"
-    )
+    print(drawn)

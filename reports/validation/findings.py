@@ -2,7 +2,6 @@
 
 from xml.etree import ElementTree
 
-from reports.common.page import render
 from validator.basics.findings import SEVERITIES, Finding, catalogue, grouped
 from validator.basics.text import printable
 from validator.result import ValidationResult
@@ -48,6 +47,8 @@ def text(result: ValidationResult, *, every: bool = False) -> str:
 
 
 def html(result: ValidationResult) -> str:
+    from reports.common.page import render  # slow to import
+
     return render(
         "validation.html",
         result=result,

@@ -75,6 +75,17 @@ def test_what_needs_no_kernel_does_not_import_numba(cluttered, arguments):
     assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "False")
 
 
+def test_validating_a_small_filing_imports_nothing_slow_that_it_can_do_without(cluttered):
+    slow = {"sqlalchemy", "xmlschema", "jinja2", "scipy", "matplotlib", "openpyxl", "jsonschema"}
+    slow |= {"pyopenvba", "rich", "schemas.results", "epfd._cli.examine", "validator.building"}
+    program = (
+        f"import atexit; atexit.register(lambda: print(sorted({slow!r} & set(sys.modules)))); "
+        "sys.argv[1:] = ['validate', 'filing']; import epfd.__main__ as m; m.main()"
+    )
+    done = python(program, cluttered)
+    assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "[]")
+
+
 def test_a_fault_of_the_program_is_not_taken_for_a_verdict(tmp_path):
     done = python("import epfd._cli as c; c.build_app = lambda: 1 / 0; c.run()", tmp_path)
     assert done.returncode == 2 and "ZeroDivisionError" in done.stderr

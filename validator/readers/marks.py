@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-import sqlalchemy as sa
-
 from schemas.sns import metadata
 from validator.readers.tables import Table, decimal_mark, marks_shown
 
@@ -29,7 +27,7 @@ def settle_decimal_marks(tables: Mapping[str, list[Table]]) -> None:
 
 def _number_texts(table: Table) -> set[str]:
     known = metadata.tables[table.name].c
-    columns = [c.name for c in known if isinstance(c.type, sa.Double | sa.Integer)]
+    columns = [c.name for c in known.values() if c.kind in ("whole", "real")]
     return {cell for row in table.rows for c in columns if isinstance(cell := row.get(c), str)}
 
 

@@ -6,13 +6,15 @@ import re
 import sqlite3
 from collections.abc import Iterator
 from pathlib import Path, PurePath
+from typing import TYPE_CHECKING
 from urllib.parse import quote
-
-import sqlalchemy as sa
 
 from reference_engine.basics.errors import InputError
 from validator.basics import caps
 from validator.readers.tables import Database, Table, database_table
+
+if TYPE_CHECKING:  # it is slow to import, and most filings are not in such a database
+    import sqlalchemy as sa
 
 CONNECT_SECONDS = 15
 
@@ -33,7 +35,9 @@ def without_secrets(source: str) -> str:
     return re.sub(r"(:[/\\]+[^:/\\]*):.*@", r"\1@", source, count=1).partition("?")[0]
 
 
-def parse_url(source: str) -> sa.URL:
+def parse_url(source: str) -> "sa.URL":
+    import sqlalchemy as sa
+
     try:
         url = sa.make_url(source)
     except (sa.exc.ArgumentError, ValueError):
@@ -54,6 +58,8 @@ def read_only_uri(path: PurePath) -> str:
 
 @contextlib.contextmanager
 def open_sqlite(path: Path, source: str) -> Iterator[Database]:
+    import sqlalchemy as sa
+
     uri = read_only_uri(path.resolve())
     engine = sa.create_engine("sqlite://", creator=lambda: sqlite3.connect(uri, uri=True))
     with _open(engine, source, "Get a fresh copy.", views=False) as database:
@@ -61,7 +67,9 @@ def open_sqlite(path: Path, source: str) -> Iterator[Database]:
 
 
 @contextlib.contextmanager
-def open_url(url: sa.URL, source: str) -> Iterator[Database]:
+def open_url(url: "sa.URL", source: str) -> Iterator[Database]:
+    import sqlalchemy as sa
+
     if url.drivername in ("postgres", "postgresql"):
         url = url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() == "postgresql" and "connect_timeout" not in url.query:
@@ -79,8 +87,9 @@ def open_url(url: sa.URL, source: str) -> Iterator[Database]:
 
 
 @contextlib.contextmanager
-def _open(engine: sa.Engine, source: str, mend: str, *, views: bool) -> Iterator[Database]:
+def _open(engine: "sa.Engine", source: str, mend: str, *, views: bool) -> Iterator[Database]:
     """``views`` is off for files: a view in a file is a stranger's query, and may never end."""
+    import sqlalchemy as sa
 
     @contextlib.contextmanager
     def connected() -> Iterator[sa.Connection]:

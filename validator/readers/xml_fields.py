@@ -1,30 +1,14 @@
 """Attributes and numbers of one XML file, checked against the XSD and reported by line."""
 
-import functools
 import math
 import re
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
 
-from schemas import xsd_path
 from validator.basics.findings import Findings, shown
+from validator.readers import xml_types
 from validator.readers.xml_stream import Element
-
-
-@functools.cache
-def _declared(tag: str) -> dict[str, Any]:
-    """The attributes that the XSD gives an element."""
-    schema = _schema()
-    owner = schema.elements[tag] if tag in schema.elements else schema.types[tag]
-    return dict(owner.attributes)
-
-
-@functools.cache
-def _schema() -> Any:
-    import xmlschema
-
-    return xmlschema.XMLSchema(str(xsd_path("satellite_system")), allow="local")
 
 
 def _number_mend(text: str) -> str:
@@ -47,7 +31,7 @@ class Fields:
     def header(self, element: Element) -> dict[str, Any] | None:
         """The typed attributes of an element, with the XSD's defaults; None if one is wrong."""
         tag, where, errors = element.tag, self.where(element), self.findings.fatal
-        declared = _declared(tag)
+        declared = xml_types.declared(tag)
         given = {str(key): str(text) for key, text in element.items() if str(key)[0] != "{"}
         values = {}
         for key in sorted(given.keys() - declared.keys()):
@@ -61,12 +45,12 @@ class Fields:
         for key, attribute in declared.items():
             text = given.get(key, attribute.default)
             if text is None:
-                if attribute.use == "required":
+                if attribute.required:
                     self.findings.add("xml-schema", where, f"<{tag}> lacks the attribute {key}.")
                 continue
-            value, faults = attribute.type.decode(text, validation="lax")
-            if faults or (isinstance(value, int | float) and not abs(value) < 1e30):
-                reason = faults[0].reason if faults else "the value is too large"
+            value, fault = xml_types.decoded(tag, key, text)
+            if fault is not None or (isinstance(value, int | float) and not abs(value) < 1e30):
+                reason = fault or "the value is too large"
                 reason = "it is not a number" if "[0-9]" in reason else reason
                 message = f'{key}="{shown(text)}" of <{tag}> is not valid: {reason}.'
                 self.findings.add("xml-schema", where, message, text, _number_mend(text))

@@ -10,7 +10,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from reference_engine.basics.errors import InputError, OutputError
-from validator.basics.findings import Finding, Findings, refuse
+from validator.basics.findings import Finding, Findings, listing, refuse
 from validator.notice.parts import read_parts
 from validator.notice.records import Notice, Record, choose_notice
 from validator.readers.documents import Part
@@ -35,6 +35,19 @@ class Conversion:
     xml_files: int
     tables_left_out: tuple[str, ...]  # those that are not SNS tables of S.1503
     findings: tuple[Finding, ...] = ()  # of the reading, such as files that were skipped
+    masks_path: Path | None = None  # of a second Access file
+
+    def __str__(self) -> str:
+        places = f"{self.path} and {self.masks_path}" if self.masks_path else self.path
+        lines = [
+            f"Wrote notice {self.notice_id} to {places}: {len(self.rows)} tables, "
+            f"{sum(count for _, count in self.rows)} rows and {self.xml_files} XML files."
+        ]
+        if self.tables_left_out:
+            unused = listing(self.tables_left_out, 200)
+            lines.append(f"Left out, since S.1503 does not use them: {unused}.")
+        lines += [f"{one.severity}: {one.where}: {one.message} {one.mend}" for one in self.findings]
+        return "\n".join(lines)
 
 
 def convert_filing(
@@ -78,7 +91,7 @@ def convert_filing(
     counts = tuple((name, len(rows)) for name, (_, rows) in tables.items())
     left_out = tuple(sorted(set(bundle.other_tables)))
     of_files = tuple(each for each in bundle.findings.all() if each.rule in _OF_FILES)
-    return Conversion(out, chosen.id, counts, len(files), left_out, of_files)
+    return Conversion(out, chosen.id, counts, len(files), left_out, of_files, masks)
 
 
 def folder_files(sources: Sources, notice: int | None = None) -> dict[str, bytes]:

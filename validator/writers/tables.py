@@ -17,7 +17,7 @@ MASK_COLUMNS = ["ntc_id", "mask_id", "sat_name", "f_mask", "f_mask_type", "mask"
 
 def column_type(table: str, column: str) -> sa.types.TypeEngine[object]:
     """The type in the SNS tables. A column that they do not have is text."""
-    known = metadata.tables[table].c
+    known = metadata.sql.tables[table].c
     return known[column].type if column in known else sa.Text()  # type: ignore[return-value]
 
 
