@@ -135,8 +135,9 @@ def _chosen(read: Validation, mask_id: int | Sequence[int] | None, shift: Shift)
     if len(held) < len(read.masks):
         raise InputError("the masks are those of several notices. Choose one with --notice.")
     ids = list(held) if mask_id is None else mask_id if isinstance(mask_id, Sequence) else [mask_id]
-    if unknown := [one for one in ids or ["named"] if one not in held]:
-        raise InputError(f"there is no mask {unknown[0]}. Choose among: {listing(held, 30)}.")
+    if (unknown := [one for one in ids if one not in held]) or not ids:
+        named = listing(unknown) or "named"
+        raise InputError(f"there is no mask {named}. Choose among: {listing(held, 30)}.")
     chosen = [one for one in held.values() if one.mask_id in ids]
     if shift.angles_deg:
         axes = {(getattr(one, "kind", ""), one in read.station_masks) for one in chosen}

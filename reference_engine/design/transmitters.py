@@ -125,10 +125,11 @@ def without_gaps(mask: M) -> M:
     A table is repeated between two equal ones that are far apart. One that ends sooner on one side
     of α, since the satellite is dark there, has its last row repeated, as the examination holds it.
     """
-    tables = dict(zip(mask.latitudes_deg.tolist(), _tables(mask), strict=True))
-    for rows in tables.values() if isinstance(mask, PfdMask) else ():
-        first, last = min(rows), max(rows)
-        rows |= {min(first, -last) + 0.0: rows[first], max(last, -first) + 0.0: rows[last]}
+    tables: dict[float, Any] = dict(zip(mask.latitudes_deg.tolist(), _tables(mask), strict=True))
+    if isinstance(mask, PfdMask):
+        for rows in tables.values():
+            first, last = min(rows), max(rows)
+            rows.update({min(first, -last) + 0.0: rows[first], max(last, -first) + 0.0: rows[last]})
     for (south, table), (north, next_table) in pairwise(list(tables.items())):
         if north - south > WIDEST_GAP_DEG and table == next_table:
             between = np.linspace(south, north, math.ceil((north - south) / WIDEST_GAP_DEG) + 1)
