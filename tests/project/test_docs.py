@@ -22,12 +22,12 @@ def links(page):
         yield (page.parent / target).resolve() if target else page, anchor
 
 
-def test_the_examples_of_the_api(tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", ["reference/api.md", "guides/from-a-walker-pattern.md"])
+def test_the_examples_in_python(page, tmp_path, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "agg")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
-    outcome = doctest.testfile(
-        str(ROOT / "docs" / "reference" / "api.md"), module_relative=False, encoding="utf-8"
-    )
+    outcome = doctest.testfile(str(ROOT / "docs" / page), module_relative=False, encoding="utf-8")
     assert outcome.attempted > 10 and not outcome.failed
 
 

@@ -22,7 +22,7 @@ study = dict(dish_m=1, geometry=(0, 0, 0), step_s=9, steps=9, plain=True)
 result = epfd.examine(filing, out="out", **study)
 epfd.export_cases("cases", only=["cdf"])
 print(len(result.runs), epfd.load("out") == result, schemas.MINE, epfd.__file__)
-print(epfd.mask_template() > "", epfd.sharing_template("bo1597") > "")
+print(epfd.mask_template() > "", epfd.system_template() > "", epfd.sharing_template("bo1597") > "")
 """
 
 
@@ -42,7 +42,9 @@ def test_the_wheel_installs_epfd_alone_and_works_beside_a_users_modules(tmp_path
         encoding="utf-8",
         check=False,
     )
-    assert done.stdout == f"2 True mine {site / 'epfd' / '__init__.py'}\nTrue True\n", done.stderr
+    assert done.stdout == f"2 True mine {site / 'epfd' / '__init__.py'}\nTrue True True\n", (
+        done.stderr
+    )
 
 
 def test_only_our_own_imports_are_relocated():
