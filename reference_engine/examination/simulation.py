@@ -7,18 +7,22 @@ rule for it can promise that: a coarse step may jump the main lobe, or any peak 
 """
 
 import functools
+import math
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from reference_engine.basics.arrays import Floats
+from reference_engine.basics.constants import EARTH_RADIUS_KM
 from reference_engine.examination.decision.histogram import Histogram, to_db
 from reference_engine.examination.editions import EDITION_3, Edition
 from reference_engine.examination.planning.stations import Transmitter, deploy
 from reference_engine.examination.planning.timing import Timing, Windows, plan_windows
+from reference_engine.filed.masks import EirpMask, Rows
 from reference_engine.filed.model import Band, DownlinkBand, Geometry, Satellite, UplinkBand
 from reference_engine.physics.antennas import Pattern
+from reference_engine.physics.geometry import coverage_angle_deg
 from reference_engine.physics.orbits import Motion
 
 # Powers are summed in this bandwidth, whichever bandwidths are then binned.
@@ -28,7 +32,21 @@ BASE_BANDWIDTH_KHZ = 40.0
 # cannot decide between equals.
 RANKS_PER_DB = 1e7
 
+_MOST_STEPS, _ENTRIES_PER_CHUNK = 2**17, 2**26
+
 B_co = TypeVar("B_co", bound=Band, covariant=True)
+
+
+def _in_view(radii_km: Floats, elevation_deg: float) -> float:
+    """How many satellites a station would see if they were spread evenly, and at least 1."""
+    reach = np.radians(coverage_angle_deg(radii_km, elevation_deg))
+    return max(1.0, float((1 - np.cos(reach)).sum() / 2))
+
+
+def _rises(rows: Rows) -> bool:
+    rising = np.diff(rows.levels_db) > 0
+    rising[rows.start[1:-1] - 1] = False  # from the end of one row to the start of the next
+    return bool(rising.any())
 
 
 class Chunk(NamedTuple):
@@ -122,14 +140,38 @@ class Simulation(Generic[B_co]):
         return windows if windows.length > 1 else None
 
     @functools.cached_property
+    def nearest_first(self) -> bool:
+        """Whether each station of an uplink works with the satellites nearest the GSO satellite,
+        whatever the others do. S.1503-4 takes the highest levels, which are those of the nearest
+        if nothing constrains the choice and no mask rises."""
+        if not isinstance(self.band, UplinkBand):
+            return False
+        masks, parameters = {station.mask for station in self.stations}, self.band.parameters
+        constrained = (
+            parameters.satellite_cap < math.inf
+            or parameters.min_angle_at_sat_deg > 0
+            or parameters.min_angle_at_es_deg > 0
+        )
+        return all(isinstance(mask, EirpMask) for mask in masks) and not (
+            self.edition.greedy_uplink and (constrained or any(_rises(m.rows) for m in masks))
+        )
+
+    @functools.cached_property
     def chunk_steps(self) -> int:
-        """A tenth of a second to a second of work, for a typical filing."""
-        if self.windows:
-            return self.windows.length * max(2, 2**17 // self.windows.length)
-        work, fewest = {"down": (2**32, 2**15), "up": (2**25, 2**12), "is": (2**23, 2**8)}[
-            self.band.direction
-        ]
-        return min(2**17, max(fewest, work // len(self.satellites)))
+        """At most about two seconds of work, even if no bound rules out any satellite."""
+        if self.band.direction == "is":
+            return min(_MOST_STEPS, max(2**6, 2**23 // len(self.satellites)))
+        radii_km = EARTH_RADIUS_KM + np.array([one.orbit.apogee_km for one in self.satellites])
+        if not isinstance(self.band, UplinkBand):
+            steps = min(_MOST_STEPS, max(2**10, int(_ENTRIES_PER_CHUNK / _in_view(radii_km, 0.0))))
+            length = self.windows.length if self.windows else 1
+            return length * max(2, steps // length)
+        in_view = _in_view(radii_km, self.band.parameters.min_elevation_deg.lowest_deg)
+        steps = int(_ENTRIES_PER_CHUNK / in_view / max(len(self.stations), 1))
+        # Each station costs some time a chunk, so that shorter ones than these would not pay.
+        if self.nearest_first:
+            return min(_MOST_STEPS, max(2**10, 4 * steps))
+        return min(_MOST_STEPS, max(2**4, steps // 2))
 
     @property
     def chunks(self) -> int:

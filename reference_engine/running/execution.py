@@ -12,6 +12,7 @@ from typing import Any, Generic, Protocol
 import numpy as np
 
 from reference_engine.basics.arrays import Bools
+from reference_engine.basics.stopping import heed
 from reference_engine.running.jobs import Job, R
 
 SAVE_EVERY_S = 2.0
@@ -84,7 +85,8 @@ class Threads(contextlib.AbstractContextManager["Threads"]):
 
     def __init__(self, count: int | None = None) -> None:
         self.count = count or usable_cores()
-        self._pool = futures.ThreadPoolExecutor(self.count, "epfd")
+        self._leaving = threading.Event()
+        self._pool = futures.ThreadPoolExecutor(self.count, "epfd", heed, (self._leaving,))
         self._workshop = Workshop()
 
     def warm_up(self, job: Job[Any]) -> None:
@@ -97,6 +99,7 @@ class Threads(contextlib.AbstractContextManager["Threads"]):
         self._workshop.release(job.key)
 
     def __exit__(self, *_: object) -> None:
+        self._leaving.set()
         self._pool.shutdown(cancel_futures=True)
 
 

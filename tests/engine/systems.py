@@ -229,3 +229,8 @@ def random_search(rng, step_deg=6.0):
     )
     edition, zone_counts = pick(rng, [EDITION_3, EDITION_4]), bool(rng.random() < 0.3)
     return DownlinkSearch(fleet, band, victims, edition, step_deg, zone_counts)
+
+
+def lengthened(simulation, times):
+    timing = dataclasses.replace(simulation.timing, steps=simulation.timing.steps * times)
+    return dataclasses.replace(simulation, timing=timing)

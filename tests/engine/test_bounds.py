@@ -8,14 +8,13 @@ import numpy as np
 import pytest
 
 from reference_engine.basics.constants import EARTH_RADIUS_KM
-from reference_engine.examination.fast import arc, gain, sifting, sky, tables, zone
-from reference_engine.examination.fast.downlink import Downlink
+from reference_engine.examination.fast import arc, gain, patches, pointings, tables, zone
 from reference_engine.examination.fast.jit import kernel
 from reference_engine.examination.fast.maths import Range
 from reference_engine.examination.fast.site import site_of
-from reference_engine.examination.fast.sky_map import SLACK_PLACE
-from reference_engine.examination.fast.workspace import tile_of
+from reference_engine.examination.fast.track_cells import Ball
 from reference_engine.examination.simulation import BASE_BANDWIDTH_KHZ
+from reference_engine.filed.masks import PointingMask, sky_direction
 from reference_engine.physics import geometry as geo
 from tests.engine import systems
 
@@ -35,7 +34,18 @@ def pfd_range(masks, table, b, c):
 
 @kernel
 def arc_bound(p, z, line, radius, t):
-    return sky._arc_bound(p, z, line, radius, t)
+    return patches.arc_bound(p, z, 0.0, line, radius, t, arc.station_end(p))
+
+
+@kernel
+def x_ranges(site, ball):
+    return patches.x_ranges(ball, patches.patch_of(site, ball))
+
+
+@kernel
+def nearest_pointing(index, of_set, line):
+    cell = pointings.cell_of(index.across, of_set, line)
+    return pointings.nearest_pointing(index, of_set, cell, line)
 
 
 @kernel
@@ -116,31 +126,55 @@ def test_the_band_of_declinations_holds_the_zone_and_little_more():
             assert seen.cos_inside >= math.cos(math.radians(zone_deg))
 
 
-def test_single_precision_misplaces_a_satellite_by_less_than_the_cells_allow():
-    """A map of very small cells about the true place, whose bounds are their own row and column."""
-    side, cell, errors = 64, 1e-6, []
-    numbers = np.indices((side, side), np.float32).reshape(2, -1).T[None].copy()
-    for rng in map(np.random.default_rng, range(12)):
-        simulation = systems.random_downlink(rng)
-        chunk, where = simulation.chunk(0)._replace(first=10**9), simulation.geometry
-        tracks = Downlink(simulation, 16)._tracks(chunk)
-        time_s = rng.uniform(0, 1e8, 1)
-        (units,) = geo.unit(simulation.motion_from(chunk.first).positions_km(time_s))
-        east, north, up = geo.local_axes(geo.position_km(where.lat_deg, where.lon_deg))
-        for satellite in np.flatnonzero((units @ up > 0.1) & (tracks.shells.of_satellite >= 0)):
-            if simulation.satellites[satellite].orbit.e == 0:
-                grid = [(1 / cell, side / 2 - units[satellite] @ a / cell) for a in (north, east)]
-                grids = np.tile(np.ravel(grid).astype(np.float32), (len(tracks.maps.grid), 1))
-                maps = sifting.Maps(grids, numbers.repeat(len(grids), axis=0), side)
-                one = tracks._replace(
-                    maps=maps, passes=np.array([[satellite, 0, 1]]), times_s=time_s
-                )
-                row, column = np.zeros(1, np.float32), np.zeros((1, 1), np.float32)
-                sifting._survey(one, 0, column, 1, tile_of(sifting._Rough, np.float32), row)
-                errors.append(
-                    cell * math.hypot(row.item() + 0.5 - side / 2, column.item() + 0.5 - side / 2)
-                )
-    assert len(errors) > 100 and max(errors) < SLACK_PLACE / 2
+def test_a_line_that_is_surely_inside_the_zone_is_inside():
+    rng = np.random.default_rng(1)
+    for lat_deg in (-78.0, -41.0, 0.0, 12.0, 63.0):
+        site, _ = site_of(lat_deg, 0.0, 0.0, systems.parameters())
+        station, lines = geo.position_km(lat_deg, 0.0), lines_above(rng, lat_deg, 3000)
+        alpha_deg = np.abs(geo.alpha(station, station + 1000 * lines).angle_deg)
+        for zone_deg in (0.0, 3.0, 35.0):
+            seen = zone_at(site, zone_deg)
+            sure = np.array([zone.surely_inside.py_func(site, seen, line) for line in lines])
+            assert (alpha_deg[sure] < zone_deg).all()
+            assert sure.sum() >= 0.5 * (alpha_deg < zone_deg).sum()
+
+
+def points_in(rng, centre, radius, count):
+    """Most are on the surface, where bounds are tightest."""
+    depth = np.where(rng.random((count, 1)) < 0.8, 1.0, rng.random((count, 1)))
+    return centre + radius * depth * geo.unit(rng.normal(size=(count, 3)))
+
+
+def test_the_ranges_of_x_hold_over_a_ball():
+    rng, narrow = np.random.default_rng(0), 0
+    for lat_deg in rng.uniform(-80, 80, 300):
+        station, distance_km = geo.position_km(lat_deg, 0.0), 10 ** rng.uniform(2.7, 4.7)
+        (line,) = lines_above(rng, lat_deg, 1)
+        centre, radius_km = station + distance_km * line, distance_km * 10 ** rng.uniform(-3, -1)
+        site, _ = site_of(lat_deg, 0.0, 0.0, systems.parameters())
+        angles, delta_longs = x_ranges(site, Ball(*centre, radius_km))
+        points = points_in(rng, centre, radius_km, 60)
+        points = points[geo.above_horizon(station, points)]
+        found = geo.x_angle(station, np.vstack([centre, points]))
+        assert_within(np.abs(found.angle_deg), angles)
+        assert_within(found.delta_long_deg, delta_longs)
+        narrow += angles.high - angles.low < 10 and delta_longs.high - delta_longs.low < 20
+    assert narrow > 150  # or the whole turn would pass for a bound
+
+
+@pytest.mark.parametrize("look_ups", [0, 1e7])
+def test_the_cells_of_pointings_list_the_nearest(look_ups):
+    rng = np.random.default_rng(2)
+    grid = {(az, el): {0: 0} for az in range(0, 360, 15) for el in (10, 25, 60, 85, 90)}
+    masks = [PointingMask.of({0: grid}), systems.random_pointing_mask(rng)]
+    sets = [sky_direction(m.azimuths_deg, m.elevations_deg)[: m.table_start[1]] for m in masks]
+    index = pointings.index_pointings(sets, look_ups)
+    azimuths, elevations = rng.uniform((0, 0), (360, 90), (3000, 2)).T
+    azimuths[:100], elevations[:5] = 7.5 * rng.integers(48, size=100), 90  # ties
+    for number, mask in enumerate(masks):
+        expected = mask.nearest_rows(mask.latitudes_deg[0], azimuths, elevations)
+        lines = sky_direction(azimuths, elevations)
+        assert [nearest_pointing(index, number, tuple(one)) for one in lines] == expected.tolist()
 
 
 def test_every_test_that_the_proofs_name_exists():

@@ -9,10 +9,7 @@ from hypothesis import strategies as st
 
 from reference_engine.examination.editions import EDITION_3, EDITION_4
 from reference_engine.examination.fast import uplink_search as fast_uplink
-from reference_engine.examination.fast.downlink import Downlink
 from reference_engine.examination.fast.downlink_search import Sweeper
-from reference_engine.examination.fast.orbits import elements_of
-from reference_engine.examination.fast.passes import cone, find_passes
 from reference_engine.examination.fast.search_cells import MOST_VICTIMS, STACK_COLUMNS, sweep
 from reference_engine.examination.fast.search_points import (
     BEST_COLUMNS,
@@ -20,7 +17,7 @@ from reference_engine.examination.fast.search_points import (
     ROOTS_PER_SIDE,
     find_roots,
 )
-from reference_engine.examination.plain import downlink, downlink_search
+from reference_engine.examination.plain import downlink_search
 from reference_engine.examination.plain import uplink_search as plain_uplink
 from reference_engine.examination.planning.timing import Timing
 from reference_engine.examination.search.downlink import (
@@ -35,18 +32,18 @@ from reference_engine.filed.masks import PfdMask
 from reference_engine.filed.model import DownlinkBand, Orbit, Station
 from reference_engine.filed.operating import Curve
 from reference_engine.physics import antennas
-from reference_engine.physics import geometry as geo
-from reference_engine.physics.orbits import Motion
 from reference_engine.running.jobs import simulator
 from tests.engine import systems
 
 SEEDS = st.integers(0, 2**32)
+LONGER = st.sampled_from([1, 3000])
 
 
-def assert_same(simulation, fast=None, first=0):
+def assert_same(simulation, first=0, longer=1):
+    """A longer run has finer maps. Only as many of its steps are compared."""
     chunk = simulation.chunk(0)._replace(first=first)
-    expected = simulator(simulation, "plain")(chunk)
-    found = (fast or simulator(simulation, "fast"))(chunk)
+    simulation = systems.lengthened(simulation, longer)
+    expected, found = (simulator(simulation, path)(chunk) for path in ("plain", "fast"))
     for ours, theirs in zip(found.histograms, expected.histograms, strict=True):
         assert ours.bins.tolist() == theirs.bins.tolist()
         assert np.array_equal(ours.counts, theirs.counts)
@@ -59,10 +56,9 @@ def assert_same(simulation, fast=None, first=0):
 
 
 @settings(max_examples=80)
-@given(SEEDS, st.sampled_from([16, 100]), st.sampled_from([0, 10**9]))
-def test_downlink(seed, cells, first):
-    simulation = systems.random_downlink(np.random.default_rng(seed))
-    assert_same(simulation, Downlink(simulation, cells), first)
+@given(SEEDS, st.sampled_from([0, 10**9]), LONGER)
+def test_downlink(seed, first, longer):
+    assert_same(systems.random_downlink(np.random.default_rng(seed)), first, longer)
 
 
 @settings(max_examples=25)
@@ -84,9 +80,24 @@ def test_downlink_with_track_duration(seed):
 
 @pytest.mark.parametrize("edition", [EDITION_3, EDITION_4], ids=["3", "4"])
 @settings(max_examples=70)
-@given(SEEDS)
-def test_uplink(edition, seed):
-    assert_same(systems.random_uplink(np.random.default_rng(seed), edition))
+@given(SEEDS, LONGER)
+def test_uplink(edition, seed, longer):
+    assert_same(systems.random_uplink(np.random.default_rng(seed), edition), longer=longer)
+
+
+def test_uplink_stations_that_share_maps_and_lack_a_table_of_levels(monkeypatch):
+    monkeypatch.setattr("reference_engine.examination.fast.uplink_sky._FEWEST_CELLS", 2**20)
+    monkeypatch.setattr("reference_engine.examination.fast.uplink._MOST_LEVELS", 10)
+    for rng in map(np.random.default_rng, range(12)):
+        one = systems.random_uplink(rng, systems.pick(rng, [EDITION_3, EDITION_4]), 60)
+        lat_deg, lon_deg = one.geometry.lat_deg, one.geometry.lon_deg
+        masks = [station.mask for station in one.band.stations]
+        stations = tuple(
+            Station(systems.pick(rng, masks), "", 2.0, (lat_deg, lon_deg + east_deg))
+            for east_deg in rng.uniform(-12, 12, 5).tolist()
+        )
+        band = dataclasses.replace(one.band, stations=stations)
+        assert_same(dataclasses.replace(one, band=band), longer=3000)
 
 
 @given(SEEDS)
@@ -98,76 +109,13 @@ def test_inter_satellite(seed):
     "extra", [{}, {"min_angle_at_es_deg": 20}, {"min_duration_s": Curve.constant(60)}]
 )
 def test_batches_change_nothing(extra, monkeypatch):
-    monkeypatch.setattr("reference_engine.examination.fast.sifting.BATCH_ENTRIES", 150)
+    monkeypatch.setattr("reference_engine.examination.fast.downlink.BATCH_ENTRIES", 150)
     monkeypatch.setattr("reference_engine.examination.fast.uplink.BATCH_ENTRIES", 150)
+    for module in ("downlink", "uplink"):
+        monkeypatch.setattr(f"reference_engine.examination.fast.{module}.span_steps", lambda _: 7)
     for rng in map(np.random.default_rng, range(6)):
         assert_same(systems.random_downlink(rng, 200, **extra))
         assert_same(systems.random_uplink(rng, EDITION_4, 40))
-
-
-@settings(max_examples=150)
-@given(SEEDS)
-def test_no_satellite_sleeps_inside_a_cone(seed):
-    rng = np.random.default_rng(seed)
-    fleet, steps, step_s = (
-        systems.random_fleet(rng, most=4),
-        1500,
-        systems.pick(rng, [3.0, 20.0, 200.0]),
-    )
-    motion = Motion.of(fleet, steps * step_s, rng.uniform(-1e-2, 1e-2))
-    axes, radii = geo.unit(rng.normal(size=(2, 3))), rng.uniform(0.03, 1.2, 2) ** 2
-    cones = np.array([[cone(axis, radius) for axis, radius in zip(axes, radii, strict=True)]])
-    awake = np.full((steps, len(fleet)), False)
-    for satellite, first, end in find_passes(
-        elements_of(motion), np.zeros(len(fleet), np.int64), cones, 0.0, step_s, steps
-    ):
-        awake[first:end, satellite] = True
-    inside = (
-        geo.unit(motion.positions_km(np.arange(steps) * step_s)) @ axes.T >= np.cos(radii)
-    ).any(axis=-1)
-    assert not (inside & ~awake).any()
-
-
-@settings(max_examples=60)
-@given(SEEDS)
-def test_the_sky_map_bounds_every_entry(seed):
-    rng = np.random.default_rng(seed)
-    simulation = systems.random_downlink(rng)
-    satellite, where, mask = simulation.satellites[0], simulation.geometry, simulation.band.masks[0]
-    orbit = dataclasses.replace(satellite.orbit, perigee_km=satellite.orbit.apogee_km)
-    band = dataclasses.replace(simulation.band, masks=(mask,))
-    simulation = dataclasses.replace(
-        simulation, satellites=(dataclasses.replace(satellite, orbit=orbit),), band=band
-    )
-    fast = Downlink(simulation, systems.pick(rng, [24, 120]))
-    maps = fast.maps
-
-    station = geo.position_km(where.lat_deg, where.lon_deg)
-    east, north, up = geo.local_axes(station)
-    reach = np.tan(np.radians(geo.coverage_angle_deg(orbit.a_km, 0.0))) * rng.uniform(
-        0, 1, (4000, 1)
-    )
-    turn = rng.uniform(0, 2 * np.pi, (4000, 1))
-    positions = orbit.a_km * geo.unit(up + reach * (np.cos(turn) * east + np.sin(turn) * north))
-    epfd_db, operating, in_gain_set = (
-        column[:, 0] for column in downlink.single_entries(simulation, positions[:, None])
-    )
-    grid = maps.grid[0]
-    row, column = (
-        np.clip(geo.unit(positions) @ axis * scale + offset, 0, maps.side - 1).astype(int)
-        for axis, scale, offset in ((north, *grid[:2]), (east, *grid[2:]))
-    )
-    ceiling, floor = maps.bounds[0, row * maps.side + column].T
-    assert (ceiling[in_gain_set] == np.inf).all()
-    assert (ceiling[operating] >= epfd_db[operating]).all()
-    assert (floor <= np.where(operating, epfd_db, -np.inf)).all()
-
-    units = geo.unit(positions)
-    units = np.column_stack([units @ np.cross(east, [0, 0, 1]), units @ east, units[:, 2]])
-    in_a_cone = np.full(len(units), False)
-    for *axis, half_angle_rad in fast.cones[0]:
-        in_a_cone |= np.radians(geo.angle_between_deg(units, np.array(axis))) <= half_angle_rad
-    assert in_a_cone[operating | in_gain_set].all()
 
 
 @settings(max_examples=12)

@@ -95,8 +95,8 @@ def test_a_second_start_loads_compiled_code_from_outside_the_install_folder(tmp_
     program = (
         f"import os; os.environ['NUMBA_CACHE_DIR'] = {str(tmp_path)!r}; import numpy; "
         "from reference_engine.examination.fast import passes; "
-        "passes.most_at_once(numpy.array([[0, 2, 5]]), 9); "
-        "print(len(passes._most_at_once.stats.cache_hits))"
+        "passes.within(numpy.array([[0, 2, 5]]), 3, 9); "
+        "print(len(passes._clip.stats.cache_hits))"
     )
     assert [python(program, tmp_path).stdout for _ in range(2)] == ["0\n", "1\n"]
     assert list(tmp_path.rglob("*.nbc"))

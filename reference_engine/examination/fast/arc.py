@@ -23,7 +23,7 @@ from reference_engine.physics.geometry import MERIDIAN_TIE, dot, local_axes
 Vector = tuple[float, float, float]
 
 EARTH = EARTH_RADIUS_KM / GSO_RADIUS_KM  # the radius of the Earth, in units of that of the arc
-_WHOLE_ARC = 1e12  # the t of an end that is half a turn away
+WHOLE_ARC = 1e12  # the t of an end that is half a turn away
 
 
 class Quartic(NamedTuple):
@@ -166,20 +166,78 @@ def alpha(
     return sign(p, z, dx, dy, dz) * angle_to(p, z, line, t), delta_long, signed_t
 
 
-@part
-def x_angle(line: Vector, satellite_km: Vector) -> tuple[float, float]:
-    """Unsigned X and its ΔLong, in degrees. Any longitude may be the frame's zero."""
+@inline
+def from_satellite(line: Vector, satellite_km: Vector) -> tuple[float, float, Vector]:
+    """The satellite's p and z, and the line, in the frame where the satellite is at longitude 0."""
     x, y, z = satellite_km
     across = max(math.sqrt(x * x + y * y), 1e-300)
     cos, sin = x / across, y / across
     turned = (line[0] * cos + line[1] * sin, line[1] * cos - line[0] * sin, line[2])
-    horizon = math.sqrt(max(x * x + y * y + z * z - EARTH_RADIUS_KM**2, 0.0))
-    cos_end = (EARTH_RADIUS_KM * EARTH - horizon * math.sqrt(1 - EARTH**2)) / across
-    end = math.sqrt(max(1 - cos_end, 0.0) / (1 + cos_end)) if cos_end > -1 else _WHOLE_ARC
-    p, height = across / GSO_RADIUS_KM, z / GSO_RADIUS_KM
-    t = nearest(p, height, turned[0], abs(turned[1]), turned[2], end)
+    return across * (1 / GSO_RADIUS_KM), z * (1 / GSO_RADIUS_KM), turned
+
+
+@inline
+def satellite_end(p: float, z: float) -> float:
+    """The t at which the arc sets for a satellite."""
+    horizon = math.sqrt(max(p * p + z * z - EARTH * EARTH, 0.0))
+    p_cos = EARTH * EARTH - horizon * math.sqrt(1 - EARTH * EARTH)
+    return math.sqrt(max(p - p_cos, 0.0) / (p + p_cos)) if p_cos > -p else WHOLE_ARC
+
+
+@part
+def x_angle(line: Vector, satellite_km: Vector) -> tuple[float, float]:
+    """Unsigned X and its ΔLong, in degrees. Any longitude may be the frame's zero."""
+    p, z, turned = from_satellite(line, satellite_km)
+    t = nearest(p, z, turned[0], abs(turned[1]), turned[2], satellite_end(p, z))
     delta_long, _ = delta_long_of(t, turned[1], 1.0, 0.0)
-    return angle_to(p, height, turned, t), delta_long
+    return angle_to(p, z, turned, t), delta_long
+
+
+@inline
+def _halley(q: Quartic, t: float) -> tuple[float, bool]:
+    """A step of Halley's method, and whether it ends within rounding of a point where q falls
+    through zero: the error left is under the cube of the ratio that is tested."""
+    height, falling, bend = value(q, t), slope(q, t), (6 * q.q4 * t + 3 * q.q3) * t
+    step = height * falling / max(falling * falling - height * bend, 1e-30)
+    scale = abs(falling) + abs(bend) + abs(q.q3) + abs(q.q4) * (1 + t)
+    return step, (falling < 0) & (abs(height) * scale < 1e-4 * falling * falling)
+
+
+class Lookouts(NamedTuple):
+    """Observers, the t at which the arc sets for each, and their lines of sight."""
+
+    p: Floats
+    z: Floats
+    end: Floats
+    dx: Floats
+    dy: Floats
+    dz: Floats
+
+
+@part
+def nearest_of_tile(lookouts: Lookouts, ts: Floats, angles_deg: Floats) -> None:
+    """The answer t of each, and the unsigned angle to it. Each loop is simple enough to vectorise,
+    except that which takes up the few that Halley's method left in doubt."""
+    p, z, end, dx, dy, dz = lookouts
+    size = len(ts)
+    for i in range(size):
+        ts[i] = min(first_guess(p[i], dx[i], abs(dy[i])), end[i])
+    for i in range(size):
+        step, _ = _halley(quartic(p[i], z[i], dx[i], abs(dy[i]), dz[i]), ts[i])
+        ts[i] = min(max(ts[i] - step, 0.0), end[i])
+    doubts = 0
+    for i in range(size):
+        q = quartic(p[i], z[i], dx[i], abs(dy[i]), dz[i])
+        step, near = _halley(q, ts[i])
+        settled = max(ts[i] - step, 0.0) if near else -1.0
+        single = end[i] if value(q, end[i]) >= 0 else settled
+        ts[i] = -1.0 if (q.q3 > 0) & (q.q1 < 0) else single
+        doubts += ts[i] < 0
+    for i in range(size if doubts else 0):
+        if ts[i] < 0:
+            ts[i] = nearest(p[i], z[i], dx[i], abs(dy[i]), dz[i], end[i])
+    for i in range(size):
+        angles_deg[i] = angle_to(p[i], z[i], (dx[i], dy[i], dz[i]), ts[i])
 
 
 @kernel
@@ -187,7 +245,7 @@ def _nearest_of_each(
     ps: Floats, zs: Floats, dxs: Floats, dys: Floats, dzs: Floats, spans: Floats, thetas: Floats
 ) -> None:
     for i in range(len(thetas)):
-        dy, end = dys[i], min(math.tan(spans[i] / 2), _WHOLE_ARC)
+        dy, end = dys[i], min(math.tan(spans[i] / 2), WHOLE_ARC)
         t = nearest(ps[i], zs[i], dxs[i], abs(dy), dzs[i], end)
         thetas[i] = math.copysign(2 * math.atan(t), dy)
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from reference_engine.basics.arrays import Floats, Ints
 from reference_engine.basics.constants import OVER_POLE_KM
 from reference_engine.examination.fast import arc, gain
-from reference_engine.examination.fast.arc import EARTH, Vector
+from reference_engine.examination.fast.arc import EARTH
 from reference_engine.examination.fast.jit import inline, kernel, part
 from reference_engine.examination.fast.site import (
     Site,
@@ -20,29 +20,23 @@ from reference_engine.examination.fast.site import (
     satellite_angles_deg,
 )
 from reference_engine.examination.fast.sky import Victim
-from reference_engine.examination.fast.tables import (
-    AZIMUTH_MASK,
-    NO_HINT,
-    NO_HINTS,
-    X_MASK,
-    pfd_at,
-    table_again,
-)
+from reference_engine.examination.fast.tables import ALPHA_MASK, AZIMUTH_MASK, X_MASK, add_pfd
 from reference_engine.examination.fast.workspace import TILE, scratch, tile_of
 from reference_engine.examination.simulation import RANKS_PER_DB
 
 OPERATING, IN_GAIN_SET = 1, 2
+_ONE = np.uint64(1)  # an unsigned index needs no test for counting from the end
 
 
 class Shells(NamedTuple):
-    """The fields of :class:`Shell`, by shell."""
+    """A shell is the satellites that share a mask and an exclusion zone."""
 
     of_satellite: Ints  # -1 for a silent satellite
     mask: Ints
     exclusion_deg: Floats
-    threshold_dbi: Floats
-    zone_counts: bool
-    other_angles: bool  # than α are needed, by a mask or by the exclusion zone
+    threshold_dbi: Floats  # of the gain set
+    zone_counts: bool  # the gain set is the exclusion zone instead
+    other_angles: bool = False
 
 
 class Entries(NamedTuple):
@@ -69,19 +63,13 @@ class _Angles(NamedTuple):
     dx: Floats  # the line of sight
     dy: Floats
     dz: Floats
-    alpha: Floats
-    delta_long: Floats
+    b: Floats  # the angles by which the mask is read
+    c: Floats
+    zone: Floats  # unsigned α or X, whichever the exclusion zone is filed in
+    t: Floats  # of an arc point
     phi: Floats
     log_phi: Floats
     sin_lat: Floats  # of the satellite
-
-
-@inline
-def _gain_dbi(site: Site, pattern: Floats, line: Vector, phi: float, log_phi: float) -> float:
-    if not gain.in_back_lobe(pattern, phi):
-        return gain.round_gain_dbi(pattern, phi, log_phi)
-    up, forward = (site.cos_lat, 0.0, site.sin_lat), (site.gso_x, site.gso_y, site.gso_z)
-    return gain.back_lobe_dbi(phi, gain.plane_angle_deg(up, forward, line))
 
 
 @inline
@@ -90,108 +78,111 @@ def compete(
 ) -> None:
     """Give an entry its place in a row of slots, highest first. An earlier equal keeps its own."""
     rank, slots = np.rint(level_db * RANKS_PER_DB), ranks.shape[1]
-    slot = slots
-    while slot > 0 and rank > ranks[row, slot - 1]:
+    at, slot = np.uint64(row), np.uint64(slots)
+    while slot > 0 and rank > ranks[at, slot - _ONE]:
         if slot < slots:
-            ranks[row, slot], holders[row, slot] = ranks[row, slot - 1], holders[row, slot - 1]
-        slot -= 1
+            ranks[at, slot], holders[at, slot] = ranks[at, slot - _ONE], holders[at, slot - _ONE]
+        slot -= _ONE
     if slot < slots:
-        ranks[row, slot], holders[row, slot] = rank, entrant
+        ranks[at, slot], holders[at, slot] = rank, entrant
 
 
 @part
-def _angles(site: Site, x: Floats, y: Floats, z: Floats, tile: _Angles) -> None:
-    """Fill the tile. Each loop is kept simple enough to vectorise."""
-    dx, dy, dz, alpha, delta_long, phi, log_phi, sin_lat = tile
-    ts = sin_lat  # the t of each arc point borrows the row that is filled last
-    p, height = EARTH * site.cos_lat, EARTH * site.sin_lat
-    end, size = arc.station_end(p), len(x)
-    for i in range(size):
-        if abs(x[i]) + abs(y[i]) < OVER_POLE_KM:
-            x[i], y[i] = OVER_POLE_KM, 0.0
-    for i in range(size):
-        dx[i], dy[i], dz[i] = direction_to(site, x[i], y[i], z[i])
-    for i in range(size):
-        ts[i] = min(arc.first_guess(p, dx[i], abs(dy[i])), end)
-    for _ in range(2):
+def _mask_angles(
+    site: Site, kind: int, x: Floats, y: Floats, z: Floats, tile: _Angles, room: arc.Lookouts
+) -> None:
+    """Fill in b, c and the zone's angle."""
+    dx, dy, dz, b, c, zone, size = tile.dx, tile.dy, tile.dz, tile.b, tile.c, tile.zone, len(x)
+    p, height, ts = EARTH * site.cos_lat, EARTH * site.sin_lat, tile.t[:size]
+    if kind == ALPHA_MASK or not site.zone_in_x:
+        end = arc.station_end(p)
         for i in range(size):
-            q = arc.quartic(p, height, dx[i], abs(dy[i]), dz[i])
-            step = arc.value(q, ts[i]) / min(arc.slope(q, ts[i]), -1e-9)
-            ts[i] = min(max(ts[i] - step, 0.0), end)
+            room.p[i], room.z[i], room.end[i] = p, height, end
+        angles = b if kind == ALPHA_MASK else zone
+        arc.nearest_of_tile(arc.Lookouts(room.p, room.z, room.end, dx, dy, dz), ts, angles)
+        for i in range(size if kind == ALPHA_MASK else 0):
+            c[i], _ = arc.delta_long_of(ts[i], dy[i], x[i], y[i])
+    if kind == X_MASK or site.zone_in_x:
+        for i in range(size):
+            room.p[i], room.z[i], _ = arc.from_satellite((0.0, 0.0, 0.0), (x[i], y[i], z[i]))
+        for i in range(size):
+            _, _, turned = arc.from_satellite((dx[i], dy[i], 0.0), (x[i], y[i], 0.0))
+            room.dx[i], room.dy[i], _ = turned
+        for i in range(size):
+            room.end[i] = arc.satellite_end(room.p[i], room.z[i])
+        angles = b if kind == X_MASK else zone
+        arc.nearest_of_tile(
+            arc.Lookouts(room.p, room.z, room.end, room.dx, room.dy, dz), ts, angles
+        )
+        for i in range(size if kind == X_MASK else 0):
+            c[i], _ = arc.delta_long_of(ts[i], room.dy[i], 1.0, 0.0)
+    if kind == AZIMUTH_MASK:
+        for i in range(size):
+            b[i], c[i] = satellite_angles_deg((dx[i], dy[i], dz[i]), (x[i], y[i], z[i]))
+        return
+    for i in range(size if (kind == X_MASK) == site.zone_in_x else 0):
+        zone[i] = b[i]
     for i in range(size):
-        q = arc.quartic(p, height, dx[i], abs(dy[i]), dz[i])
-        step = arc.value(q, ts[i]) / min(arc.slope(q, ts[i]), -1e-9)
-        settled = ts[i] - step if abs(step) < 1e-7 else -1.0
-        ts[i] = -1.0 if (q.q3 > 0) & (q.q1 < 0) else (end if arc.value(q, end) >= 0 else settled)
-    for i in range(size):
-        if ts[i] < 0:
-            ts[i] = arc.nearest(p, height, dx[i], abs(dy[i]), dz[i], end)
-    for i in range(size):
-        alpha[i] = arc.angle_to(p, height, (dx[i], dy[i], dz[i]), ts[i])
-    for i in range(size):
-        alpha[i] *= arc.sign(p, height, dx[i], dy[i], dz[i])
-    for i in range(size):
-        delta_long[i], _ = arc.delta_long_of(ts[i], dy[i], x[i], y[i])
+        b[i] *= arc.sign(p, height, dx[i], dy[i], dz[i])
+
+
+@part
+def _gains(site: Site, pattern: Floats, tile: _Angles, gains_dbi: Floats) -> None:
+    dx, dy, dz, phi, log_phi = tile.dx, tile.dy, tile.dz, tile.phi, tile.log_phi
+    size, back_lobe_deg = len(gains_dbi), gain.back_lobe_from_deg(pattern)
     for i in range(size):
         phi[i] = off_axis_deg(site, (dx[i], dy[i], dz[i]))
     for i in range(size):
         log_phi[i] = gain.log_angle(phi[i])
-    for i in range(size):
-        sin_lat[i] = z[i] / math.sqrt(x[i] * x[i] + y[i] * y[i] + z[i] * z[i])
+    gain.round_gains_dbi(pattern, phi[:size], log_phi, gains_dbi)
+    axes = gain.plane_axes((site.cos_lat, 0.0, site.sin_lat), (site.gso_x, site.gso_y, site.gso_z))
+    for i in range(size if back_lobe_deg < math.inf else 0):
+        behind_dbi = gain.back_lobe_towards_dbi(axes, (dx[i], dy[i], dz[i]), log_phi[i])
+        gains_dbi[i] = behind_dbi if phi[i] >= back_lobe_deg else gains_dbi[i]
 
 
 @kernel
-def _evaluate(victim: Victim, shells: Shells, entries: Entries, tile: _Angles) -> None:
-    site, pattern, masks = victim.site, victim.pattern, victim.masks
-    dx, dy, dz, b, c, phi, log_phi, sin_lat = tile  # b and c: the angles by which a mask is read
-    table, hints, peak_dbi = NO_HINT, NO_HINTS, gain.peak_dbi(pattern)
-    for start in range(0, len(entries.x), TILE):
-        span = slice(start, start + TILE)
-        x, y, z, satellites = (
-            entries.x[span],
-            entries.y[span],
-            entries.z[span],
-            entries.satellite[span],
-        )
-        levels_db, flags = entries.level_db[span], entries.flags[span]
-        _angles(site, x, y, z, tile)
-        for i in range(len(x)):
-            levels_db[i] = _gain_dbi(site, pattern, (dx[i], dy[i], dz[i]), phi[i], log_phi[i])
-        zone = phi  # no longer needed as such
-        for i in range(len(x)):
-            zone[i] = abs(b[i])
-        for i in range(len(x) if shells.other_angles else 0):
-            kind = masks.kind[shells.mask[shells.of_satellite[satellites[i]]]]
-            line, satellite = (dx[i], dy[i], dz[i]), (x[i], y[i], z[i])
-            if in_sight(site, x[i], z[i]) and (site.zone_in_x or kind == X_MASK):
-                x_angle, x_delta_long = arc.x_angle(line, satellite)
-                zone[i] = x_angle if site.zone_in_x else zone[i]
-                if kind == X_MASK:
-                    b[i], c[i] = math.copysign(x_angle, b[i]), x_delta_long
-            if kind == AZIMUTH_MASK:
-                b[i], c[i] = satellite_angles_deg(line, satellite)
-        for i in range(len(x)):
-            shell, seen = (
-                np.uint64(shells.of_satellite[np.uint32(satellites[i])]),
-                in_sight(site, x[i], z[i]),
-            )
-            outside = seen and zone[i] >= shells.exclusion_deg[shell]
-            operating = outside and clears_elevation(site, victim.elevation, (dx[i], dy[i], dz[i]))
-            counts = (
-                not outside if shells.zone_counts else levels_db[i] > shells.threshold_dbi[shell]
-            )
-            flags[i] = OPERATING * operating + IN_GAIN_SET * (seen & counts)
-        for i in range(len(x)):
-            if flags[i]:
-                mask = shells.mask[np.uint64(shells.of_satellite[np.uint32(satellites[i])])]
-                table = table_again(masks, mask, sin_lat[i], table)
-                pfd_db, hints = pfd_at(masks, table, b[i], c[i], hints)
-                levels_db[i] += pfd_db - peak_dbi
-            else:
-                levels_db[i] = -math.inf
+def _evaluate(
+    victim: Victim, shells: Shells, entries: Entries, tile: _Angles, room: arc.Lookouts
+) -> None:
+    site, masks, peak_dbi = victim.site, victim.masks, gain.peak_dbi(victim.pattern)
+    dx, dy, dz, zone, sin_lat = tile.dx, tile.dy, tile.dz, tile.zone, tile.sin_lat
+    start, zone_counts = 0, shells.zone_counts
+    while start < len(entries.x):
+        satellites = entries.satellite[start : start + TILE]
+        shell, size = shells.of_satellite[satellites[0]], len(satellites)
+        for i in range(size if len(shells.mask) > 1 else 0):  # a tile is of one shell
+            if shells.of_satellite[np.uint32(satellites[i])] != shell:
+                size = i
+                break
+        span, start = slice(start, start + size), start + size
+        x, y, z = entries.x[span], entries.y[span], entries.z[span]
+        levels_db, flags, mask = entries.level_db[span], entries.flags[span], shells.mask[shell]
+        for i in range(size):
+            over_pole = abs(x[i]) + abs(y[i]) < OVER_POLE_KM
+            x[i], y[i] = OVER_POLE_KM if over_pole else x[i], 0.0 if over_pole else y[i]
+        for i in range(size):
+            dx[i], dy[i], dz[i] = direction_to(site, x[i], y[i], z[i])
+        for i in range(size):
+            sin_lat[i] = z[i] / math.sqrt(x[i] * x[i] + y[i] * y[i] + z[i] * z[i])
+        _mask_angles(site, masks.kind[mask], x, y, z, tile, room)
+        _gains(site, victim.pattern, tile, levels_db)
+        exclusion_deg, threshold_dbi = shells.exclusion_deg[shell], shells.threshold_dbi[shell]
+        for i in range(size):
+            seen, outside = in_sight(site, x[i], z[i]), zone[i] >= exclusion_deg
+            high = dx[i] * site.cos_lat + dz[i] * site.sin_lat >= site.sin_lowest
+            counts = not outside if zone_counts else levels_db[i] > threshold_dbi
+            flags[i] = OPERATING * (seen & outside & high) + IN_GAIN_SET * (seen & counts)
+        for i in range(size if site.sin_lowest < site.sin_highest else 0):
+            line = (dx[i], dy[i], dz[i])
+            if flags[i] & OPERATING and not clears_elevation(site, victim.elevation, line):
+                flags[i] -= OPERATING
+        for i in range(size):
+            levels_db[i] = levels_db[i] - peak_dbi if flags[i] else -math.inf
+        add_pfd(masks, mask, sin_lat, tile.b, tile.c, levels_db)
 
 
 def evaluated(victim: Victim, shells: Shells, entries: Entries) -> Entries:
     """The same entries, given their levels and flags."""
-    _evaluate(victim, shells, entries, tile_of(_Angles))
+    _evaluate(victim, shells, entries, tile_of(_Angles), tile_of(arc.Lookouts))
     return entries

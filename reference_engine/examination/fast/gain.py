@@ -11,6 +11,7 @@ from reference_engine.examination.fast.maths import (
     DEG,
     Range,
     atan2,
+    dot,
     log10,
     sin_of,
 )
@@ -23,6 +24,12 @@ _END_DEG, _LEVEL_DBI, _SQUARE, _SLOPE = range(4)  # of a segment, as in antennas
 
 ANY_PLANE = Range(0.0, 360.0)
 _TINY_DEG = 1e-30
+
+# The back lobe of BO.1443, by the angle at which it turns.
+_LOG_50, _LOG_180 = math.log10(50), math.log10(180)
+_RISE_90, _RISE_120 = (1 / math.log10(turn / 50) for turn in (90, 120))
+_FALL_90, _FALL_120 = (1 / math.log10(180 / turn) for turn in (90, 120))
+_SIN_UPPER = math.sin(math.radians(56.25))
 
 
 def pack_pattern(pattern: Pattern) -> Floats:
@@ -41,8 +48,14 @@ def peak_dbi(pattern: Floats) -> float:
 
 
 @inline
+def back_lobe_from_deg(pattern: Floats) -> float:
+    """Infinite for a pattern that has none."""
+    return float(pattern[_HEADING, _BACK_LOBE_DEG])
+
+
+@inline
 def in_back_lobe(pattern: Floats, phi: float) -> bool:
-    return bool(phi >= pattern[_HEADING, _BACK_LOBE_DEG])
+    return phi >= back_lobe_from_deg(pattern)
 
 
 @inline
@@ -66,14 +79,33 @@ def round_gain_dbi(pattern: Floats, phi: float, log_phi: float) -> float:
 
 
 @part
-def plane_angle_deg(up: Vector, forward: Vector, line: Vector) -> float:
-    """θ of BO.1443, for unit vectors at a station whose east is the Y axis."""
+def round_gains_dbi(pattern: Floats, phi: Floats, log_phi: Floats, gains: Floats) -> None:
+    """The same for many angles: each segment overwrites all from its start on."""
+    row, start = _FIRST_SEGMENT, -1.0
+    while start < math.inf:
+        level, square, slope = pattern[row, _LEVEL_DBI], pattern[row, _SQUARE], pattern[row, _SLOPE]
+        for i in range(len(phi)):
+            on_segment = level + square * phi[i] * phi[i] + slope * log_phi[i]
+            gains[i] = on_segment if phi[i] >= start else gains[i]
+        row, start = row + 1, pattern[row, _END_DEG]
+
+
+@inline
+def plane_axes(up: Vector, forward: Vector) -> tuple[Vector, Vector]:
+    """The directions of θ = 0° and 90° of BO.1443, at a station whose east is the Y axis. They are
+    equally long."""
     x, y, z = forward
     rx, ry, rz = y * up[2], z * up[0] - x * up[2], -y * up[0]
     if rx * rx + ry * ry + rz * rz < 1e-24:
         rx, ry, rz = 0.0, -1.0, 0.0
-    above = (ry * z - rz * y) * line[0] + (rz * x - rx * z) * line[1] + (rx * y - ry * x) * line[2]
-    theta = DEG * atan2(above, rx * line[0] + ry * line[1] + rz * line[2])
+    return (rx, ry, rz), (ry * z - rz * y, rz * x - rx * z, rx * y - ry * x)
+
+
+@part
+def plane_angle_deg(up: Vector, forward: Vector, line: Vector) -> float:
+    """θ of BO.1443, for unit vectors."""
+    right, above = plane_axes(up, forward)
+    theta = DEG * atan2(dot(above, line), dot(right, line))
     return theta + 360 if theta < 0 else theta
 
 
@@ -82,23 +114,33 @@ def _lift_db(theta: float) -> float:
     return 8 * max(sin_of(theta / DEG), 0.0)
 
 
-@part
-def _lobe_dbi(phi: float, lift_db: float, turn: float) -> float:
-    if phi < turn:
-        return -10 + (2 + lift_db) * log10(phi / 50) / log10(turn / 50)
-    return -17 + (9 + lift_db) * log10(180 / phi) / log10(180 / turn)
+@inline
+def _lobe_dbi(log_phi: float, lift_db: float, upper: bool) -> float:
+    """It turns at 90° in the upper sector of θ, and otherwise at 120°. The rise and the fall meet
+    there, so the lesser is the one that applies."""
+    rising = -10 + (2 + lift_db) * (log_phi - _LOG_50) * (_RISE_90 if upper else _RISE_120)
+    falling = -17 + (9 + lift_db) * (_LOG_180 - log_phi) * (_FALL_90 if upper else _FALL_120)
+    return min(rising, falling)
 
 
 @part
 def back_lobe_dbi(phi: float, theta: float) -> float:
-    return _lobe_dbi(phi, _lift_db(theta), 90.0 if 56.25 <= theta < 123.75 else 120.0)
+    return _lobe_dbi(log10(phi), _lift_db(theta), 56.25 <= theta < 123.75)
+
+
+@inline
+def back_lobe_towards_dbi(axes: tuple[Vector, Vector], line: Vector, log_phi: float) -> float:
+    """The same from sin θ, which is all that it depends on."""
+    right, above = dot(axes[0], line), dot(axes[1], line)
+    sine = max(above, 0.0) / math.sqrt(right * right + above * above + 1e-300)
+    return _lobe_dbi(log_phi, 8 * sine, sine >= _SIN_UPPER)
 
 
 @part
 def gain_range_dbi(pattern: Floats, low: float, high: float, theta: Range) -> Range:
     """Bounds on the gain between two off-axis angles and two plane angles in [0, 360]."""
     least, most = math.inf, -math.inf
-    back_lobe_deg = pattern[_HEADING, _BACK_LOBE_DEG]
+    back_lobe_deg = back_lobe_from_deg(pattern)
     row, start, round_high = _FIRST_SEGMENT, 0.0, min(high, back_lobe_deg)
     while start <= round_high and low < back_lobe_deg:
         end = pattern[row, _END_DEG]
@@ -116,6 +158,7 @@ def gain_range_dbi(pattern: Floats, low: float, high: float, theta: Range) -> Ra
     for turn in (90.0, 120.0):  # the lobe rises to its turning angle, and with the lift
         upper_only = theta.low >= 56.25 and theta.high < 123.75
         if (theta.high >= 56.25 and theta.low < 123.75) if turn == 90 else not upper_only:
-            most = max(most, _lobe_dbi(min(max(turn, low), high), most_lift, turn))
-            least = min(least, _lobe_dbi(low, least_lift, turn), _lobe_dbi(high, least_lift, turn))
+            most = max(most, _lobe_dbi(log10(min(max(turn, low), high)), most_lift, turn == 90))
+            for end in (low, high):
+                least = min(least, _lobe_dbi(log10(end), least_lift, turn == 90))
     return Range(least, most)

@@ -13,11 +13,13 @@ from reference_engine.examination.fast.jit import kernel
 from reference_engine.examination.fast.maths import DEG, angle_deg, atan2, from_db
 from reference_engine.examination.fast.orbits import elements_of, place
 from reference_engine.examination.fast.tables import (
-    NO_HINT,
+    NO_PIECE,
     Masks,
-    line_again,
+    holds,
     pack_masks,
-    table_again,
+    piece_at,
+    table_about,
+    value_on,
 )
 from reference_engine.examination.fast.workspace import TILE, tile_of
 from reference_engine.examination.simulation import Chunk, Simulation, Tally
@@ -32,10 +34,11 @@ class _Paths(NamedTuple):
 
     x: Floats
     y: Floats
-    z: Floats
+    z: Floats  # and later the sine of the latitude
     from_nadir: Floats  # the angle at the transmitter
     phi: Floats  # the angle at the receiver
-    level: Floats  # first log φ, and then e.i.r.p. plus gain
+    log_phi: Floats
+    level: Floats  # e.i.r.p. plus gain
     spreading: Floats  # as a ratio, and zero out of sight
 
 
@@ -52,7 +55,7 @@ def _add_satellites(
     power: Floats,
 ) -> None:
     """Steps 10 to 18, in the frame where the GSO satellite is on the X axis."""
-    x, y, z, from_nadir, phi, level, spreading = tile
+    x, y, z, from_nadir, phi, log_phi, level, spreading = tile
     for satellite in range(len(elements)):
         mask = mask_of[satellite]
         for start in range(0, len(power) if mask >= 0 else 0, TILE):
@@ -64,7 +67,7 @@ def _add_satellites(
                     x[i] - GSO_RADIUS_KM, y[i], z[i], boresight[0], boresight[1], boresight[2]
                 )
             for i in range(size):
-                level[i] = gain.log_angle(phi[i])
+                log_phi[i] = gain.log_angle(phi[i])
             for i in range(size):
                 aside = y[i] * y[i] + z[i] * z[i]
                 radius2, distance2 = x[i] * x[i] + aside, (x[i] - GSO_RADIUS_KM) ** 2 + aside
@@ -74,14 +77,16 @@ def _add_satellites(
                 reach = _GSO_HORIZON_KM + math.sqrt(max(radius2 - EARTH_RADIUS_KM**2, 0.0))
                 in_sight = (distance2 < reach * reach) & (radius2 > 0)
                 spreading[i] = 1 / (4e6 * math.pi * distance2) if in_sight else 0.0
-            several = masks.first_table[mask + 1] - masks.first_table[mask] > 1
-            table, hint = masks.first_table[mask], NO_HINT
+            gain.round_gains_dbi(pattern, phi[:size], log_phi, level)
             for i in range(size):
-                if several and spreading[i] > 0:
-                    sin_lat = z[i] / math.sqrt(x[i] * x[i] + y[i] * y[i] + z[i] * z[i])
-                    table = table_again(masks, mask, sin_lat, table)
-                eirp_db, hint = line_again(masks.rows, masks.first_row[table], from_nadir[i], hint)
-                level[i] = eirp_db + gain.round_gain_dbi(pattern, phi[i], level[i])
+                z[i] /= math.sqrt(x[i] * x[i] + y[i] * y[i] + z[i] * z[i] + 1e-300)
+            table, south, north, piece = masks.first_table[mask], 2.0, -2.0, NO_PIECE
+            for i in range(size):
+                if not south < z[i] <= north:
+                    (table, south, north), piece = table_about(masks, mask, z[i], table), NO_PIECE
+                if not holds(piece, from_nadir[i]):
+                    piece = piece_at(masks.rows, masks.first_row[table], from_nadir[i], piece)
+                level[i] += value_on(piece, from_nadir[i])
             peak_dbi = gain.peak_dbi(pattern)
             for i in range(size):
                 total[i] += spreading[i] * from_db(level[i] - peak_dbi)

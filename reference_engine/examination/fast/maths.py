@@ -44,7 +44,6 @@ def _sine_series(first_power: int, terms: int) -> tuple[float, ...]:
 
 
 _SIN, _COS = _sine_series(1, 10), _sine_series(0, 10)
-_ROUGH_SIN, _ROUGH_COS = (tuple(map(np.float32, _sine_series(power, 5))) for power in (1, 0))
 _ATAN = _economised(lambda n: (-1) ** n / (2 * n + 1), 0, _TAN_EIGHTH**2, 10)
 _ATANH = _economised(lambda n: 1 / (2 * n + 1), 0, _TAN_EIGHTH**4, 10)
 _EXP2_HALF = _economised(lambda n: (math.log(2) / 2) ** n / math.factorial(n), -0.5, 0.5, 10)
@@ -78,21 +77,6 @@ def sin_of(angle: float) -> float:
 def cos_of(angle: float) -> float:
     _, cos = sin_cos(angle)
     return cos
-
-
-@inline
-def rough_half(angle: float) -> np.float32:
-    """Half of the angle in (-π, π), in single precision, of which a vector holds twice as many."""
-    return np.float32(0.5 * (angle - math.tau * np.rint(angle * (1 / math.tau))))
-
-
-@inline
-def rough_sin_cos(half: np.float32) -> tuple[np.float32, np.float32]:
-    """Of the whole angle, to 1e-6."""
-    x, s, c = half * half, _ROUGH_SIN, _ROUGH_COS
-    sin = half * ((s[0] + s[1] * x) + x * x * (s[2] + x * (s[3] + s[4] * x)))
-    cos = (c[0] + c[1] * x) + x * x * (c[2] + x * (c[3] + c[4] * x))
-    return (sin + sin) * cos, (cos - sin) * (cos + sin)
 
 
 @inline
@@ -131,6 +115,11 @@ def from_db(level_db: float) -> float:
     root = _series(_EXP2_HALF, binary - whole)
     scale = np.int64((np.int64(np.int32(whole)) + 1023) << 52).view(np.float64)
     return float(root * root * scale) if level_db > -3000.0 else 0.0
+
+
+@inline
+def dot(a: tuple[float, float, float], b: tuple[float, float, float]) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 @inline

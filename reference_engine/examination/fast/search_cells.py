@@ -25,6 +25,7 @@ from reference_engine.examination.fast.maths import (
     sin_cos,
     sin_of,
 )
+from reference_engine.examination.fast.patches import unsigned
 from reference_engine.examination.fast.search_points import (
     AT_ARC,
     AT_MINUS_EDGE,
@@ -156,11 +157,6 @@ def _signed(centre: float, least: float, most: float) -> Range:
     return Range(least, most) if centre > 0 else Range(-most, -least)
 
 
-@inline
-def _unsigned(angles: Range) -> Range:
-    return Range(max(angles.low, -angles.high, 0.0), min(max(-angles.low, angles.high), 180.0))
-
-
 @part
 def _survivors(
     rules: Rules, masks: Masks, view: View, at: Probe, extent: Extent, live: int, best: Floats
@@ -209,10 +205,10 @@ def _survivors(
     ):
         lowest_deg = min(lowest_deg, line_range(lines, ELEVATIONS + row, 0.0, 360.0).low)
     may_operate = (
-        _unsigned(angles).high + _SLACK_DEG >= zones.low
+        unsigned(angles).high + _SLACK_DEG >= zones.low
         and extent.highest_deg + _SLACK_DEG >= lowest_deg
     )
-    least_lat, most_lat = _unsigned(Range(south, north))
+    least_lat, most_lat = unsigned(Range(south, north))
     cos_least = cos_of(least_lat / DEG)
     sin_arc = (cos_least - EARTH) / math.sqrt(1 + EARTH * EARTH - 2 * EARTH * cos_least) + 1e-9
     by_latitude_db = latitude_limit_db(min(most_lat, 63.75) if least_lat <= 63.75 else most_lat)
@@ -220,7 +216,7 @@ def _survivors(
     slowest = (
         across - speed * extent.ray - SPIN * EARTH_RADIUS_KM * extent.ground
     ) / extent.longest_km
-    near, far = _unsigned(alphas)
+    near, far = unsigned(alphas)
     for victim in range(len(best)):
         if not live >> victim & 1:
             continue
@@ -237,7 +233,7 @@ def _survivors(
         if not beaten and not (may_operate and sin_arc >= rules.victims[victim, SIN_ARC_ELEVATION]):
             at_zone_dbi = gain.gain_range_dbi(pattern, zones.low, zones.high, Range(0.0, 0.0)).low
             if rules.zone_counts:
-                beaten = _unsigned(angles).low - _SLACK_DEG >= zones.high
+                beaten = unsigned(angles).low - _SLACK_DEG >= zones.high
             else:
                 beaten = gain_dbi < min(gain.peak_dbi(pattern) - 30, at_zone_dbi)
         live ^= beaten << victim

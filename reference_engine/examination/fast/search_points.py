@@ -14,7 +14,6 @@ from reference_engine.examination.fast.maths import DEG, asin, atan2, sin_cos
 from reference_engine.examination.fast.site import azimuth_deg
 from reference_engine.examination.fast.tables import (
     AZIMUTH_MASK,
-    NO_HINTS,
     X_MASK,
     Lines,
     Masks,
@@ -214,7 +213,7 @@ def check(
     if step_value(lines, CO_FREQ_EDGES, lat) <= 0:
         return
     b, c = mask_angles_deg(rules.mask_kind, at)
-    pfd_db, _ = pfd_at(masks, view.table, b, c, NO_HINTS)
+    pfd_db = pfd_at(masks, view.table, b, c)
     by_latitude_db = latitude_limit_db(lat)
     angle, log_angle = abs(at.alpha), gain.log_angle(abs(at.alpha))
     cos, sin = arc.arc_point(at.t)

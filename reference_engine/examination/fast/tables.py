@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,10 +16,6 @@ from reference_engine.filed.operating import Curve, latitude_edges
 
 ALPHA_MASK, X_MASK, AZIMUTH_MASK = range(3)
 _KINDS = {"X_deltaLongitude": X_MASK, "azimuth_elevation": AZIMUTH_MASK}
-
-Hints = tuple[int, int, int]  # the upper row, and the upper point in the lower and the upper row
-NO_HINT: Any = np.int64(0)  # not a literal, for which Numba would compile each function again
-NO_HINTS = (NO_HINT, NO_HINT, NO_HINT)
 
 
 class Lines(NamedTuple):
@@ -100,31 +96,62 @@ def bracket(values: Floats, first: int, end: int, x: float) -> tuple[int, int, f
     return above - 1, above, (x - bottom) / (top - bottom)
 
 
-@inline
-def _bracket_again(
-    values: Floats, first: int, end: int, x: float, above: int
-) -> tuple[int, int, float]:
-    """Try the upper neighbour of the last look-up first: along a pass, it seldom changes."""
-    if first < above < end:
-        bottom, top = values[np.uint64(above - 1)], values[np.uint64(above)]
-        if bottom < x < top:
-            return above - 1, above, (x - bottom) / (top - bottom)
-    return bracket(values, first, end, x)
+class Piece(NamedTuple):
+    """A row where it is straight. Along a pass the piece seldom changes, so loops keep the last."""
+
+    low: float
+    high: float
+    x: float
+    y: float
+    slope: float
+    number: int  # within its row. Rows are mostly alike, so it is a hint for the next.
+
+
+NO_PIECE = Piece(math.inf, -math.inf, 0.0, 0.0, 0.0, 0)
 
 
 @inline
-def line_again(lines: Lines, row: int, x: float, hint: int) -> tuple[float, int]:
-    """The value, and a hint for the next look-up."""
+def _neighbours(
+    values: Floats, first: int, end: int, x: float, hint: int
+) -> tuple[int, int, float, float]:
+    """The two neighbours of x, and the range in which they are. Beyond the ends, the end twice."""
+    least, most = values[np.uint64(first)], values[np.uint64(end - 1)]
+    if not x > least:
+        return first, first, -math.inf, least
+    if x >= most:
+        return end - 1, end - 1, most, math.inf
+    above = min(first + max(hint, 1), end - 1)
+    above += int(x > values[np.uint64(above)]) - int(x < values[np.uint64(above - 1)])
+    if not values[np.uint64(above - 1)] <= x <= values[np.uint64(above)]:
+        above = first_not_below(values, first, end - 1, x)
+    return above - 1, above, values[np.uint64(above - 1)], values[np.uint64(above)]
+
+
+@inline
+def holds(piece: Piece, x: float) -> bool:
+    return (piece.low <= x) & (x <= piece.high)
+
+
+@inline
+def value_on(piece: Piece, x: float) -> float:
+    return piece.y + piece.slope * (x - piece.x)
+
+
+@inline
+def piece_at(lines: Lines, row: int, x: float, before: Piece) -> Piece:
     first, end = lines.start[np.uint64(row)], lines.start[np.uint64(row + 1)]
-    below, above, share = _bracket_again(lines.x, first, end, x, hint)
-    low = lines.y[np.uint64(below)]
-    return float(low + share * (lines.y[np.uint64(above)] - low)), above
+    below, above, low, high = _neighbours(lines.x, first, end, x, before.number)
+    y = lines.y[np.uint64(below)]
+    slope = (lines.y[np.uint64(above)] - y) / (high - low)  # zero beyond the ends
+    return Piece(low, high, lines.x[np.uint64(below)], y, slope, above - first)
 
 
 @inline
 def line_at(lines: Lines, row: int, x: float) -> float:
-    value, _ = line_again(lines, row, x, NO_HINT)
-    return value
+    first, end = lines.start[np.uint64(row)], lines.start[np.uint64(row + 1)]
+    below, above, share = bracket(lines.x, first, end, x)
+    low = lines.y[np.uint64(below)]
+    return float(low + share * (lines.y[np.uint64(above)] - low))
 
 
 @part
@@ -147,22 +174,51 @@ def table_at(masks: Masks, mask: int, sin_lat: float) -> int:
 
 
 @inline
-def table_again(masks: Masks, mask: int, sin_lat: float, hint: int) -> int:
-    same = masks.first_table[np.uint64(mask)] < hint < masks.first_table[np.uint64(mask + 1)]
-    if same and masks.sin_edge[np.uint64(hint - 1)] < sin_lat <= masks.sin_edge[np.uint64(hint)]:
-        return hint
-    return table_at(masks, mask, sin_lat)
+def table_about(masks: Masks, mask: int, sin_lat: float, hint: int) -> tuple[int, float, float]:
+    """The table, which serves the sines above the second number and up to the third."""
+    first, table = masks.first_table[mask], max(hint, masks.first_table[mask])
+    while sin_lat > masks.sin_edge[np.uint64(table)]:
+        table += 1
+    while table > first and sin_lat <= masks.sin_edge[np.uint64(table - 1)]:
+        table -= 1
+    south = masks.sin_edge[np.uint64(table - 1)] if table > first else -2.0
+    return table, south, masks.sin_edge[np.uint64(table)]
 
 
 @inline
-def pfd_at(masks: Masks, table: int, b: float, c: float, hints: Hints) -> tuple[float, Hints]:
-    """D5.1.5, and hints for the next look-up."""
-    first, end = masks.first_row[np.uint64(table)], masks.first_row[np.uint64(table + 1)]
-    row_hint, low_hint, high_hint = hints
-    below, above, share = _bracket_again(masks.b, first, end, b, row_hint)
-    low, low_hint = line_again(masks.rows, below, c, low_hint)
-    high, high_hint = line_again(masks.rows, above, c, high_hint)
-    return low + share * (high - low), (above, low_hint, high_hint)
+def pfd_at(masks: Masks, table: int, b: float, c: float) -> float:
+    """D5.1.5."""
+    below, above, share = bracket(masks.b, masks.first_row[table], masks.first_row[table + 1], b)
+    low = line_at(masks.rows, below, c)
+    return low + share * (line_at(masks.rows, above, c) - low)
+
+
+@part
+def add_pfd(masks: Masks, mask: int, sin_lat: Floats, b: Floats, c: Floats, levels: Floats) -> None:
+    """The same along passes, added to every level that is not minus infinity."""
+    table, south, north, lower = masks.first_table[mask], 2.0, -2.0, NO_PIECE
+    i, size, one, row = np.uint64(0), np.uint64(len(levels)), np.uint64(1), lower.number
+    while i < size:
+        if levels[i] == -math.inf:
+            i += one
+            continue
+        if not south < sin_lat[i] <= north:
+            table, south, north = table_about(masks, mask, sin_lat[i], table)
+        first, end = masks.first_row[np.uint64(table)], masks.first_row[np.uint64(table + 1)]
+        below, above, least, most = _neighbours(masks.b, first, end, b[i], row)
+        row, origin, per_deg = above - first, masks.b[np.uint64(below)], 1 / (most - least)
+        lower = piece_at(masks.rows, below, c[i], lower)
+        upper = piece_at(masks.rows, above, c[i], lower)
+        west, east = max(lower.low, upper.low), min(lower.high, upper.high)
+        while True:  # for as long as the entries keep to one patch of the mask
+            low = value_on(lower, c[i])
+            levels[i] += low + (b[i] - origin) * per_deg * (value_on(upper, c[i]) - low)
+            i += one
+            if i == size:
+                break
+            inside = min(c[i] - west, east - c[i], b[i] - least, most - b[i], north - sin_lat[i])
+            if (inside < 0) | (sin_lat[i] <= south):
+                break
 
 
 @part

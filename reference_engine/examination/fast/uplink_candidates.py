@@ -32,6 +32,7 @@ class Stations(NamedTuple):
     elevations: Lines
     mask: Lines
     zones: Lines
+    zone_in_x: bool
 
 
 def stations_of(
@@ -54,6 +55,7 @@ def stations_of(
             np.array(mask.rows.start), np.array(mask.rows.angles_deg), np.array(mask.rows.levels_db)
         ),
         pack_curves(zones),
+        False,  # S.1503-4, whose searches these are, has no angle X
     )
 
 
@@ -65,8 +67,7 @@ def site_at(stations: Stations, index: int) -> Site:
     lon, row = stations.lon_deg[index] / DEG, stations.elevation_row[index]
     lowest, highest = line_range(stations.elevations, row, 0.0, 360.0)
     sin_lowest, sin_highest = sin_of(lowest / DEG), sin_of(highest / DEG)
-    zone_in_x = False  # S.1503-4, whose searches these are, has no angle X
-    return Site(lon, cos_lat, sin_lat, x, y, z, sin_lowest, sin_highest, row, zone_in_x)
+    return Site(lon, cos_lat, sin_lat, x, y, z, sin_lowest, sin_highest, row, stations.zone_in_x)
 
 
 @inline

@@ -11,6 +11,7 @@ from reference_engine.basics.constants import EARTH_RADIUS_KM
 from reference_engine.examination.fast.arc import Vector
 from reference_engine.examination.fast.jit import inline, kernel, part
 from reference_engine.examination.fast.maths import DEG, sin_cos
+from reference_engine.examination.fast.pointings import cosine_to
 from reference_engine.examination.fast.site import (
     Site,
     clears_elevation,
@@ -142,18 +143,11 @@ def _nearest_row(pointings: Floats, first: int, end: int, line: Vector) -> int:
     """The compiled twin of ``PointingMask.nearest_rows``."""
     most = -1.0
     for row in range(first, end):
-        most = max(most, _cosine(pointings, row, line))
+        most = max(most, cosine_to(pointings, row, line))
     row = first
-    while _cosine(pointings, row, line) < most - POINTING_TIE:
+    while cosine_to(pointings, row, line) < most - POINTING_TIE:
         row += 1
     return row
-
-
-@inline
-def _cosine(pointings: Floats, row: int, line: Vector) -> float:
-    return float(
-        pointings[row, 0] * line[0] + pointings[row, 1] * line[1] + pointings[row, 2] * line[2]
-    )
 
 
 @part
@@ -165,9 +159,9 @@ def _outdone(pointings: Floats, winners: Ints, rival: int, line: Vector, radius:
     """
     most = -1.0
     for row in winners:
-        most = max(most, _cosine(pointings, row, line))
+        most = max(most, cosine_to(pointings, row, line))
     to_winner = math.sqrt(max(2 - 2 * most, 0.0))
-    to_rival = math.sqrt(max(2 - 2 * _cosine(pointings, rival, line), 0.0))
+    to_rival = math.sqrt(max(2 - 2 * cosine_to(pointings, rival, line), 0.0))
     return to_winner > to_rival + 2 * radius + _SLACK_CHORD
 
 

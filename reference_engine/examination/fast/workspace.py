@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 TILE = 256  # samples that one vectorised loop takes at a time
-BATCH_ENTRIES = 2**19  # the most (satellite, sample) pairs that are held at a time
+BATCH_ENTRIES = 2**15  # about as many (satellite, sample) pairs are held at a time
 
 Rows = TypeVar("Rows", bound=tuple[NDArray[Any], ...])
 

@@ -17,21 +17,40 @@ class Zone(NamedTuple):
     cos_inside: float  # a line is inside if its cosine with a point of the arc exceeds this
     sin_south: float  # the sines of the declinations between which the zone lies
     sin_north: float
-
-
-NO_ZONE = Zone(-1.0, 0.0, 0.0, 0.0)  # its angle is that of no real zone
+    inner_south: float  # and of those between which it is unbroken,
+    inner_north: float
+    inner_x: float  # for lines whose X component is at least this
 
 
 @part
 def zone_at(site: Site, zone_deg: float) -> Zone:
     p, z = EARTH * site.cos_lat, EARTH * site.sin_lat
     cos, sin = arc.arc_point(arc.station_end(p))
-    middle, end = atan2(-z, 1 - p), atan2(-z, math.sqrt((cos - p) ** 2 + sin * sin))
+    end_across = math.sqrt((cos - p) ** 2 + sin * sin)
+    middle, end = atan2(-z, 1 - p), atan2(-z, end_across)
     zone = zone_deg / DEG + 1e-9
     south = max(min(middle, end) - zone, -math.pi / 2)
     north = min(max(middle, end) + zone, math.pi / 2)
     cos_inside = cos_of(zone - 2e-9) if zone_deg > 0 else 2.0
-    return Zone(zone_deg, cos_inside, sin_of(south), sin_of(north))
+    inner_south = max(max(middle, end) - zone + 2e-9, -math.pi / 2)
+    inner_north = min(min(middle, end) + zone - 2e-9, math.pi / 2)
+    return Zone(
+        zone_deg,
+        cos_inside,
+        sin_of(south),
+        sin_of(north),
+        sin_of(inner_south),
+        sin_of(inner_north),
+        max((cos - p) / end_across, 0.0) + 1e-9,
+    )
+
+
+@inline
+def surely_inside(site: Site, zone: Zone, line: Vector) -> bool:
+    """Some point of the arc has the line's hour angle, and a declination within α0 of it."""
+    dx, _, dz = line
+    in_band = (zone.inner_south < dz) & (dz < zone.inner_north)
+    return in_band & (dx >= zone.inner_x) & (not site.zone_in_x)
 
 
 @part
