@@ -9,7 +9,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,6 +34,7 @@ from reference_engine.survey.scope import (
 
 _LATITUDE_LIMIT_DEG = (57.5, 63.75)  # where Nos. 22.5C.4 and 22.5C.8 bend
 _STANDS_OUT_DB = 0.3
+_LEAST_SHARE = 1 / 32  # of its spacing, that a small scope's grid may have
 _FLOOR_DB = -300.0  # a mask's "off" would otherwise hide every other difference
 _GOLDEN_DEG = 137.5  # A longitude that moves on by this from row to row repeats late.
 
@@ -109,6 +110,44 @@ def rows_deg(family: Family, scope: Scope, spacing: Spacing) -> list[float]:
     return sorted({*regular, *filed, *fixed})
 
 
+def by_longitude(scope: Scope, step_deg: float) -> Iterator[tuple[float, float, float]]:
+    """A coarser grid in all three angles, for the time when no satellite is near the beam."""
+    for lat_deg in nodes_in(scope.latitudes, step_deg / 3):
+        stations = scope.area.longitudes(lat_deg) if scope.area else WHOLE_TURN
+        offsets = nodes_in(scope.offsets(lat_deg), step_deg)
+        yield from ((lat_deg, lon, one) for lon in _spread(stations, step_deg) for one in offsets)
+
+
+def fitted(spacing: Spacing, scope: Scope) -> Spacing:
+    """A small scope gets closer grids, each with up to half the nodes that the whole Earth has.
+
+    There, a stripe that slips between some nodes is met by others, at another offset. A few
+    positions or sites have no such others.
+    """
+
+    def share(nodes: Callable[[Scope, float], int]) -> float:
+        found, most = 1.0, nodes(Scope(), 1.0) / 2
+        while found > _LEAST_SHARE and nodes(scope, found) < nodes(scope, found / 2) <= most:
+            found /= 2
+        return found
+
+    def by_offset(own: Scope, share: float) -> int:
+        rows = own.usable_latitudes_deg(share * spacing.lat_deg)
+        return sum(len(nodes_in(own.offsets(lat), share * spacing.offset_deg)) for lat in rows)
+
+    if scope.is_whole:
+        return spacing
+    closer, lon_deg = share(by_offset), spacing.lon_deg
+    if step_deg := lon_deg:
+        lon_deg = step_deg * share(lambda own, part: len(list(by_longitude(own, part * step_deg))))
+    return replace(
+        spacing,
+        lat_deg=closer * spacing.lat_deg,
+        offset_deg=closer * spacing.offset_deg,
+        lon_deg=lon_deg,
+    )
+
+
 def first_places(family: Family, scope: Scope, spacing: Spacing, runner: Runner) -> list[Geometry]:
     (rows,) = finished(runner, "Laying out the grid", [GridJob("fast", family, scope, spacing)])
     return [Geometry(*row) for row in rows.tolist()]
@@ -165,7 +204,7 @@ class GridJob(Job[Floats]):
             for offset_deg in nodes_in(common(seen, arc) or seen, spacing.offset_deg):
                 yield lat_deg, lon_deg, offset_deg
         if family.by_longitude and spacing.lon_deg:
-            yield from self._by_longitude(spacing.lon_deg)
+            yield from by_longitude(scope, spacing.lon_deg)
 
     def _under_turns(self) -> Iterator[tuple[float, float]]:
         step_deg, scope = self.spacing.offset_deg, self.scope
@@ -175,16 +214,6 @@ class GridJob(Job[Floats]):
         ):
             if common(scope.offsets(round(lat_deg, DECIMALS)), ((offset_deg, offset_deg),)):
                 yield lat_deg, offset_deg
-
-    def _by_longitude(self, step_deg: float) -> Iterator[tuple[float, float, float]]:
-        """A coarser grid in all three angles, for the time when no satellite is near the beam."""
-        scope = self.scope
-        for lat_deg in nodes_in(scope.latitudes, step_deg / 3):
-            stations = scope.area.longitudes(lat_deg) if scope.area else WHOLE_TURN
-            offsets = nodes_in(scope.offsets(lat_deg), step_deg)
-            yield from (
-                (lat_deg, lon, one) for lon in _spread(stations, step_deg) for one in offsets
-            )
 
     def _spots(self) -> list[tuple[float, float]]:
         """In each cell of the grid, the point of the fine grid that stands out from the corners.

@@ -9,7 +9,7 @@ from reference_engine.filed.model import DownlinkBand, Geometry, UplinkBand
 from reference_engine.recording import ledger, record, remarks
 from reference_engine.recording.record import Origin
 from reference_engine.running.stages import Method, Outcome
-from reference_engine.survey.confirming import FAR_ABOVE_DB
+from reference_engine.survey.confirming import ACCURACY_DB, FAR_ABOVE_DB
 from reference_engine.survey.grid import filed_latitudes_deg
 from reference_engine.survey.scope import WHOLE_TURN, Scope
 from reference_engine.survey.stages import Standard, Surveyed, margin_db
@@ -137,7 +137,11 @@ def _doubts(results: Sequence[Surveyed]) -> Iterator[LedgerEntry]:
     )
     yield from in_doubt(
         "A narrow pass",
-        [number for number, one in numbered if one.shortlist.is_narrow],
+        [
+            number
+            for number, one in numbered
+            if one.shortlist.is_narrow or 0 <= margin_db(one.worst) < ACCURACY_DB
+        ],
         "For {}, the margin is within the error of the estimates, which may have missed a failure.",
     )
     yield from in_doubt(

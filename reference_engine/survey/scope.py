@@ -154,7 +154,7 @@ class Scope:
     gso: Spans = WHOLE_TURN
     min_elevation_deg: float = LOWEST_ELEVATION_DEG  # of the GSO satellite
 
-    @property
+    @functools.cached_property
     def reach_deg(self) -> float:
         """How far a station can be from the point below its GSO satellite."""
         return float(geo.coverage_angle_deg(GSO_RADIUS_KM, self.min_elevation_deg))

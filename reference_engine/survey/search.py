@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +14,13 @@ from reference_engine.survey import cost, grid, ridges
 from reference_engine.survey.estimating.family import Family
 from reference_engine.survey.grid import Spacing
 from reference_engine.survey.jobs import MarginsJob, finished
-from reference_engine.survey.scope import Scope, nodes_in, offset_deg, wrapped_deg
+from reference_engine.survey.scope import Scope, offset_deg, wrapped_deg
 
 SPACING_DEG = 2.0
 _CROWDED = 60  # satellites in view
 _BESIDE_EDGE_DEG = 0.001
 _MOST_BELOW = 40
-_MOST_HALVINGS = 5  # of the grid of a small scope, and of a stride on a narrow ridge
+_MOST_HALVINGS = 5  # more, of a stride across a turn
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Depth:
     finalists: int
 
 
-def full_depth(family: Family, spacing_deg: float = SPACING_DEG) -> Depth:
+def full_depth(family: Family, scope: Scope, spacing_deg: float = SPACING_DEG) -> Depth:
     """``spacing_deg`` is that of a downlink's latitudes. A victim satellite's beam is far wider."""
     wide = not isinstance(family.band, DownlinkBand)
     lat_deg = spacing_deg * (3 if wide else 1)
@@ -41,29 +41,10 @@ def full_depth(family: Family, spacing_deg: float = SPACING_DEG) -> Depth:
     spacing = Spacing(
         lat_deg, offset_deg, min(15 * spacing_deg, 90.0), min(spacing_deg / 8, 0.5), 400, 160, 64
     )
+    spacing = grid.fitted(spacing, scope)
     if cost.in_view(family.satellites) > _CROWDED:  # An instant costs far more.
         return Depth(spacing, (1, 6, 48), 8, 2, 3, 3)
     return Depth(spacing, (1 if wide else 2, 8, 48), 24, 3, 4, 5)
-
-
-def fitted(depth: Depth, scope: Scope) -> Depth:
-    """A small scope gets a closer grid, with up to half the nodes of the whole Earth.
-
-    There, a stripe that slips between some nodes is met by others, at another offset. A few
-    positions or sites have no such others.
-    """
-
-    def nodes(spacing: Spacing, own: Scope) -> int:
-        rows = own.usable_latitudes_deg(spacing.lat_deg)
-        return sum(len(nodes_in(own.offsets(lat_deg), spacing.offset_deg)) for lat_deg in rows)
-
-    spacing, most = depth.spacing, nodes(depth.spacing, Scope()) / 2
-    for _ in range(_MOST_HALVINGS):
-        closer = replace(spacing, lat_deg=spacing.lat_deg / 2, offset_deg=spacing.offset_deg / 2)
-        if not nodes(spacing, scope) < nodes(closer, scope) <= most:
-            break
-        spacing = closer
-    return replace(depth, spacing=spacing)
 
 
 def quick_depth(family: Family) -> Depth:

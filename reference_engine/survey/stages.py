@@ -28,7 +28,7 @@ from reference_engine.survey.estimating.family import Family, families
 from reference_engine.survey.estimating.margins import Gauge
 from reference_engine.survey.jobs import DistributionJob, finished, warm
 from reference_engine.survey.scope import Scope
-from reference_engine.survey.search import Search, fitted, full_depth
+from reference_engine.survey.search import Search, full_depth
 
 _RUNS_BUDGET_S = 3.0  # for each curve, beyond its first run
 # Once a limit is known to be exceeded, a longer run at the geometry of S.1503 is estimated instead,
@@ -232,7 +232,7 @@ def survey(
     every = families(orders, method, timing_given=timing_given)
     for number, (family, own) in enumerate(every, start=1):
         name = name_of(family, number, len(every))
-        search = Search(family, scope, fitted(full_depth(family, spacing_deg), scope), runner, name)
+        search = Search(family, scope, full_depth(family, scope, spacing_deg), runner, name)
         search.lay_grid(standards[order].geometry for order in own)
         groups = victims_of(own)
         search.refine([next(iter(curves)) for curves in groups])

@@ -52,8 +52,10 @@ def _section(record: Survey, row: Row) -> Section:
     station = "Station" if curve.direction == "down" else "Boresight"
     by_offset = maps.View("offset", spacing.lat_deg, spacing.offset_deg, station)
     positions = record.gso_ranges_deg or ()
-    if len({lon_deg % 360 for span in positions for lon_deg in span}) == 1:
-        views = [by_offset._replace(across="longitude")]  # which then gives the offset too
+    if positions and all(west == east for west, east in positions):
+        # The offsets of the grid are then its longitudes too. Of one position, they say the same.
+        several = len({west % 360 for west, _ in positions}) > 1
+        views = [by_offset._replace(across="longitude"), *[by_offset] * several]
     elif spacing.lon_deg:
         views = [by_offset, maps.View("longitude", spacing.lon_deg / 3, spacing.lon_deg, station)]
     else:

@@ -176,7 +176,7 @@ def facts(record: Survey, curve: SurveyCurve) -> Iterator[tuple[str, str]]:
     if error := curve.error:
         yield (
             "Error of an estimate",
-            f"{error.mean_db:+.1f} dB on average and {error.largest_db:.1f} dB at most, measured "
+            f"{error.mean_db:+z.1f} dB on average and {error.largest_db:.1f} dB at most, measured "
             f"against {counted(error.geometries, 'run')}",
         )
 

@@ -19,7 +19,7 @@ from reference_engine.survey import stages
 from reference_engine.survey.estimating.family import family_of
 from reference_engine.survey.ridges import Turn
 from reference_engine.survey.scope import Area, Scope, on_circle
-from reference_engine.survey.search import Search, fitted, full_depth, quick_depth
+from reference_engine.survey.search import Search, full_depth, quick_depth
 from tests.engine import systems
 
 FLAT = PfdMask.of({0: {0: {0: -160}}}, low_mhz=18400)  # 4 dB over the limit, in the beam
@@ -79,9 +79,13 @@ def test_a_fixed_track_is_found_where_the_geometry_cannot_be_turned_onto_it(scop
 
 
 def test_a_small_scope_gets_a_closer_grid():
-    depth = full_depth(family_of([downlink(REPEATING, FLAT)], Method(), timing_given=False))
-    assert fitted(depth, Scope()) == fitted(depth, Scope(gso=((5, 5),))) == depth
-    assert fitted(depth, Scope(Area((), ((-3.7, 40.4),)))).spacing.offset_deg < 0.5
+    family = family_of([downlink(REPEATING, FLAT)], Method(), timing_given=False)
+    whole, position, site = (
+        full_depth(family, scope).spacing
+        for scope in (Scope(), Scope(gso=((5, 5),)), Scope(Area((), ((-3.7, 40.4),))))
+    )
+    assert position == whole and (whole.offset_deg, whole.lon_deg) == (10, 30)
+    assert site.offset_deg < 0.5 and site.lon_deg < 2
 
 
 def test_the_peak_at_the_edge_of_the_zone_is_seen_with_the_least_effort(runner):
@@ -120,7 +124,7 @@ def test_a_peak_that_only_d3_finds_is_not_passed(gso, runner, monkeypatch):
     (examined,) = examine([order], Method(), runner)
     monkeypatch.setattr(stages, "_STANDARD_BUDGET_S", 0)  # as for a long run
     monkeypatch.setattr(stages, "_RUNS_BUDGET_S", 0)
-    monkeypatch.setattr(stages, "full_depth", lambda family, _: quick_depth(family))
+    monkeypatch.setattr(stages, "full_depth", lambda family, *_: quick_depth(family))
     monkeypatch.setattr(
         Search,
         "margins_db",

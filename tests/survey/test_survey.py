@@ -33,8 +33,8 @@ QUICK = ONE_CURVE | {"spacing_deg": 15}
 SHORT = QUICK | {"step_s": 170.0, "steps": 500}
 
 
-def shallow(family, spacing_deg):
-    depth = full_depth(family, spacing_deg)
+def shallow(family, scope, spacing_deg):
+    depth = full_depth(family, scope, spacing_deg)
     return dataclasses.replace(depth, efforts=(1, 2, 6), promoted=6, climbers=1, finalists=2)
 
 
@@ -233,7 +233,7 @@ def test_a_site_between_the_fine_rows_is_scanned_for_a_satellite_in_its_beam():
     filing = Filing(1, "", systems.walker(Orbit(1200, 1200, 70), 2, 3), (band,))
     run = plan_runs(filing, article_22())[-2]
     family = family_of([Order(run, run.timing(Readings()))], Method(), timing_given=False)
-    spacing = full_depth(family).spacing
+    spacing = full_depth(family, Scope()).spacing
     on_a_row, between = (
         GridJob("fast", family, Scope(Area((), ((7.0, lat_deg),))), spacing)._spots()
         for lat_deg in (12.0, 12.1)
