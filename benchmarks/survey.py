@@ -2,7 +2,7 @@
 
     python benchmarks/survey.py [--only accuracy|speed] [--systems N] [--filing FOLDER]
 
-Times are CPU seconds. Accuracy takes about a minute a system, and speed about half an hour.
+Times are CPU seconds. Accuracy takes about 20 s a system, and speed about a quarter of an hour.
 Memory is measured on Linux only.
 """
 
@@ -176,11 +176,21 @@ def speed(filing: Filing, runner: Runner) -> None:
     clock.append(time.process_time())
     challenged(outcomes, method, runner, timing_given=False)
     clock.append(time.process_time())
-    survey(orders, method, Scope(), runner, spacing_deg=SPACING_DEG, timing_given=False)
+    found = survey(orders, method, Scope(), runner, spacing_deg=SPACING_DEG, timing_given=False)
     examination_s, challenge_s, survey_s = np.diff([*clock, time.process_time()])
     print(f"| Examination | {examination_s:.0f} s |")
     print(f"| Its challenge | {challenge_s:.0f} s, {challenge_s / examination_s:.0%} more |")
     print(f"| Survey | {survey_s:.0f} s, {survey_s / examination_s:.1f} × |")
+    for direction in dict.fromkeys(order.run.band.direction for order in orders):
+        own = [one.shortlist for one in found if one.order.run.band.direction == direction]
+        gaps_db = [
+            one.estimates_db[where] - one.found_db[where] - 0.05
+            for one in own
+            for where in list(one.estimates_db)[: one.trusted]
+            if where in one.found_db
+        ]
+        span = f"{min(gaps_db, default=0):+.1f} to {max(gaps_db, default=0):+.1f} dB"
+        print(f"| Refined estimates less their runs, {direction} | {span} |")
     if sys.platform == "linux":
         status = Path("/proc/self/status").read_text(encoding="ascii").split("VmHWM:")[1]
         print(f"| Peak memory | {int(status.split()[0]) / 1024:.0f} MB |")

@@ -24,8 +24,8 @@ from reference_engine.survey.jobs import finished, warm
 from reference_engine.survey.scope import DECIMALS, offset_deg
 from reference_engine.survey.stages import run_at
 
-_EVERY_RUN_BUDGET_S = 15.0  # for a curve. If its runs at all geometries fit, none is estimated.
-_RUNS_BUDGET_S = 6.0
+_EVERY_RUN_BUDGET_S = 10.0  # for a curve. If its runs at all geometries fit, none is estimated.
+_RUNS_BUDGET_S = 3.0
 _GRID_EFFORT, _FINAL_EFFORT, _FINALISTS = 1, 16, 16
 _RUNS_AT_A_TIME = 512
 

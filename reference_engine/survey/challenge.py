@@ -21,8 +21,8 @@ from schemas.results import RunWarning
 
 STAGE = "Challenging the passes at other geometries"
 
-_SHARE, _LEAST_BUDGET_S = 0.15, 3.0  # of the examination's runs, for the rivals' runs
-_SHORTEST_RUN_S = 0.1
+_SHARE, _LEAST_BUDGET_S = 0.12, 1.5  # of the examination's runs, for the rivals' runs
+_SHORTEST_RUN_S = 0.05
 _WORTH_REFINING_DB, _MOST_REFINED = 2.0, 3
 _WORTH_A_RUN_DB = 0.2
 _MOST_ALLOWANCE_DB = 2.0

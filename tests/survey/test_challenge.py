@@ -43,7 +43,7 @@ def test_a_pass_that_another_geometry_refutes_keeps_its_verdict_and_gets_a_warni
 
 
 def test_a_rival_that_is_too_long_is_shortened_or_else_left_as_a_suspicion(stripe, monkeypatch):
-    monkeypatch.setattr(challenge, "_LEAST_BUDGET_S", 0.11)
+    monkeypatch.setattr(challenge, "_LEAST_BUDGET_S", 0.06)
     (warning,) = warnings(stripe)
     stated_db, found_db = made_again(stripe, warning.message)
     assert "a shortened run" in warning.message and stated_db == found_db
