@@ -32,9 +32,9 @@ from reference_engine.survey.search import Search, full_depth
 
 _RUNS_BUDGET_S = 1.5  # for each curve, beyond its first run
 # Once a limit is known to be exceeded, a longer run at the geometry of S.1503 is estimated instead,
-# unless it could be the worst of its curve.
+# unless it could be the worst of its curve, or is close to the limit.
 _STANDARD_BUDGET_S = 3.0
-_CLEARLY_BETTER_DB = 0.3
+_CLEARLY_BETTER_DB, _CLOSE_DB = 0.3, 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,8 +143,9 @@ class _Victim:
     def next_places(self) -> list[Geometry]:
         if places := self.shortlist.next_places():
             return places
-        bar_db = max(self.shortlist.worst_db, 0.5) + _CLEARLY_BETTER_DB
-        places = self.as_examined() if self._least_db(self.standard_db) < bar_db else []
+        estimate_db = self._least_db(self.standard_db)
+        could_be_worst = estimate_db < self.shortlist.worst_db + _CLEARLY_BETTER_DB
+        places = self.as_examined() if could_be_worst or abs(estimate_db) < _CLOSE_DB else []
         if self.standard not in self.outcomes and self._run_s(self.standard) < _STANDARD_BUDGET_S:
             places.append(self.standard)
         return list(dict.fromkeys(places))
