@@ -10,7 +10,13 @@ from dataclasses import dataclass
 from reference_engine.examination.simulation import Tally
 from reference_engine.running.execution import Runner
 from reference_engine.running.jobs import SimulationJob
-from reference_engine.running.stages import Method, Order, find_worst_cases, plan_simulations
+from reference_engine.running.stages import (
+    Method,
+    Order,
+    find_worst_cases,
+    plan_simulations,
+    rivals_of,
+)
 
 _SAMPLED_CHUNKS = 2
 
@@ -51,7 +57,8 @@ def estimate_seconds(orders: Sequence[Order], method: Method, runner: Runner) ->
         )
     searches_s = [worst[order.run.leader][1] for order in orders]
     sweeps = Counter(searches_s)  # runs of one sweep report the very same time
+    _, twice = rivals_of(orders, worst)
     return [
-        seconds[one] + search_s / sweeps[search_s]
-        for one, search_s in zip(simulations, searches_s, strict=True)
+        seconds[one] * (2 if order in twice else 1) + search_s / sweeps[search_s]
+        for order, one, search_s in zip(orders, simulations, searches_s, strict=True)
     ]

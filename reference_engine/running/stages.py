@@ -20,6 +20,7 @@ from reference_engine.examination.search.uplink import UplinkSearch
 from reference_engine.examination.simulation import Peak, Simulation, Tally
 from reference_engine.filed.model import DownlinkBand, Geometry, InterSatelliteBand, UplinkBand
 from reference_engine.running.execution import Runner
+from reference_engine.running.first_start import compiling_meanwhile
 from reference_engine.running.jobs import (
     DownlinkSearchJob,
     InterSatelliteSearchJob,
@@ -140,15 +141,16 @@ def _sweep(runs: list[Run], method: Method) -> dict[Run, Search]:
 
 
 def find_worst_cases(
-    orders: Iterable[Order], method: Method, runner: Runner
+    orders: Sequence[Order], method: Method, runner: Runner
 ) -> dict[Run, tuple[WorstCase, float]]:
     """By leading run, with the seconds that its search took."""
     searches = plan_searches(orders, method)
-    states = (
-        runner.run("Finding worst-case geometries", [job for job, _ in searches.values()])
-        if searches
-        else []
-    )
+    if not searches:
+        return {}
+    anywhere = [dataclasses.replace(order, geometry=Geometry(0.0, 0.0, 0.0)) for order in orders]
+    to_come = [SimulationJob(method.path, one) for one in plan_simulations(anywhere, {}, method)]
+    with compiling_meanwhile(runner, to_come):
+        states = runner.run("Finding worst-case geometries", [job for job, _ in searches.values()])
     return {
         run: (read(state.value), state.wall_s)
         for (run, (_, read)), state in zip(searches.items(), states, strict=True)
@@ -180,11 +182,18 @@ def plan_simulations(
     return [simulations[order.run.leader, order.timing, order.geometry] for order in orders]
 
 
+def rivals_of(
+    orders: Sequence[Order], worst: dict[Run, tuple[WorstCase, float]]
+) -> tuple[dict[Run, tuple[WorstCase, float]], list[Order]]:
+    """The second geometry of each search that ended in two, and the orders that it serves."""
+    rivals = {run: (one.rival, wall_s) for run, (one, wall_s) in worst.items() if one.rival}
+    return rivals, [one for one in orders if one.geometry is None and one.run.leader in rivals]
+
+
 def examine(orders: Sequence[Order], method: Method, runner: Runner) -> tuple[Outcome, ...]:
     """Where a search ends in two geometries, both are simulated and the worse is kept."""
     worst = find_worst_cases(orders, method, runner)
-    rivals = {run: (one.rival, wall_s) for run, (one, wall_s) in worst.items() if one.rival}
-    contested = [order for order in orders if order.geometry is None and order.run.leader in rivals]
+    rivals, contested = rivals_of(orders, worst)
     first = plan_simulations(orders, worst, method)
     second = plan_simulations(contested, rivals, method)
     jobs = {simulation: SimulationJob(method.path, simulation) for simulation in first + second}

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from reference_engine.basics.arrays import Floats
+from reference_engine.basics.stopping import stop_if_asked
 from reference_engine.examination.fast.gain import pack_pattern
 from reference_engine.examination.fast.search_cells import MOST_VICTIMS, STACK_COLUMNS, sweep
 from reference_engine.examination.fast.search_points import (
@@ -89,6 +90,7 @@ class Sweeper:
         best = np.zeros((len(search.victims), BEST_COLUMNS))
         best[:, BIN] = -np.inf
         for number, index, lat_deg in search.share_of(part):
+            stop_if_asked()
             source = search.sources[number]
             if (viewpoint := search.viewpoint(source, lat_deg)).operates:
                 order = int(self.first_sweep[number] + index) * _POINTS_PER_SWEEP

@@ -6,7 +6,7 @@ import numpy as np
 
 from reference_engine.basics.arrays import Floats
 from reference_engine.examination.fast.arc import Vector
-from reference_engine.examination.fast.jit import inline, part
+from reference_engine.examination.fast.jit import ZERO, inline, part
 from reference_engine.examination.fast.maths import (
     DEG,
     Range,
@@ -72,7 +72,7 @@ def _on_segment(pattern: Floats, row: int, phi: float, log_phi: float) -> float:
 @inline
 def round_gain_dbi(pattern: Floats, phi: float, log_phi: float) -> float:
     """The gain wherever it does not depend on the plane angle."""
-    row = _FIRST_SEGMENT
+    row = ZERO + _FIRST_SEGMENT
     while phi >= pattern[row, _END_DEG]:
         row += 1
     return _on_segment(pattern, row, phi, log_phi)
@@ -124,8 +124,13 @@ def _lobe_dbi(log_phi: float, lift_db: float, upper: bool) -> float:
 
 
 @part
+def _lobe_at_dbi(phi: float, lift_db: float, upper: bool) -> float:
+    return _lobe_dbi(log10(phi), lift_db, upper)
+
+
+@inline
 def back_lobe_dbi(phi: float, theta: float) -> float:
-    return _lobe_dbi(log10(phi), _lift_db(theta), 56.25 <= theta < 123.75)
+    return _lobe_at_dbi(phi, _lift_db(theta), 56.25 <= theta < 123.75)
 
 
 @inline
@@ -141,7 +146,7 @@ def gain_range_dbi(pattern: Floats, low: float, high: float, theta: Range) -> Ra
     """Bounds on the gain between two off-axis angles and two plane angles in [0, 360]."""
     least, most = math.inf, -math.inf
     back_lobe_deg = back_lobe_from_deg(pattern)
-    row, start, round_high = _FIRST_SEGMENT, 0.0, min(high, back_lobe_deg)
+    row, start, round_high = ZERO + _FIRST_SEGMENT, 0.0, min(high, back_lobe_deg)
     while start <= round_high and low < back_lobe_deg:
         end = pattern[row, _END_DEG]
         if end >= low:  # no segment rises
@@ -158,7 +163,7 @@ def gain_range_dbi(pattern: Floats, low: float, high: float, theta: Range) -> Ra
     for turn in (90.0, 120.0):  # the lobe rises to its turning angle, and with the lift
         upper_only = theta.low >= 56.25 and theta.high < 123.75
         if (theta.high >= 56.25 and theta.low < 123.75) if turn == 90 else not upper_only:
-            most = max(most, _lobe_dbi(log10(min(max(turn, low), high)), most_lift, turn == 90))
+            most = max(most, _lobe_at_dbi(min(max(turn, low), high), most_lift, turn == 90))
             for end in (low, high):
-                least = min(least, _lobe_dbi(log10(end), least_lift, turn == 90))
+                least = min(least, _lobe_at_dbi(end, least_lift, turn == 90))
     return Range(least, most)

@@ -5,19 +5,18 @@ a station or a satellite that is already full. So most links are never put in or
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from reference_engine.basics.arrays import Floats, Ints
-from reference_engine.examination.fast.jit import inline, kernel, part
+from reference_engine.examination.fast.jit import ZERO, inline, kernel, part
 from reference_engine.examination.fast.passes import FIRST, SATELLITE, lengths, pass_at
 from reference_engine.examination.fast.workspace import scratch
 from reference_engine.examination.simulation import RANKS_PER_DB
 from reference_engine.filed.operating import OperatingParameters
 
 _STATION, _SATELLITE = range(2)  # the two ends of a link
-_TOP: Any = np.int64(0)  # not a literal, for which Numba would compile a function again
 
 
 class Links(NamedTuple):
@@ -141,7 +140,7 @@ def _choose(
             ):
                 size -= 1
                 heap[0] = heap[size]
-            _sink(heap, offered, _TOP, size)
+            _sink(heap, offered, ZERO, size)
         for one in range(before, count):
             satellite = links.passes[chosen[one], SATELLITE]
             taken[_SATELLITE, satellite], last[_SATELLITE, satellite] = 0, -1

@@ -21,6 +21,7 @@ from reference_engine.examination.fast.tables import (
     table_about,
     value_on,
 )
+from reference_engine.examination.fast.tallying import tally_of
 from reference_engine.examination.fast.workspace import TILE, tile_of
 from reference_engine.examination.simulation import Chunk, Simulation, Tally
 from reference_engine.filed.model import InterSatelliteBand
@@ -120,4 +121,4 @@ class InterSatellite:
             tile_of(_Paths),
             power,
         )
-        return Tally.of(power, chunk.first, simulation.offsets_db)
+        return tally_of(power, chunk.first, simulation.offsets_db)

@@ -17,12 +17,17 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 from numba.core.serialize import dumps
 
 from reference_engine.basics import constants
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+# For a count that starts at 0 and is passed on. Given a literal, Numba would compile the function
+# that receives it once more.
+ZERO: Any = np.int64(0)
 
 _OPTIONS = {
     "error_model": "numpy",
@@ -95,6 +100,12 @@ def kernel(function: F) -> F:
     finally:
         numba.config.CACHE_DIR = elsewhere
     return cast(F, compiled)
+
+
+def awaited(compiled: Any) -> bool:
+    """Whether the cache can hold a kernel, and does not yet."""
+    folder = compiled.stats.cache_path
+    return folder is not None and not any(Path(folder).glob(f"{compiled.__name__}-*.nbc"))
 
 
 def part(function: F) -> F:

@@ -4,7 +4,7 @@ import numpy as np
 
 from reference_engine.basics.arrays import Floats, Ints
 from reference_engine.examination.fast.entries import Entries
-from reference_engine.examination.fast.jit import inline, kernel, part
+from reference_engine.examination.fast.jit import ZERO, inline, kernel, part
 from reference_engine.examination.fast.orbits import (
     COS_I,
     LOWEST,
@@ -56,7 +56,7 @@ def _from_angles(orbit: Floats, entries: Entries, first: int, end: int) -> None:
 @kernel
 def _place(elements: Floats, lon: float, step_s: float, passes: Ints, entries: Entries) -> None:
     """Passes are short, so the angles of many are written down before any is placed."""
-    done = count = 0
+    done = count = ZERO
     waiting = elements[0]
     for row in range(len(passes)):
         satellite, begin, end = pass_at(passes, row)

@@ -6,7 +6,7 @@ import numpy as np
 
 from reference_engine.basics.arrays import Floats, Ints
 from reference_engine.examination.decision.histogram import BIN_GUARD, Histogram, to_db
-from reference_engine.examination.fast.jit import kernel
+from reference_engine.examination.fast.jit import awaited, kernel
 from reference_engine.examination.fast.maths import log10
 from reference_engine.examination.fast.workspace import TILE, scratch
 from reference_engine.examination.simulation import Peak, Tally
@@ -41,3 +41,8 @@ def tally_of(power: Floats, first: int, offsets_db: Floats, selected: bool = Tru
         histograms.append(Histogram(occupied + silence, own[occupied][None], own[:1].copy()))
     peak = Peak(float(to_db(power[top])), first + top) if power[top] > 0 else None
     return Tally(tuple(histograms), peak, selected)
+
+
+def never_compiled() -> bool:
+    """Whether no simulation has been compiled yet, judged by the last kernel of each."""
+    return awaited(_count)

@@ -10,6 +10,7 @@ import numpy as np
 
 from reference_engine.basics.arrays import Bools, Floats, Ints, Numbers, times_of
 from reference_engine.basics.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
+from reference_engine.basics.stopping import stop_if_asked
 from reference_engine.examination.decision.histogram import to_db
 from reference_engine.examination.editions import EDITION_3, Edition
 from reference_engine.examination.planning.stations import spacing_km, stations_per_site_db
@@ -119,6 +120,7 @@ class UplinkSearch:
         steps = math.floor(self.repeat_s / self.timing.step_s) + 1
         block = 64 * max(1, 2**13 // len(self.receivers))
         for first in range(0, steps, block):
+            stop_if_asked()
             times_s = times_of(np.arange(first, min(first + block, steps)), self.timing.step_s)
             positions = self.motion.positions_km(times_s)
             yield positions, self.motion.high_enough(positions)
