@@ -21,7 +21,7 @@ SETS_MARGIN_DB = 1.0  # entries set a margin if it would be this much better wit
 
 _RANKINGS = {
     False: "by epfd (with the spreading loss)",
-    True: "by e.i.r.p. and N_co alone (as D3.2.3.4 prints it)",
+    True: "by e.i.r.p. and N_co alone (as D3.2.3 prints it)",
 }
 _HOT = (
     "The margin is set by satellites {}, where the mask is near its peak. They count through the "

@@ -11,6 +11,7 @@ from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
 
+from reference_engine.basics.arrays import Floats
 from reference_engine.examination.plain import (
     downlink,
     downlink_search,
@@ -19,10 +20,11 @@ from reference_engine.examination.plain import (
     uplink_search,
 )
 from reference_engine.examination.readings import DEFAULT_READINGS, Readings
+from reference_engine.examination.search import uplink_parts
 from reference_engine.examination.search.common import WorstCase
 from reference_engine.examination.search.downlink import Best, DownlinkSearch, better
 from reference_engine.examination.search.inter_satellite import search_inter_satellite
-from reference_engine.examination.search.uplink import UplinkSearch, search_uplink
+from reference_engine.examination.search.uplink import Tools, UplinkSearch
 from reference_engine.examination.simulation import Chunk, Simulation, Tally
 from reference_engine.filed.model import InterSatelliteBand, Satellite
 from reference_engine.physics.antennas import Pattern
@@ -124,15 +126,28 @@ class DownlinkSearchJob(Job[Best]):
 
 
 @dataclass(frozen=True, eq=False)
-class UplinkSearchJob(Job[WorstCase]):
+class UplinkSearchJob(Job[Floats]):
     search: UplinkSearch
 
-    def prepare(self) -> Callable[[int], WorstCase]:
+    @property
+    def parts(self) -> int:
+        return uplink_parts.parts_of(self.search)
+
+    def _tools(self) -> Tools:
         if self.path == "plain":
-            return lambda _: search_uplink(self.search, uplink_search.TOOLS)
+            return uplink_search.TOOLS
         from reference_engine.examination.fast.uplink_search import TOOLS
 
-        return lambda _: search_uplink(self.search, TOOLS)
+        return TOOLS
+
+    def prepare(self) -> Callable[[int], Floats]:
+        return uplink_parts.searcher(self.search, self._tools())
+
+    def merge(self, a: Floats, b: Floats) -> Floats:
+        return uplink_parts.merged(a, b)
+
+    def worst_case(self, found: Floats) -> WorstCase:
+        return uplink_parts.worst_case(self.search, self._tools(), found)
 
 
 @dataclass(frozen=True, eq=False)

@@ -107,7 +107,8 @@ def plan_searches(orders: Iterable[Order], method: Method) -> dict[Run, Search]:
                 method.readings,
                 method.grid_step_deg,
             )
-            searches[run] = UplinkSearchJob(method.path, search), lambda found: found
+            uplink = UplinkSearchJob(method.path, search)
+            searches[run] = uplink, uplink.worst_case
         elif isinstance(band, InterSatelliteBand):
             job = InterSatelliteSearchJob(
                 method.path, satellites, band, run.pattern, run.frequency_mhz, method.readings

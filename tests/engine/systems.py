@@ -1,6 +1,7 @@
 """Small systems for tests. Masks are lopsided and every table varies, since flat ones hide bugs."""
 
 import dataclasses
+import functools
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from reference_engine.filed.model import (
 )
 from reference_engine.filed.operating import Curve, ElevationTable, OperatingParameters
 from reference_engine.physics import antennas
+from reference_engine.running.jobs import UplinkSearchJob
 
 PATTERNS = [
     antennas.s1428(0.6, 10700),
@@ -234,3 +236,10 @@ def random_search(rng, step_deg=6.0):
 def lengthened(simulation, times):
     timing = dataclasses.replace(simulation.timing, steps=simulation.timing.steps * times)
     return dataclasses.replace(simulation, timing=timing)
+
+
+def search_uplink(search, path):
+    """The parts are merged last first, since their order must not matter."""
+    job = UplinkSearchJob(path, search)
+    found = list(map(job.prepare(), range(job.parts)))
+    return job.worst_case(functools.reduce(job.merge, reversed(found)))

@@ -26,7 +26,7 @@ from reference_engine.examination.search.downlink import (
     Victim,
     theta_steps,
 )
-from reference_engine.examination.search.uplink import Candidates, UplinkSearch, search_uplink
+from reference_engine.examination.search.uplink import Candidates, UplinkSearch
 from reference_engine.filed.limits import article_22
 from reference_engine.filed.masks import PfdMask
 from reference_engine.filed.model import DownlinkBand, Orbit, Station
@@ -203,7 +203,7 @@ def test_uplink_search(edition, seed):
         step_deg=step_deg,
         pointing_step_deg=20.0,
     )
-    plain, fast = (search_uplink(search, path.TOOLS) for path in (plain_uplink, fast_uplink))
+    plain, fast = (systems.search_uplink(search, path) for path in ("plain", "fast"))
     assert dataclasses.astuple(fast.geometry) == pytest.approx(
         dataclasses.astuple(plain.geometry), abs=1e-7
     )
@@ -223,7 +223,7 @@ def test_uplink_search_on_tracks_with_a_mask_by_pointing(seed):
     band = dataclasses.replace(one.band, stations=stations, receivers=(True,) * len(fleet))
     timing = Timing(systems.pick(rng, [15.0, 200.0]), 999)
     search = UplinkSearch(fleet, band, one.pattern, 14000.0, timing, EDITION_4, step_deg=3.0)
-    plain, fast = (search_uplink(search, path.TOOLS) for path in (plain_uplink, fast_uplink))
+    plain, fast = (systems.search_uplink(search, path) for path in ("plain", "fast"))
     assert fast.geometry == plain.geometry
     assert fast.single_entry_db == pytest.approx(plain.single_entry_db, abs=1e-7)
 
@@ -246,7 +246,7 @@ def test_no_block_of_a_track_is_skipped_that_holds_a_winner(by_pointing, seed):
         lons_deg = lon_deg + rng.uniform(-5, 5, 2)
         candidates = Candidates(np.full(2, lat_deg), lons_deg, lons_deg + rng.uniform(-50, 50, 2))
         plain, fast = (
-            path.TOOLS.best_on_tracks(search, mask, candidates, np.array([0.0, 0.3]))
+            path.TOOLS.on_tracks(search, mask, candidates, np.array([0.0, 0.3]))(search.spans[0])
             for path in (plain_uplink, fast_uplink)
         )
         assert fast == pytest.approx(plain, abs=1e-9)

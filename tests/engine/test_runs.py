@@ -44,9 +44,22 @@ def test_each_mask_and_each_parameter_set_has_its_own_runs():
     runs = [run for run in planned(*bands) if run.limit.dish_m == 3]
     assert [(run.frequency_mhz, run.ranges_mhz) for run in runs] == [
         (10700.02, ((10800, 10900), (11000, 11100))),
-        (10900.02, ((10900, 11000),)),
+        (10700.02, ((10900, 11000),)),
         (11200.02, ((11200, 11300),)),
     ]
+
+
+def test_no_other_mask_raises_the_frequency_of_a_run():
+    """D2.1: max(fmin of the mask, fmin of the limit) + RefBW/2."""
+    wide, twin, narrow = (
+        PfdMask.of({0: {0: {0: level}}}, low_mhz=low_mhz, high_mhz=18600)
+        for level, low_mhz in ((-150, 17900), (-170, 17900), (-180, 18300))
+    )
+    upper = band(18400, 18600, wide)
+    mixed = dataclasses.replace(upper, masks=(narrow, wide))
+    for bands in ([upper], [band(18000, 18100, twin), upper], [mixed]):
+        runs = [run for run in planned(*bands) if run.limit.bandwidth_khz == 40]
+        assert {run.frequency_mhz for run in runs} == {17900.02}
 
 
 def test_both_bandwidths_are_run_and_share_their_work():

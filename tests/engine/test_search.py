@@ -9,7 +9,6 @@ import pytest
 
 from reference_engine.examination.decision.histogram import to_db
 from reference_engine.examination.editions import EDITION_3, EDITION_4
-from reference_engine.examination.fast import uplink_search
 from reference_engine.examination.plain.downlink_search import worst_case
 from reference_engine.examination.planning.stations import (
     latitude_range_deg,
@@ -23,7 +22,7 @@ from reference_engine.examination.search.downlink import DownlinkSearch, Victim
 from reference_engine.examination.search.f672 import f672_db
 from reference_engine.examination.search.inter_satellite import search_inter_satellite
 from reference_engine.examination.search.pointing import nearest_pointing, rims
-from reference_engine.examination.search.uplink import UplinkSearch, search_uplink
+from reference_engine.examination.search.uplink import UplinkSearch
 from reference_engine.filed.limits import article_22
 from reference_engine.filed.masks import EirpMask, PfdMask, PointingMask
 from reference_engine.filed.model import (
@@ -40,7 +39,7 @@ from reference_engine.physics import antennas
 from reference_engine.physics import geometry as geo
 from reference_engine.physics.orbits import Motion, nodal_period_s
 from reference_engine.running.jobs import DownlinkSearchJob
-from tests.engine.systems import parameters, walker
+from tests.engine.systems import parameters, search_uplink, walker
 
 RE, RGEO = 6378.145, 42164.2
 POLAR = Orbit(1200, 1200, 87.9)
@@ -240,7 +239,7 @@ def uplink(stations, fleet=ONE_POLAR, edition=EDITION_3, f672="printed", step_de
         step_deg,
         2.0,
     )
-    return search_uplink(search, uplink_search.TOOLS)
+    return search_uplink(search, "fast")
 
 
 def test_typical_stations_are_worst_at_the_edge_of_coverage():
@@ -339,3 +338,31 @@ def test_between_satellites_an_equatorial_system_has_a_fixed_geometry():
     assert (*dataclasses.astuple(found.geometry), found.satellite) == pytest.approx(
         (0, 42.5517, 0, None), abs=5e-5
     )
+
+
+def test_a_typical_station_that_stands_alone_is_also_ranked_as_printed():
+    """The mask is 0.2 dB higher north of 35°, where the path loses over 0.3 dB more."""
+    mask = EirpMask.of({30: {0: 20, 40: -20}, 40: {0: 20.2, 40: -19.8}})
+    worst = uplink([Station(mask)], es_distance_km=0)
+    near, far = worst.geometry, worst.rival.geometry
+    assert near.lat_deg == pytest.approx(0, abs=1e-6) and 35 < far.lat_deg < 41
+    distance_km = geo.norm(geo.position_km(far.lat_deg, far.lon_deg) - geo.gso_km(far.gso_lon_deg))
+    assert worst.rival.single_entry_db == pytest.approx(
+        10.2 - 10 * math.log10(4e6 * math.pi * distance_km**2), abs=0.01
+    )
+    assert uplink([Station(EIRP)], es_distance_km=0).rival is None
+
+
+@pytest.mark.parametrize("sites", [[None], [(10.0 * k - 45, 31.0 * k) for k in range(10)]])
+def test_an_uplink_search_finds_the_same_in_however_many_parts(sites):
+    fleet = walker(Orbit(8062, 8062, 50, repeat_s=30_000), 2, 3)
+    stations = tuple(Station(EIRP, "", 2.0, site) for site in sites)
+    rules = parameters(12, 15, es_distance_km=900, es_density_km2=1e-6)
+    band = UplinkBand(0, 1, "", rules, stations, (True,) * 6)
+    whole, cut = (
+        UplinkSearch(fleet, band, BEAMS[4], 14000, Timing(40.0, 750), EDITION_4, step_deg=2.0)
+        for _ in range(2)
+    )
+    (steps,) = whole.spans
+    cut.__dict__["spans"] = [steps[first : first + 100] for first in steps[::100]]
+    assert search_uplink(cut, "fast") == search_uplink(whole, "fast")

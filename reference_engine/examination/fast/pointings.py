@@ -32,12 +32,19 @@ class Pointings(NamedTuple):
     units: Floats  # east, north and up
 
 
-def _lists(units: Floats, across: int) -> tuple[Ints, Ints]:
-    """The length of each cell's list, and the lists.
+class Listing(NamedTuple):
+    """Pairs of a cell and a pointing that may be the nearest somewhere in it, by cell."""
 
-    A step in the projection is at most twice as long on the sphere, which gives a radius r that
-    holds a cell. The nearest pointing to any direction in it is within 2r more of the centre than
-    the centre's own is, and the plane midway between the two passes within r of the centre.
+    cells: Ints
+    pointings: Ints
+    centres: Floats  # of the cell of each pair
+    radius: float  # a chord that holds every cell about its centre
+
+
+def listing_of(units: Floats, across: int) -> Listing:
+    """A step in the projection is at most twice as long on the sphere, which gives the radius r.
+    The nearest pointing to any direction in a cell is within 2r more of the centre than the
+    centre's own is, and the plane midway between the two passes within r of the centre.
     """
     from scipy.spatial import KDTree
 
@@ -52,7 +59,7 @@ def _lists(units: Floats, across: int) -> tuple[Ints, Ints]:
     rival = np.fromiter(itertools.chain.from_iterable(near), np.int64)
     apart = units[own[cell]] - units[rival]
     may_win = geo.dot(apart, centres[cell]) <= radius * geo.norm(apart) + 10 * POINTING_TIE
-    return np.bincount(in_sky[cell[may_win]], minlength=across**2), rival[may_win]
+    return Listing(in_sky[cell[may_win]], rival[may_win], centres[cell[may_win]], radius)
 
 
 def index_pointings(sets: Sequence[Floats], look_ups: float) -> Pointings:
@@ -60,11 +67,12 @@ def index_pointings(sets: Sequence[Floats], look_ups: float) -> Pointings:
     across = int(
         np.clip(math.sqrt(look_ups / 1000 / max(len(sets), 1)), _FEWEST_ACROSS, _MOST_ACROSS)
     )
-    found = [_lists(units, across) for units in sets]
+    found = [listing_of(units, across) for units in sets]
+    sizes = [np.bincount(one.cells, minlength=across**2) for one in found]
     return Pointings(
         across,
-        np.concatenate([[0], *(sizes for sizes, _ in found)]).cumsum().astype(np.int32),
-        np.concatenate([[], *(listed for _, listed in found)]).astype(np.int32),
+        np.concatenate([[0], *sizes]).cumsum().astype(np.int32),
+        np.concatenate([[], *(one.pointings for one in found)]).astype(np.int32),
         np.cumsum([0, *map(len, sets)], dtype=np.int64),
         np.concatenate([np.empty((0, 3)), *sets]),
     )

@@ -92,6 +92,10 @@ def hold(best: Floats, rank: float, index: int, eirp_db: float) -> None:
     best[_RANK], best[_INDEX], best[_EIRP_DB] = rank, index, eirp_db
 
 
+def better_of(one: Floats, other: Floats) -> Floats:
+    return max(one, other, key=lambda best: (best[_RANK], -best[_INDEX]))
+
+
 def winner(best: Floats) -> tuple[int, float]:
     """The index of the best candidate (-1 for none), and its e.i.r.p."""
     return int(best[_INDEX]), float(best[_EIRP_DB])

@@ -1,13 +1,14 @@
 """The uplink search along repeating tracks (S.1503-4, D3.2.3), skipping what cannot win."""
 
-import functools
 import math
+import threading
 from typing import NamedTuple
 
 import numpy as np
 
 from reference_engine.basics.arrays import Floats, Ints
 from reference_engine.basics.constants import EARTH_RADIUS_KM
+from reference_engine.basics.stopping import stop_if_asked
 from reference_engine.examination.fast.arc import Vector
 from reference_engine.examination.fast.jit import inline, kernel, part
 from reference_engine.examination.fast.maths import DEG, sin_cos
@@ -23,6 +24,7 @@ from reference_engine.examination.fast.tables import line_at, line_range
 from reference_engine.examination.fast.uplink_candidates import (
     Stations,
     beats,
+    better_of,
     hold,
     no_best,
     site_at,
@@ -30,13 +32,15 @@ from reference_engine.examination.fast.uplink_candidates import (
     winner,
     zone_deg_at,
 )
-from reference_engine.examination.fast.zone import Zone, outside_zone, zone_at
+from reference_engine.examination.fast.uplink_reach import loudest_usable_db
+from reference_engine.examination.fast.zone import Zone, outside_zone, surely_inside, zone_at
 from reference_engine.examination.search.common import BIN_ROUNDING
 from reference_engine.examination.search.uplink import (
     Candidates,
     UplinkSearch,
+    Winner,
 )
-from reference_engine.filed.masks import POINTING_TIE, EirpMask, PointingMask, sky_direction
+from reference_engine.filed.masks import POINTING_TIE, PointingMask, StationMask, sky_direction
 from reference_engine.physics import geometry as geo
 
 _BLOCK = 64  # consecutive positions of a satellite that share a bounding ball
@@ -50,6 +54,14 @@ class _Blocks(NamedTuple):
     points: Floats  # [block, _BLOCK, axis]
     centres: Floats
     radii_km: Floats
+
+
+class _ByPointing(NamedTuple):
+    """A mask of format A."""
+
+    table_start: Ints
+    pointings: Floats  # by row: east, north and up
+    loudest_db: Floats  # by station: at least the level of any pointing that it can use
 
 
 class _Standpoint(NamedTuple):
@@ -168,21 +180,24 @@ def _outdone(pointings: Floats, winners: Ints, rival: int, line: Vector, radius:
 @kernel
 def _try_tracks_by_pointing(
     stations: Stations,
-    table_start: Ints,
-    pointings: Floats,
+    mask: _ByPointing,
     room: Ints,
     blocks: _Blocks,
     zone: int,
     best: Floats,
 ) -> None:
-    """For a mask of format A. The winners are the pointings whose level would beat the best."""
+    """For a mask of format A. The winners are the pointings whose level would beat the best, less
+    those too loud to be usable."""
+    table_start, pointings, loudest_db = mask
     for index in range(len(stations.lat_deg)):
+        if not beats(_bin(stations, index, loudest_db[index]), index, best):
+            continue
         table, delta_long_deg = stations.table[index], stations.delta_long_deg[index]
         first, end, count = table_start[table], table_start[table + 1], 0
         for row in range(first, end):
-            rank = _bin(stations, index, line_at(stations.mask, row, delta_long_deg))
-            room[count] = row
-            count += beats(rank, index, best)
+            eirp_db, room[count] = line_at(stations.mask, row, delta_long_deg), row
+            usable = eirp_db <= loudest_db[index]
+            count += usable and beats(_bin(stations, index, eirp_db), index, best)
         if not count:
             continue
         winners, rival = room[:count], first
@@ -199,7 +214,9 @@ def _try_tracks_by_pointing(
                 line, _ = _seen_from(at, blocks.points[block, i])
                 local = to_local(site, line)
                 _, _, up = local
-                if up <= 0 or _outdone(pointings, winners, rival, local, 0.0):
+                if up <= 0 or up < site.sin_lowest or surely_inside(site, at.zone, line):
+                    continue
+                if _outdone(pointings, winners, rival, local, 0.0):
                     continue
                 if not clears_elevation(site, stations.elevations, line):
                     continue
@@ -218,25 +235,38 @@ def _in_blocks(points: Floats) -> _Blocks:
     return _Blocks(blocks, centres, geo.norm(blocks - centres[:, None]).max(axis=1) + _SLACK_KM)
 
 
-def best_on_tracks(
-    search: UplinkSearch, mask: EirpMask | PointingMask, candidates: Candidates, added_db: Floats
-) -> tuple[int, float]:
-    zones = list(dict.fromkeys(search.zones))
-    stations = stations_of(search, mask, candidates, added_db, zones)
-    zone_of = np.array([zones.index(zone) for zone in search.zones])
-    best = no_best()
-    try_tracks = functools.partial(_try_tracks, stations)
-    if isinstance(mask, PointingMask):
-        pointings = sky_direction(mask.azimuths_deg, mask.elevations_deg)
-        room, table_start = np.empty(len(pointings), np.int64), np.array(mask.table_start)
-        try_tracks = functools.partial(
-            _try_tracks_by_pointing, stations, table_start, pointings, room
-        )
-    for positions, high in search.tracks():
+class OnTracks:
+    """A search made ready: call it with each span of the tracks, from any thread. The best so far
+    is shared, since it only improves and lets later spans skip more."""
+
+    def __init__(
+        self, search: UplinkSearch, mask: StationMask, candidates: Candidates, added_db: Floats
+    ) -> None:
+        self._search, self._zones = search, list(dict.fromkeys(search.zones))
+        self._zone_of = np.array([self._zones.index(zone) for zone in search.zones])
+        self._stations = stations = stations_of(search, mask, candidates, added_db, self._zones)
+        self._best, self._lock = no_best(), threading.Lock()
+        self._by_pointing = None
+        if isinstance(mask, PointingMask):
+            pointings = sky_direction(mask.azimuths_deg, mask.elevations_deg)
+            loudest_db = loudest_usable_db(stations, mask, pointings)
+            self._by_pointing = _ByPointing(np.array(mask.table_start), pointings, loudest_db)
+
+    def __call__(self, span: range) -> Winner:
+        positions, high = self._search.track(span)
         satellites, steps = np.nonzero(high.T)
-        points = positions[steps, satellites]
-        for zone in range(len(zones)):
-            own = points[zone_of[satellites] == zone]
-            if len(own):
-                try_tracks(_in_blocks(own), zone, best)
-    return winner(best)
+        points, best = positions[steps, satellites], self._best.copy()
+        for zone in range(len(self._zones)):
+            stop_if_asked()
+            if len(own := points[self._zone_of[satellites] == zone]):
+                self._try(_in_blocks(own), zone, best)
+        with self._lock:
+            self._best = better_of(self._best, best)
+        return winner(best)
+
+    def _try(self, blocks: _Blocks, zone: int, best: Floats) -> None:
+        if mask := self._by_pointing:
+            room = np.empty(len(mask.pointings), np.int64)
+            _try_tracks_by_pointing(self._stations, mask, room, blocks, zone, best)
+        else:
+            _try_tracks(self._stations, blocks, zone, best)

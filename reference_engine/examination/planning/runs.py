@@ -128,7 +128,6 @@ def plan_runs(
         key=lambda overlap: overlap[0],
     )
     runs: dict[Hashable, Run] = {}
-    taken: set[Hashable] = set()
     for low_mhz, system, limit, band in overlaps:
         curve = limit.curve
         span = (low_mhz, min(band.high_mhz, limit.high_mhz))
@@ -136,10 +135,8 @@ def plan_runs(
             ranges = _joined(run.ranges_mhz, span)
             runs[system, curve] = dataclasses.replace(run, ranges_mhz=ranges)
             continue
-        edge_mhz = max(limit.low_mhz, *(mask.low_mhz for mask in masks_of(band)))
-        if (curve, edge_mhz) in taken:  # the parameters change part of the way through a mask
-            edge_mhz = low_mhz
-        taken.add((curve, edge_mhz))
+        # Of several masks the lowest counts: a dish rejects less off its axis at a lower frequency.
+        edge_mhz = max(limit.low_mhz, min(mask.low_mhz for mask in masks_of(band)))
         frequency_mhz = round(edge_mhz + limit.bandwidth_khz / 2000, 9)
         runs[system, curve] = Run(filing, band, limit, frequency_mhz, (span,))
     return tuple(sorted(_share(runs.values()), key=_listing_order))
