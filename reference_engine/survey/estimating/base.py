@@ -25,12 +25,7 @@ from reference_engine.survey.scope import offset_deg
 
 WIDEST_CONE_DEG = 30.0
 _MOST_INSTANTS = 2**14
-
-
-def instants_for(entries: int, at_each: float, fewest: int, most: int) -> int:
-    """A sparse sky needs more instants than a crowded one to be covered as closely, and they cost
-    less. So it is the number of entries that is set."""
-    return int(min(max(entries / at_each, fewest), most))
+_OVERHEAD_ENTRIES, _ENTRIES_PER_ELLIPSE = 4, 8  # what an instant and Kepler's equation cost
 
 
 class Estimator(ABC):
@@ -61,6 +56,13 @@ class Estimator(ABC):
         for _, together in itertools.groupby(turned, self._sky_key):
             for power, weights in self._weighed(list(together), body, effort):
                 yield [Sample.of(column, weights) for column in power.T]
+
+    def _afforded(self, entries: float, at_each: float, fewest: int) -> int:
+        """A sparse sky needs more instants than a crowded one to be covered as closely, and they
+        cost less. So it is the number of entries that is set."""
+        ellipses = any(orbit.e for orbit, _ in self._kinds)
+        at_each = _OVERHEAD_ENTRIES + at_each * (_ENTRIES_PER_ELLIPSE if ellipses else 1)
+        return int(min(max(entries / at_each, fewest), 4 * max(fewest, 128)))
 
     def _count(self, effort: int) -> int:
         return min(self.instants * effort, _MOST_INSTANTS)

@@ -20,7 +20,6 @@ from reference_engine.survey.estimating import instants as sampling
 from reference_engine.survey.estimating import sky as skies
 from reference_engine.survey.estimating.base import (
     OneObserver,
-    instants_for,
 )
 from reference_engine.survey.estimating.family import Family
 from reference_engine.survey.estimating.gains import axes_of
@@ -37,7 +36,8 @@ class Downlink(OneObserver):
         super().__init__(
             family, [None if one < 0 else int(one) for one in self.groups.of_satellite]
         )
-        self.instants = instants_for(2**13, cost.in_view(family.satellites), 256, 2048)
+        skies_each = 4 if band.parameters.has_track_duration else 1  # see _lasting
+        self.instants = self._afforded(2**13 / skies_each, cost.in_view(family.satellites), 256)
         self._antennas = gains.receiver_of(family.patterns)
         self._at = functools.lru_cache(maxsize=64)(self._station_at)
         self._receiver = functools.lru_cache(maxsize=64)(self._receiver_at)

@@ -13,7 +13,7 @@ from reference_engine.filed.model import Geometry, InterSatelliteBand
 from reference_engine.filed.operating import latitude_edges
 from reference_engine.survey.estimating import gains
 from reference_engine.survey.estimating import sky as skies
-from reference_engine.survey.estimating.base import OneObserver, instants_for
+from reference_engine.survey.estimating.base import OneObserver
 from reference_engine.survey.estimating.family import Family
 from reference_engine.survey.estimating.gains import axes_of
 from reference_engine.survey.estimating.instants import Instants, Sums
@@ -27,7 +27,7 @@ _VIEW = View(1.0, 0.0, float(GSO_RADIUS_KM), -2.0, -2.0)  # of everything, at an
 class InterSatellite(OneObserver):
     def __init__(self, family: Family, band: InterSatelliteBand) -> None:
         super().__init__(family, band.masks)
-        self.instants = instants_for(2**14, len(family.satellites), 32, 1024)
+        self.instants = self._afforded(2**14, len(family.satellites), 32)
         masks = tuple(filter(None, dict.fromkeys(band.masks)))
         self._mask_of = np.array([masks.index(one) if one else -1 for one in band.masks])
         # One search finds any mask's table, since the sines of each are 4 above the last one's.

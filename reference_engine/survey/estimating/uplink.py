@@ -28,7 +28,6 @@ from reference_engine.survey.estimating import sky as skies
 from reference_engine.survey.estimating.base import (
     WIDEST_CONE_DEG,
     Estimator,
-    instants_for,
 )
 from reference_engine.survey.estimating.family import Family, table_levels_db
 from reference_engine.survey.estimating.gains import axes_of
@@ -56,7 +55,7 @@ class Uplink(Estimator):
         super().__init__(
             family, [None if one < 0 else int(one) for one in self._groups.of_satellite]
         )
-        self.instants = instants_for(2**11, cost.in_view(family.satellites), 128, 512)
+        self.instants = self._afforded(2**11, cost.in_view(family.satellites), 128)
         self._at = functools.lru_cache(maxsize=1024)(self._station_at)
         self._receiver = functools.lru_cache(maxsize=1024)(self._receiver_at)
         self._edge_db = functools.lru_cache(maxsize=1024)(self._edge_at_db)
