@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from reference_engine.basics.arrays import Floats
 from reference_engine.basics.errors import InputError
 from reference_engine.examination.planning.runs import Run
@@ -21,6 +23,7 @@ from reference_engine.running.stages import (
     examine,
     find_worst_cases,
     plan_simulations,
+    rivals_of,
 )
 from reference_engine.survey import cost
 from reference_engine.survey.confirming import SILENT_DB, Shortlist
@@ -102,9 +105,12 @@ def name_of(family: Family, number: int, count: int) -> str:
 class _Victim:
     """The curves that one simulation decides: those that differ only in bandwidth."""
 
-    def __init__(self, search: Search, curves: dict[int, Order], standard: WorstCase) -> None:
-        self.search, self.curves, self.standard = search, curves, standard.geometry
-        self.idle_stations = tuple(standard.idle_stations)
+    def __init__(
+        self, search: Search, curves: dict[int, Order], standards: list[WorstCase]
+    ) -> None:
+        """The search of D3 ends in one geometry or two. Of two, the worse is shown."""
+        self.search, self.curves = search, curves
+        self.idle_stations = tuple(standards[0].idle_stations)
         self.first = next(iter(curves))
         self.outcomes: dict[Geometry, dict[int, Outcome]] = {}
 
@@ -121,18 +127,25 @@ class _Victim:
             1 + _RUNS_BUDGET_S / self._run_s(places[0]),
             ripple_db=family.spread(order.run.pattern, order.timing).ripple_db,
         )
-        effort = search.depth.efforts[-1]
-        self.standard_db = search.margins_db([self.standard], effort, "Refining")[0].copy()
-        self.standard_counts = search.scope.is_whole or search.scope.holds(self.standard)
-        # D3 finds a peak of the mask that is too small for any scattered instant to meet.
-        if (entry_db := standard.single_entry_db) is not None:
-            for curve, one in curves.items():
-                gauge = Gauge(one.run.limit, family.method.readings)
-                room_db = gauge.ceiling_db(self.standard.lat_deg) - entry_db
-                self.standard_db[curve] = min(self.standard_db[curve], room_db)
-        self._like_standard = (
-            self.standard if self.standard_counts else search.scope.turned(self.standard)
-        )
+        estimates_db = {one.geometry: self._estimate_db(one) for one in standards}
+        self.standard = min(estimates_db, key=lambda where: self._least_db(estimates_db[where]))
+        self.standard_db, scope = estimates_db[self.standard], search.scope
+        self.standard_counts = scope.is_whole or scope.holds(self.standard)
+        self._examined = [
+            where if scope.is_whole or scope.holds(where) else scope.turned(where)
+            for where in estimates_db
+        ]
+
+    def _estimate_db(self, standard: WorstCase) -> Floats:
+        """D3 finds a peak of the mask that is too small for any scattered instant to meet."""
+        search, where = self.search, standard.geometry
+        margins_db = np.array(search.margins_db([where], search.depth.efforts[-1], "Refining")[0])
+        if standard.single_entry_db is not None:
+            for curve, order in self.curves.items():
+                gauge = Gauge(order.run.limit, search.family.method.readings)
+                room_db = gauge.ceiling_db(where.lat_deg) - standard.single_entry_db
+                margins_db[curve] = min(margins_db[curve], room_db)
+        return margins_db
 
     def _least_db(self, margins_db: Floats) -> float:
         return float(margins_db[list(self.curves)].min())
@@ -151,9 +164,8 @@ class _Victim:
         return list(dict.fromkeys(places))
 
     def as_examined(self) -> list[Geometry]:
-        """The geometry of S.1503, turned into the scope, unless it cannot be or has been run."""
-        where = self._like_standard
-        return [where] if where and where not in self.outcomes else []
+        """The geometries of S.1503, turned into the scope, unless they cannot be or were run."""
+        return [where for where in self._examined if where and where not in self.outcomes]
 
     def note(self, where: Geometry, curve: int, outcome: Outcome) -> None:
         own = self.outcomes.setdefault(where, {})
@@ -192,6 +204,19 @@ class _Victim:
         return dataclasses.replace(standard, distribution=rows)
 
 
+def _standards(
+    orders: Sequence[Order], method: Method, runner: Runner
+) -> dict[Order, list[WorstCase]]:
+    """Where the examination would make its runs."""
+    found = find_worst_cases(orders, method, runner)
+    standards: dict[Order, list[WorstCase]] = {order: [] for order in orders}
+    for cases, served in ((found, orders), rivals_of(orders, found)):
+        for order, one in zip(served, plan_simulations(served, cases, method), strict=True):
+            case = cases[order.run.leader][0]
+            standards[order].append(dataclasses.replace(case, geometry=one.geometry))
+    return standards
+
+
 def _next_places(victims: Sequence[_Victim]) -> list[list[Geometry]]:
     """A survey must never pass what the examination fails, whatever the estimates say."""
     places = [victim.next_places() for victim in victims]
@@ -224,17 +249,13 @@ def survey(
             f"{scope.min_elevation_deg:g}° or more. Check --area, --gso and --min-elevation. "
             "Longitudes are positive east, and GeoJSON has the longitude first."
         )
-    found = find_worst_cases(orders, method, runner)
-    standards = {
-        order: dataclasses.replace(found[order.run.leader][0], geometry=one.geometry)
-        for order, one in zip(orders, plan_simulations(orders, found, method), strict=True)
-    }
+    standards = _standards(orders, method, runner)
     runner, victims = warm(runner), []
     every = families(orders, method, timing_given=timing_given)
     for number, (family, own) in enumerate(every, start=1):
         name = name_of(family, number, len(every))
         search = Search(family, scope, full_depth(family, scope, spacing_deg), runner, name)
-        search.lay_grid(standards[order].geometry for order in own)
+        search.lay_grid(one.geometry for order in own for one in standards[order])
         groups = victims_of(own)
         search.refine([next(iter(curves)) for curves in groups])
         victims += [_Victim(search, one, standards[next(iter(one.values()))]) for one in groups]

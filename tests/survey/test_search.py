@@ -14,7 +14,7 @@ from reference_engine.filed.model import DownlinkBand, Filing, Geometry, Orbit, 
 from reference_engine.filed.operating import Curve
 from reference_engine.physics import geometry as geo
 from reference_engine.running.execution import Runner, Threads
-from reference_engine.running.stages import Method, Order, examine
+from reference_engine.running.stages import Method, Order, examine, find_worst_cases
 from reference_engine.survey import stages
 from reference_engine.survey.estimating.family import family_of
 from reference_engine.survey.ridges import Turn
@@ -108,20 +108,15 @@ def test_a_few_stations_that_stand_for_many_do_not_raise_the_peak(runner):
     fleet = systems.walker(Orbit(1200, 1200, 70), 4, 6)
     band = UplinkBand(27500, 28600, "", parameters, (Station(mask, "", 2.0),), (True,) * 24)
     (run,) = plan_runs(Filing(1, "", fleet, (band,)), article_22())
-    order, where = Order(run, Timing(47.3, 50_000)), Geometry(30.8, 0, 55)
+    order, where = Order(run, Timing(47.3, 30_000)), Geometry(30.8, 0, 55)
     (outcome,) = stages.run_at([(order, where)], Method(), runner, "")
     estimate_db = searching(order, Scope(), runner).margins_db([where], 1, "")[0, 0]
     assert estimate_db == pytest.approx(stages.margin_db(outcome), abs=1)
 
 
-@pytest.mark.parametrize("gso", [(-180, 180), (19.2, 19.2)], ids=["whole", "one GSO position"])
-def test_a_peak_that_only_d3_finds_is_not_passed(gso, runner, monkeypatch):
-    """A spot of the mask, 12° from the beam, is over the limit. The estimates are made blind."""
-    quiet = {0: -170}
-    spot = {-0.4: -200, -0.3: -105, 0.3: -105, 0.4: -200}
-    mask = PfdMask.of({0: {11.8: quiet, 11.9: spot, 12.1: spot, 12.2: quiet}}, low_mhz=18400)
-    order = downlink(systems.walker(Orbit(8062, 8062, 0), 1, 1), mask, 1)
-    (examined,) = examine([order], Method(), runner)
+@pytest.fixture
+def blind(monkeypatch):
+    """Estimates that pass everything, and no time for any run that is not needed."""
     monkeypatch.setattr(stages, "_STANDARD_BUDGET_S", 0)  # as for a long run
     monkeypatch.setattr(stages, "_RUNS_BUDGET_S", 0)
     monkeypatch.setattr(stages, "full_depth", lambda family, *_: quick_depth(family))
@@ -130,7 +125,30 @@ def test_a_peak_that_only_d3_finds_is_not_passed(gso, runner, monkeypatch):
         "margins_db",
         lambda _, places, *__: np.array([[99 + abs(p.lat_deg)] for p in places]),
     )
+
+
+@pytest.mark.parametrize("gso", [(-180, 180), (19.2, 19.2)], ids=["whole", "one GSO position"])
+def test_a_peak_that_only_d3_finds_is_not_passed(gso, runner, blind):
+    """A spot of the mask, 12° from the beam, is over the limit."""
+    quiet = {0: -170}
+    spot = {-0.4: -200, -0.3: -105, 0.3: -105, 0.4: -200}
+    mask = PfdMask.of({0: {11.8: quiet, 11.9: spot, 12.1: spot, 12.2: quiet}}, low_mhz=18400)
+    order = downlink(systems.walker(Orbit(8062, 8062, 0), 1, 1), mask, 1)
+    (examined,) = examine([order], Method(), runner)
     scope = Scope(gso=on_circle([gso]))
     (found,) = stages.survey([order], Method(), scope, runner, spacing_deg=2, timing_given=False)
     assert stages.margin_db(found.worst) == pytest.approx(stages.margin_db(examined), abs=0.2)
     assert not examined.verdict.passed
+
+
+def test_where_d3_ends_in_two_geometries_no_survey_passes_without_both(runner, blind):
+    mask = EirpMask.of({30: {0: -10, 40: -50}, 40: {0: -9.8, 40: -49.8}})
+    parameters = systems.parameters(12, 15, es_distance_km=0)
+    fleet = systems.walker(Orbit(8062, 8062, 50), 1, 2)
+    band = UplinkBand(14000, 14500, "", parameters, (Station(mask, "", 2.0),), (True,) * 2)
+    (run,) = plan_runs(Filing(1, "", fleet, (band,)), article_22())
+    order = Order(run, Timing(40.0, 750))
+    worst, _ = find_worst_cases([order], Method(), runner)[run]
+    (found,) = stages.survey([order], Method(), Scope(), runner, spacing_deg=2, timing_given=False)
+    run_deg = {where.lat_deg for where in found.outcomes}
+    assert run_deg >= {worst.geometry.lat_deg, worst.rival.geometry.lat_deg}
