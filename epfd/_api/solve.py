@@ -221,7 +221,8 @@ def _solve_rule(
     grid, probes = rule.grid(searched, step)
     try:
         made = {rule.given: attempt(rule.given)}
-        found = solving.least_restrictive(grid, grid if every else probes, made, attempt)
+        first = grid if every else probes
+        found = solving.least_restrictive(grid, first, trials.keep_db, made, attempt)
     except _BeyondReachError as run:
         said = (
             f"The search stopped, since this rule has no bearing on a run that falls short: {run}."

@@ -13,6 +13,7 @@ from schemas.solution import Trial
 
 Shifts = Mapping[int, float]  # in dB, by mask
 
+NEAR_MISS_DB = 1.0
 MOST_POWER_TRIALS = 14
 MOST_PASSES = 4  # masks that share a run gain less at each, and the last has passed
 FIRST_RETREAT_DB = 0.2  # from a pass that is in doubt; the spare margin then doubles
@@ -22,6 +23,7 @@ DOUBT_ENDS_DB = 20.0  # a doubt that so much margin does not settle is not one o
 def least_restrictive(
     grid: Sequence[float],
     probes: Collection[float],
+    keep_db: float,
     made: Mapping[float, Trial],
     attempt: Callable[[float], Trial],
 ) -> Trial | None:
@@ -51,7 +53,10 @@ def least_restrictive(
         best = max(failed, key=lambda at: (tried[at].margin_db or 0, at))
         before = max((at for at in tried if at < best), default=best)
         after = min((at for at in tried if at > best), default=best)
-        middles = [(best + side) // 2 for side in (after, before) if abs(best - side) > 1]
+        gaps = (
+            side for side in (after, before) if _may_hold_a_pass(tried[best], tried[side], keep_db)
+        )
+        middles = [(best + side) // 2 for side in gaps if abs(best - side) > 1]
         if not middles:
             return None
         make(middles[0])
@@ -59,6 +64,13 @@ def least_restrictive(
         make(middle := (before + found) // 2)
         found = middle if tried[middle].outcome == "pass" else found
     return tried[found]
+
+
+def _may_hold_a_pass(best: Trial, beside: Trial, keep_db: float) -> bool:
+    """Not between two margins that are far short and much alike, as on a side lobe's plateau."""
+    if best.margin_db is None or beside.margin_db is None or beside.outcome == "in-doubt":
+        return True
+    return keep_db - best.margin_db <= max(NEAR_MISS_DB, best.margin_db - beside.margin_db)
 
 
 def highest_power(

@@ -81,6 +81,8 @@ def _frame(axes: Axes, record: Solution) -> None:
     axes.axhspan(min(low_db, 0), 0, color=FAIL, alpha=0.06, linewidth=0)
     axes.set(ylim=(low_db, high_db), ylabel="Margin, dB")
     axes.set_xlabel(summary.QUANTITIES[record.vary].axis)
-    axes.xaxis.set_major_locator(MaxNLocator(8, integer=record.vary == "max-co-freq"))
+    axes.xaxis.set_major_locator(
+        MaxNLocator(8, steps=[1, 2, 5, 10], integer=record.vary == "max-co-freq")
+    )
     axes.tick_params(left=False, bottom=False)
     axes.grid(color=RULE, linewidth=0.5)

@@ -53,7 +53,9 @@ def shifts(trial: Trial) -> str:
     masks: dict[float, list[int]] = {}
     for one in trial.masks:
         masks.setdefault(one.shift_db, []).append(one.mask_id)
-    return "; ".join(f"{numbered('mask', ids)} {db:+.1f} dB" for db, ids in sorted(masks.items()))
+    return "; ".join(
+        f"{numbered('mask', ids)} by {db:+.1f} dB" for db, ids in sorted(masks.items())
+    )
 
 
 def chosen(record: Solution) -> Trial | None:
@@ -106,7 +108,7 @@ def statements(record: Solution) -> Iterator[str]:
     outcome = "The limits of Article 22 are met" if record.standard else "No limit is exceeded"
     outcome += " in the examination and in the survey" * (record.survey is not None)
     if record.vary == "power":
-        yield f"{outcome}{keeping}, with: {shifts(trial)}."
+        yield f"{outcome}{keeping}, once shifted: {shifts(trial)}."
     else:
         yield (
             f"{outcome}{keeping}, with the {quantity.name} at {value(record, trial.value)}. "
@@ -118,9 +120,10 @@ def statements(record: Solution) -> Iterator[str]:
         yield from _next_value(record, trial, span)
     elif any(one.shift_db == record.searched[1] for one in trial.masks):
         yield f"No mask was tried above {value(record, record.searched[1])}."
+    advice = " Solve with --survey." * (record.survey is None)
     runs = record.examination.runs if record.examination else ()
     if any(warning.code.endswith("-elsewhere") for run in runs for warning in run.warnings):
-        yield "That holds at the geometry of S.1503, but may not at others. Solve with --survey."
+        yield "That holds at the geometry of S.1503, but may not at others." + advice
 
 
 def _next_value(record: Solution, trial: Trial, span: str) -> Iterator[str]:

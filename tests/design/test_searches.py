@@ -27,7 +27,9 @@ def search(margins_db, probes, keep_db=0.0):
         made.append(trial_of(value, [standing], keep_db, {}))
         return made[-1]
 
-    return least_restrictive([*map(float, range(len(margins_db)))], probes, {}, attempt), made
+    return least_restrictive(
+        [*map(float, range(len(margins_db)))], probes, keep_db, {}, attempt
+    ), made
 
 
 MARGINS = st.lists(st.none() | st.integers(-30, 15).map(lambda n: n / 10), min_size=1, max_size=40)
@@ -51,6 +53,11 @@ def test_any_value_returned_was_examined_and_its_neighbour_fails(margins_db, kee
 def test_a_narrow_pass_between_failure_and_silence_is_found():
     found, made = search([n - 26.5 for n in range(29)] + [None] * 32, range(0, 61, 20))
     assert found.value == 27 and len(made) < 12
+
+
+def test_a_plateau_far_below_the_limit_is_not_searched_further():
+    found, made = search([-2.7, -2.6, -2.8] * 20 + [-2.7], range(0, 61, 20))
+    assert found is None and len(made) == 4
 
 
 def power(standings_at, groups, keep_db=0.0, bounds_db=(-100, 100)):

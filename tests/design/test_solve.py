@@ -102,10 +102,9 @@ def test_a_search_stops_at_a_run_that_its_rule_cannot_reach():
 
 def test_the_masks_of_one_payload_move_together_and_pass_the_survey(tmp_path):
     keys = system(shell=FEW, uplink=[])
-    alone = epfd.solve(keys, "power", direction="is", **QUICK)
-    found = epfd.solve(keys, "power", out=tmp_path, survey=True, direction="is", **QUICK)
+    found = epfd.solve(keys, "power", out=tmp_path, survey=True, margin_db=2, direction="is", **QUICK)
     assert [one.shift_db for one in found.masks] == [found.value] * 2
-    assert found.value < alone.value and found.margin_db == found.survey.margin_db >= 0
+    assert 2 == found.margin_db == found.survey.margin_db < found.examination.margin_db
     assert f"add {found.value:+.1f} dB to every power of downlink[1]" in found.notes[0]
     assert (tmp_path / "survey.html").exists() and epfd.load(tmp_path) == found
 
@@ -151,7 +150,9 @@ def test_a_record_that_contradicts_itself_is_refused(change, cause, tmp_path):
 def test_the_command_prints_its_record_and_is_strict_when_asked(epfd_command, tmp_path):
     epfd.example("failing", tmp_path / "filing")
     words = ("solve", "filing", "--vary", "power", "--out", "out", "--direction", "is", "--jobs", 1)
-    done = epfd_command(*words, "--no-challenge", "--json", "--strict", "--highest", 0)
+    done = epfd_command(*words, "--json", "--strict")
     record = json.loads(done.stdout)
-    assert (done.returncode, record["verdict"], record["value"]) == (1, "pass", 0)
+    assert (done.returncode, record["verdict"], record["margin_db"]) == (1, "pass", 0)
     assert "not standard" in done.stderr
+    # The confirmation is challenged: with nothing to spare at one geometry, another is exceeded.
+    assert "Solve with --survey" in " ".join(epfd.report(tmp_path / "out").text.split())

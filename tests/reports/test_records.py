@@ -23,7 +23,7 @@ SAYS = {
     "coordination": ("must coordinate with notice 999000002", False),
     "survey": ("Worst margin: -0.8 dB", False),
     "aggregate": ("EXAMPLE-MEO 81%", True),
-    "solution": ("mask 1 -3.2 dB", True),
+    "solution": ("mask 1 by -3.2 dB", True),
     "plan": ("609,863", True),
     "validation": ("inclin_ang is 450", False),
     "conformance": ("not a finding of conformance", True),
