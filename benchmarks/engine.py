@@ -2,24 +2,23 @@
 
     python benchmarks/engine.py [--filing FOLDER] [--tracked FOLDER] [--only PART]...
 
-It takes a quarter of an hour on two idle cores. Memory is measured on Linux only.
+It takes five minutes on two idle cores. Memory is measured on Linux only.
 """
 
 import argparse
 import dataclasses
-import os
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from fleets import low_system, medium_system
+from fleets import elliptical_fleet, low_system, medium_system
 from yardstick import yardstick_s
 
+from reference_engine.examination.editions import EDITION_4
 from reference_engine.examination.planning.runs import Run, plan_runs
 from reference_engine.examination.planning.timing import Timing
 from reference_engine.examination.readings import Readings
@@ -30,7 +29,7 @@ from reference_engine.physics.antennas import s1428
 from reference_engine.running.estimate import estimate_seconds
 from reference_engine.running.execution import Runner, Threads
 from reference_engine.running.jobs import DownlinkSearchJob, Job, SimulationJob, simulator
-from reference_engine.running.stages import Method, Order, examine, plan_searches
+from reference_engine.running.stages import Method, Order, examine, plan_searches, plan_simulations
 from validator.filing import read_filing
 
 BUREAU = Method(readings=Readings.parse(["bureau"]))
@@ -55,24 +54,53 @@ def runs_of(filing: Filing, direction: str) -> list[Run]:
 
 
 def ku_downlink(filing: Filing, steps: int, gso_lon_deg: float = 0.0) -> Simulation[Any]:
-    band, where = runs_of(filing, "down")[0].band, Geometry(37.0, 0.0, gso_lon_deg)
+    band, where = runs_of(filing, "down")[0].band, Geometry(37.0, 0.0, float(gso_lon_deg))
     return Simulation(filing.satellites, band, s1428(1.2, 11000), where, Timing(1.9, steps))
 
 
+def against_yardstick(what: str, simulation: Simulation[Any]) -> None:
+    """Both are measured afresh for each row, since a shared host changes its pace."""
+    baseline_s = min(yardstick_s(len(simulation.satellites), 1000) for _ in range(3))
+    step_s = per_step_s(simulation)
+    ratio = f"{baseline_s / step_s:,.0f} × the yardstick of {baseline_s * 1e6:.0f} µs"
+    row(what, f"{step_s * 1e9:,.0f} ns a step, {ratio}")
+
+
 def downlink(filing: Filing) -> None:
-    baseline_s = yardstick_s(len(filing.satellites))
-    row("Yardstick", f"{baseline_s * 1e6:.0f} µs a step")
-    one_s, two_s = (per_step_s(ku_downlink(filing, 2**23), cores) for cores in (1, 2))
-    row(
-        "Downlink, GSO satellite due south",
-        f"{one_s * 1e9:.0f} ns a step, {baseline_s / one_s:.0f} × the yardstick",
-    )
-    row("Two cores against one", f"{one_s / two_s:.2f} ×")
-    low_s = per_step_s(ku_downlink(filing, 2**22, 50.0))
-    row(
-        "Downlink, GSO satellite 50° east",
-        f"{low_s * 1e9:.0f} ns a step, {baseline_s / low_s:.0f} × the yardstick",
-    )
+    for east_deg in range(0, 51, 10):
+        simulation = ku_downlink(filing, 2**23, east_deg)
+        against_yardstick(f"Downlink, GSO satellite {east_deg}° east", simulation)
+    usual = ku_downlink(filing, 2**23)
+    in_x = {mask: dataclasses.replace(mask, kind="X_deltaLongitude") for mask in usual.band.masks}
+    band = dataclasses.replace(usual.band, masks=tuple(map(in_x.get, usual.band.masks)))
+    against_yardstick("Downlink, the mask in X", dataclasses.replace(usual, band=band))
+    fleet = elliptical_fleet()
+    band = dataclasses.replace(usual.band, masks=usual.band.masks[:1] * len(fleet))
+    elliptical = dataclasses.replace(ku_downlink(filing, 2**21), satellites=fleet, band=band)
+    against_yardstick("Downlink, elliptical orbits", elliptical)
+
+
+def waits(filing: Filing) -> None:
+    """The longest that a part takes is the longest that a checkpoint waits."""
+    orders = [Order(run, run.timing(BUREAU.readings)) for run in plan_runs(filing, article_22())]
+    jobs = list(dict.fromkeys(job for job, _ in plan_searches(orders, BUREAU).values()))
+    placed = [dataclasses.replace(order, geometry=Geometry(20.0, 0.0, 10.0)) for order in orders]
+    simulations = list(dict.fromkeys(plan_simulations(placed, {}, BUREAU)))
+    (up,) = (one for one in simulations if one.band.direction == "up")
+    for spacing_km, cap in ((600, 2), (100, None), (100, 2)):
+        rules = dataclasses.replace(
+            up.band.parameters, es_distance_km=spacing_km, max_co_freq_sat=cap
+        )
+        band = dataclasses.replace(up.band, parameters=rules)
+        simulations.append(dataclasses.replace(up, band=band, edition=EDITION_4))
+    longest_s = 0.0
+    for job in jobs + [SimulationJob("fast", one) for one in simulations]:
+        job.warm_up()
+        began = time.perf_counter()
+        job.prepare()(0)
+        longest_s = max(longest_s, time.perf_counter() - began)
+    stations = len(simulations[-1].stations)
+    row(f"The longest part, with up to {stations:,} uplink stations", f"{longest_s:.1f} s")
 
 
 def search(filing: Filing) -> None:
@@ -87,7 +115,7 @@ def search(filing: Filing) -> None:
 
 def other_directions(filing: Filing) -> None:
     for direction, name, steps, plain_steps in (
-        ("up", "Uplink", 2**16, 12),
+        ("up", "Uplink", 2**20, 12),
         ("is", "Inter-satellite", 2**14, 900),
     ):
         run = runs_of(filing, direction)[0]
@@ -98,7 +126,7 @@ def other_directions(filing: Filing) -> None:
         began = time.perf_counter()
         simulator(simulation, "plain")(Chunk(0, plain_steps, plain_steps))
         plain_s, fast_s = (time.perf_counter() - began) / plain_steps, per_step_s(simulation)
-        row(name, f"{fast_s * 1e6:.0f} µs a step, {plain_s / fast_s:.0f} × the plain path")
+        row(name, f"{fast_s * 1e6:.1f} µs a step, {plain_s / fast_s:,.0f} × the plain path")
 
 
 def windows(filing: Filing) -> None:
@@ -134,28 +162,6 @@ def print_memory(times: int, steps: int) -> None:
     print(round(int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6))
 
 
-def demo() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        for number, start in enumerate(("first start, compiling", "second start")):
-            began = time.perf_counter()
-            subprocess.run(
-                [
-                    sys.executable,
-                    "-m",
-                    "epfd",
-                    "demo",
-                    "--out",
-                    f"{folder}/{number}",
-                    "--jobs",
-                    "2",
-                ],
-                env=os.environ | {"NUMBA_CACHE_DIR": f"{folder}/kernels"},
-                capture_output=True,
-                check=True,
-            )
-            row(f"`epfd demo`, {start}", f"{time.perf_counter() - began:.0f} s")
-
-
 def whole(filing: Filing) -> None:
     orders = [Order(run, run.timing(BUREAU.readings)) for run in plan_runs(filing, article_22())]
     with Threads(2) as workers:
@@ -186,7 +192,7 @@ def main(arguments: Sequence[str]) -> None:
         "others": partial(other_directions, low),
         "windows": partial(windows, medium),
         "growth": growth,
-        "demo": demo,
+        "waits": partial(waits, low),
         "whole": partial(whole, low),
     }
     if unknown := set(options.only or ()) - set(parts):

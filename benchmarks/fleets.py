@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from reference_engine.filed.masks import EirpMask, PfdMask
+from reference_engine.filed.masks import EirpMask, PfdMask, Points
 from reference_engine.filed.model import (
     DownlinkBand,
     Filing,
@@ -23,6 +23,8 @@ LOW_SHELLS = (
     (560, 97.6, 4, 43),
 )
 MEDIUM_SHELLS = ((8062, 90, 4, 16), (8062, 0, 1, 32), (8062, 45, 6, 12))
+STATION_EIRP: Points = {0: 12, 1.5: 9, 3: 0, 10: -14, 20: -22, 48: -30, 180: -30}
+SATELLITE_EIRP: Points = {0: -3, 18: -6, 35: -15, 70: -22, 90: -25, 180: -25}
 
 
 def _fleet(
@@ -42,10 +44,10 @@ def _fleet(
     )
 
 
-def _pfd_mask(top_db: float, zone_deg: float, low_mhz: float, high_mhz: float) -> PfdMask:
+def pfd_tables(top_db: float, zone_deg: float) -> dict[float, dict[float, dict[float, float]]]:
     """32 dB down towards the arc, and uneven in latitude, α and Δlongitude."""
     away = ((0, -32), (zone_deg / 2, -32), (zone_deg, 0), (45, 0), (90, 0), (180, 0))
-    tables = {
+    return {
         float(lat): {
             side * alpha: {
                 float(c): top_db + level - abs(lat - 20) / 90 - abs(c - 10) / 40 - 0.3 * (side > 0)
@@ -56,7 +58,10 @@ def _pfd_mask(top_db: float, zone_deg: float, low_mhz: float, high_mhz: float) -
         }
         for lat in range(-85, 86, 5)
     }
-    return PfdMask.of(tables, low_mhz=low_mhz, high_mhz=high_mhz)
+
+
+def _pfd_mask(top_db: float, zone_deg: float, low_mhz: float, high_mhz: float) -> PfdMask:
+    return PfdMask.of(pfd_tables(top_db, zone_deg), low_mhz=low_mhz, high_mhz=high_mhz)
 
 
 def _parameters(zone_deg: float, elevation_deg: float, max_co_freq: int) -> OperatingParameters:
@@ -72,8 +77,7 @@ def _parameters(zone_deg: float, elevation_deg: float, max_co_freq: int) -> Oper
 def low_system(times: int = 1) -> Filing:
     """4,408 satellites in five shells, or that many times as many planes, in Ku and Ka band."""
     fleet = _fleet(tuple((h, i, planes * times, slots) for h, i, planes, slots in LOW_SHELLS))
-    terminal = EirpMask.of({0: {0: 12, 1.5: 9, 3: 0, 10: -14, 20: -22, 48: -30, 180: -30}})
-    satellite = EirpMask.of({0: {0: -3, 18: -6, 35: -15, 70: -22, 90: -25, 180: -25}})
+    terminal, satellite = EirpMask.of({0: STATION_EIRP}), EirpMask.of({0: SATELLITE_EIRP})
     count = len(fleet)
     bands = (
         DownlinkBand(
@@ -96,3 +100,9 @@ def medium_system() -> Filing:
     parameters = dataclasses.replace(_parameters(5, 10, 3), min_duration_s=Curve.constant(2400))
     masks = (_pfd_mask(-148, 5, 19700, 20200),) * len(fleet)
     return Filing(2, "MEDIUM", fleet, (DownlinkBand(19700, 20200, "", parameters, masks),))
+
+
+def elliptical_fleet() -> tuple[Satellite, ...]:
+    """4,408 satellites between 600 and 2,500 km, at the critical inclination."""
+    orbit = Orbit(2500, 600, 63.4, 600, 270)
+    return tuple(dataclasses.replace(one, orbit=orbit) for one in _fleet(((0, 0, 76, 58),)))
