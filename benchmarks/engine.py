@@ -60,7 +60,7 @@ def ku_downlink(filing: Filing, steps: int, gso_lon_deg: float = 0.0) -> Simulat
 
 def against_yardstick(what: str, simulation: Simulation[Any]) -> None:
     """Both are measured afresh for each row, since a shared host changes its pace."""
-    baseline_s = min(yardstick_s(len(simulation.satellites), 1000) for _ in range(3))
+    baseline_s = min(yardstick_s(len(simulation.satellites)) for _ in range(2))
     step_s = per_step_s(simulation)
     ratio = f"{baseline_s / step_s:,.0f} × the yardstick of {baseline_s * 1e6:.0f} µs"
     row(what, f"{step_s * 1e9:,.0f} ns a step, {ratio}")

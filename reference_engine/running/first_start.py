@@ -27,7 +27,7 @@ _SLOWEST_FIRST = ("down", "up", "is")  # to compile
 
 def _worthwhile(runner: Runner, jobs: Sequence[SimulationJob]) -> bool:
     local = isinstance(runner.workers, Threads) and runner.workers.count > 1
-    if not (local and jobs and jobs[0].path == "fast") or getattr(sys, "frozen", False):
+    if not (local and jobs and jobs[0].path == "fast" and sys.executable) or hasattr(sys, "frozen"):
         return False
     from reference_engine.examination.fast.tallying import never_compiled
 

@@ -141,8 +141,8 @@ def sign(p: float, z: float, dx: float, dy: float, dz: float) -> float:
 @inline
 def angle_to(p: float, z: float, line: Vector, t: float) -> float:
     """The unsigned angle, in degrees, between the line and the answer t."""
-    cos, sin = arc_point(t)
-    return angle_deg(line[0], abs(line[1]), line[2], cos - p, sin, -z)
+    scale = 1 + t * t  # the line to the arc point is this much too long, which saves a division
+    return angle_deg(line[0], abs(line[1]), line[2], 2 - scale - p * scale, 2 * t, -z * scale)
 
 
 @inline

@@ -88,6 +88,27 @@ def compete(
 
 
 @part
+def _sight(site: Site, x: Floats, y: Floats, z: Floats, tile: _Angles) -> None:
+    """Fill in the lines, and the sines of the latitudes."""
+    dx, dy, dz, sin_lat, over_poles = tile.dx, tile.dy, tile.dz, tile.sin_lat, 0
+    for i in range(len(x)):
+        dx[i], dy[i], dz[i] = direction_to(site, x[i], y[i], z[i])
+        over_poles += abs(x[i]) + abs(y[i]) < OVER_POLE_KM
+    for i in range(len(x) if over_poles else 0):
+        if abs(x[i]) + abs(y[i]) < OVER_POLE_KM:
+            x[i], y[i] = OVER_POLE_KM, 0.0
+            dx[i], dy[i], dz[i] = direction_to(site, x[i], y[i], z[i])
+    # On one circle the radius is known, and a division and a square root are saved.
+    first2, others = x[0] * x[0] + y[0] * y[0] + z[0] * z[0], 0
+    scale = 1 / math.sqrt(first2)
+    for i in range(len(x)):
+        sin_lat[i] = z[i] * scale
+        others += abs(x[i] * x[i] + y[i] * y[i] + z[i] * z[i] - first2) > 1e-14 * first2
+    for i in range(len(x) if others else 0):
+        sin_lat[i] = z[i] / math.sqrt(x[i] * x[i] + y[i] * y[i] + z[i] * z[i])
+
+
+@part
 def _mask_angles(
     site: Site, kind: int, x: Floats, y: Floats, z: Floats, tile: _Angles, room: arc.Lookouts
 ) -> None:
@@ -158,13 +179,7 @@ def _evaluate(
         span, start = slice(start, start + size), start + size
         x, y, z = entries.x[span], entries.y[span], entries.z[span]
         levels_db, flags, mask = entries.level_db[span], entries.flags[span], shells.mask[shell]
-        for i in range(size):
-            over_pole = abs(x[i]) + abs(y[i]) < OVER_POLE_KM
-            x[i], y[i] = OVER_POLE_KM if over_pole else x[i], 0.0 if over_pole else y[i]
-        for i in range(size):
-            dx[i], dy[i], dz[i] = direction_to(site, x[i], y[i], z[i])
-        for i in range(size):
-            sin_lat[i] = z[i] / math.sqrt(x[i] * x[i] + y[i] * y[i] + z[i] * z[i])
+        _sight(site, x, y, z, tile)
         _mask_angles(site, masks.kind[mask], x, y, z, tile, room)
         _gains(site, victim.pattern, tile, levels_db)
         exclusion_deg, threshold_dbi = shells.exclusion_deg[shell], shells.threshold_dbi[shell]

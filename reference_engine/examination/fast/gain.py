@@ -78,16 +78,29 @@ def round_gain_dbi(pattern: Floats, phi: float, log_phi: float) -> float:
     return _on_segment(pattern, row, phi, log_phi)
 
 
+@inline
+def _segment(pattern: Floats, row: int) -> tuple[float, float, float, float]:
+    segment = pattern[min(row, _ROWS - 1)]
+    return segment[_END_DEG], segment[_LEVEL_DBI], segment[_SQUARE], segment[_SLOPE]
+
+
 @part
 def round_gains_dbi(pattern: Floats, phi: Floats, log_phi: Floats, gains: Floats) -> None:
-    """The same for many angles: each segment overwrites all from its start on."""
-    row, start = _FIRST_SEGMENT, -1.0
+    """The same for many angles. Three segments at a time overwrite all from their start on."""
+    row, start = ZERO + _FIRST_SEGMENT, -1.0
     while start < math.inf:
-        level, square, slope = pattern[row, _LEVEL_DBI], pattern[row, _SQUARE], pattern[row, _SLOPE]
+        near, middle, far = (
+            _segment(pattern, row),
+            _segment(pattern, row + 1),
+            _segment(pattern, row + 2),
+        )
         for i in range(len(phi)):
+            _, level, square, slope = (
+                near if phi[i] < near[0] else (middle if phi[i] < middle[0] else far)
+            )
             on_segment = level + square * phi[i] * phi[i] + slope * log_phi[i]
             gains[i] = on_segment if phi[i] >= start else gains[i]
-        row, start = row + 1, pattern[row, _END_DEG]
+        row, start = row + 3, far[0]
 
 
 @inline

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from reference_engine.basics.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
+from reference_engine.basics.constants import GSO_RADIUS_KM
 from reference_engine.examination.fast import arc
 from reference_engine.examination.fast.arc import EARTH, Vector
 from reference_engine.examination.fast.jit import inline, part
@@ -13,6 +13,8 @@ from reference_engine.examination.fast.tables import Lines, circular_range, line
 from reference_engine.examination.fast.track_cells import Ball
 
 _FAR_END = 100.0  # a t beyond which no bound is sought: the arc point is 179° away
+# From this radius, in units of the arc's, the two horizons add up to a right angle.
+_SEES_HALF_THE_ARC = EARTH / math.sqrt(1 - EARTH**2)
 
 
 class Patch(NamedTuple):
@@ -109,17 +111,17 @@ def x_ranges(ball: Ball, patch: Patch) -> ArcRanges:
         return ArcRanges(Range(0.0, 180.0), Range(-180.0, 180.0))
     x_deg, delta_long = arc.x_angle(line, centre)
     moves_deg = DEG * (patch.blur + asin(shift / to_arc))
-    earth = asin(EARTH_RADIUS_KM / (GSO_RADIUS_KM * (math.sqrt(p * p + z * z) - shift)))
-    to_earth_deg = angle_deg(line[0], line[1], line[2], -ball.x, -ball.y, -ball.z)
-    to_earth_deg -= DEG * (earth + patch.blur + patch.moved)
-    if x_deg + moves_deg >= to_earth_deg:
-        return ArcRanges(Range(min(x_deg, to_earth_deg) - moves_deg, 180.0), Range(-180.0, 180.0))
     sin, cos = sin_cos(delta_long / (2 * DEG))
     radius = patch.blur + patch.lon_spread_deg / DEG  # the frame turns with the satellite
-    lons = Range(-180.0, 180.0)
+    west, east, lowest = -180.0, 180.0, math.sqrt(p * p + z * z) - shift
     if abs(sin) < _FAR_END * cos:
         west, east = _arc_longitudes_deg(p, z, shift, turned, radius, sin / cos, _FAR_END)
-        lons = Range(west, east) if max(-west, east) < 178 else lons
+    to_earth_deg = angle_deg(line[0], line[1], line[2], -ball.x, -ball.y, -ball.z)
+    to_earth_deg -= DEG * (asin(EARTH / lowest) + patch.blur + patch.moved)
+    on_near_half = max(-west, east) < 90 and lowest > _SEES_HALF_THE_ARC
+    if not (on_near_half or x_deg + moves_deg < to_earth_deg):
+        return ArcRanges(Range(min(x_deg, to_earth_deg) - moves_deg, 180.0), Range(-180.0, 180.0))
+    lons = Range(west, east) if max(-west, east) < 178 else Range(-180.0, 180.0)
     return ArcRanges(Range(x_deg - moves_deg, x_deg + moves_deg), lons)
 
 

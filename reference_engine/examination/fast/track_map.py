@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reference_engine.basics.arrays import Floats, Ints
+from reference_engine.basics.stopping import stop_if_asked
 from reference_engine.examination.fast.orbits import A, elements_of
 from reference_engine.examination.fast.site import Site
 from reference_engine.examination.fast.track_cells import (
@@ -53,6 +54,7 @@ def map_tracks(
         (*np.empty((2, 0), np.int32), *np.empty((2, 0), np.float32))
     ]
     for cells in cells_of(families, layout, site, lowest_deg):
+        stop_if_asked()
         ceilings, floors = np.empty((2, len(cells.row)), np.float32)
         bound(cells, ceilings, floors)
         floors[~cells.high_enough] = -np.inf

@@ -157,7 +157,9 @@ class Uplink:
         for station in range(len(self.caps)):
             own = self._passes(skies, elements, station, span, None)
             tables.append(np.column_stack([own, np.full(len(own), station)]))
-        for batch, passes in by_time(np.concatenate(tables), span, BATCH_ENTRIES):
+        # Each station costs some time a batch, which several steps should share.
+        room = BATCH_ENTRIES * min(1 + len(self.caps) // 256, 16)
+        for batch, passes in by_time(np.concatenate(tables), span, room):
             stop_if_asked()
             entries = placed(elements, 0.0, self.step_s, passes)
             first_pass = np.searchsorted(passes[:, _STATION], np.arange(len(self.caps) + 1))
