@@ -19,10 +19,6 @@ NEARLY_EQUATORIAL_DEG = 1.0
 GRAVE_DB, HOPELESS_DB = 3.0, 20.0
 SETS_MARGIN_DB = 1.0  # entries set a margin if it would be this much better without them
 
-_RANKINGS = {
-    False: "by epfd (with the spreading loss)",
-    True: "by e.i.r.p. and N_co alone (as D3.2.3 prints it)",
-}
 _HOT = (
     "The margin is set by satellites {}, where the mask is near its peak. They count through the "
     "gain set (D5.1.4 step 18) at the level of the mask, so a stricter operating rule will not "
@@ -52,11 +48,11 @@ def remarks(outcome: Outcome) -> tuple[list[RunWarning], list[str]]:
 
 
 def _on_the_ranking(outcome: Outcome) -> Iterator[str]:
-    if other := outcome.set_aside:
+    for other in outcome.set_aside:
         at, margin_db = other.simulation.geometry, other.verdict.margin_db
         yield (
-            f"The geometry is the winner {_RANKINGS[outcome.as_printed]}. The winner "
-            f"{_RANKINGS[other.as_printed]} was simulated too, and is no worse"
+            f"The geometry is the winner {outcome.ranking}. The winner "
+            f"{other.ranking} was simulated too, and is no worse"
             + ("" if margin_db is None else f", at {margin_db:+.1f} dB")
             + f" (--geometry={at.lat_deg:.10g},{at.lon_deg:.10g},{at.gso_lon_deg:.10g})."
         )
@@ -78,9 +74,9 @@ def voiding(outcome: Outcome) -> Iterator[RunWarning]:
             f"tested. Check {cause}the exclusion angle, the elevations and MAX_CO_FREQ.",
         )
     yield from (warning for warning, void in _on_the_search(outcome) if void)
-    if outcome.set_aside and outcome.verdict.passed:  # a pass needs both geometries
-        for warning in voiding(outcome.set_aside):
-            message = f"At the other geometry that was simulated: {warning.message}"
+    for other in outcome.set_aside if outcome.verdict.passed else ():  # a pass needs them all
+        for warning in voiding(other):
+            message = f"At another geometry that was simulated: {warning.message}"
             yield RunWarning(code=warning.code, message=message)
 
 

@@ -14,8 +14,7 @@ from reference_engine.running.stages import (
     Method,
     Order,
     find_worst_cases,
-    plan_simulations,
-    rivals_of,
+    plan_attempts,
 )
 
 _SAMPLED_CHUNKS = 2
@@ -40,8 +39,8 @@ class _Sample(SimulationJob):
 def estimate_seconds(orders: Sequence[Order], method: Method, runner: Runner) -> list[float]:
     """The wall time of each run, with shared work divided equally. The searches are really made."""
     worst = find_worst_cases(orders, method, runner)
-    simulations = plan_simulations(orders, worst, method)
-    sharing = Counter(simulations)
+    attempts = plan_attempts(orders, worst, method)
+    sharing = Counter(one.simulation for own in attempts for one in own)
     samples = [_Sample(method.path, simulation) for simulation in sharing]
     seconds = {}
     for sample, state in zip(
@@ -57,8 +56,7 @@ def estimate_seconds(orders: Sequence[Order], method: Method, runner: Runner) ->
         )
     searches_s = [worst[order.run.leader][1] for order in orders]
     sweeps = Counter(searches_s)  # runs of one sweep report the very same time
-    _, twice = rivals_of(orders, worst)
     return [
-        seconds[one] * (2 if order in twice else 1) + search_s / sweeps[search_s]
-        for order, one, search_s in zip(orders, simulations, searches_s, strict=True)
+        sum(seconds[one.simulation] for one in own) + search_s / sweeps[search_s]
+        for own, search_s in zip(attempts, searches_s, strict=True)
     ]

@@ -1,10 +1,11 @@
 """From planned runs to verdicts: search (D3), timing (D4), simulation (D5) and decision (D7)."""
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from reference_engine.examination.decision.histogram import Histogram
 from reference_engine.examination.decision.verdict import Verdict, decide
@@ -76,8 +77,8 @@ class Outcome:
     selected: bool = True  # false for a downlink on which no satellite was ever selected
     idle_stations: tuple[int, ...] = ()  # specific uplink stations that the search never saw work
     peak: Peak | None = None  # in the base bandwidth
-    as_printed: bool = False  # the geometry is the rival that the score of D3.2.3.4 gives
-    set_aside: "Outcome | None" = None  # the same run at the other of two geometries, no worse
+    ranking: str = ""  # by which its geometry won, where the search has several
+    set_aside: tuple["Outcome", ...] = ()  # the same run at the other winners, each no worse
 
     @property
     def worst_case_met(self) -> bool | None:
@@ -183,48 +184,56 @@ def plan_simulations(
     return [simulations[order.run.leader, order.timing, order.geometry] for order in orders]
 
 
-def rivals_of(
-    orders: Sequence[Order], worst: dict[Run, tuple[WorstCase, float]]
-) -> tuple[dict[Run, tuple[WorstCase, float]], list[Order]]:
-    """The second geometry of each search that ended in two, and the orders that it serves."""
-    rivals = {run: (one.rival, wall_s) for run, (one, wall_s) in worst.items() if one.rival}
-    return rivals, [one for one in orders if one.geometry is None and one.run.leader in rivals]
+class Attempt(NamedTuple):
+    simulation: Simulation[Any]
+    search: tuple[WorstCase, float] | None  # with its seconds; None if the geometry was given
+
+
+def plan_attempts(
+    orders: Sequence[Order], worst: dict[Run, tuple[WorstCase, float]], method: Method
+) -> list[list[Attempt]]:
+    """For each order, a simulation at every geometry that its search ended in."""
+    attempts: dict[Order, list[Attempt]] = {order: [] for order in orders}
+    served, cases = list(attempts), worst
+    for turn in itertools.count():
+        for order, one in zip(served, plan_simulations(served, cases, method), strict=True):
+            attempts[order].append(
+                Attempt(one, None if order.geometry else cases[order.run.leader])
+            )
+        cases = {
+            run: (case.rivals[turn], wall_s)
+            for run, (case, wall_s) in worst.items()
+            if turn < len(case.rivals)
+        }
+        if not (served := [one for one in served if not one.geometry and one.run.leader in cases]):
+            break
+    return [attempts[order] for order in orders]
 
 
 def examine(orders: Sequence[Order], method: Method, runner: Runner) -> tuple[Outcome, ...]:
-    """Where a search ends in two geometries, both are simulated and the worse is kept."""
-    worst = find_worst_cases(orders, method, runner)
-    rivals, contested = rivals_of(orders, worst)
-    first = plan_simulations(orders, worst, method)
-    second = plan_simulations(contested, rivals, method)
-    jobs = {simulation: SimulationJob(method.path, simulation) for simulation in first + second}
+    """Where a search ends in several geometries, all are simulated and the worst is kept."""
+    attempts = plan_attempts(orders, find_worst_cases(orders, method, runner), method)
+    jobs = {one: SimulationJob(method.path, one) for own in attempts for one, _ in own}
     states = dict(zip(jobs, runner.run("Simulating", list(jobs.values())), strict=True))
-
-    def outcome(
-        order: Order, simulation: Simulation[Any], found: dict[Run, tuple[WorstCase, float]]
-    ) -> Outcome:
-        state, search = states[simulation], None if order.geometry else found[order.run.leader]
-        return _outcome(order.run, simulation, state.value, state.wall_s, search, method.readings)
-
-    others = {o: outcome(o, one, rivals) for o, one in zip(contested, second, strict=True)}
     return tuple(
-        _worse(outcome(order, simulation, worst), others.get(order))
-        for order, simulation in zip(orders, first, strict=True)
+        _worst(
+            _outcome(order.run, one, states[one].value, states[one].wall_s, search, method.readings)
+            for one, search in own
+        )
+        for order, own in zip(orders, attempts, strict=True)
     )
 
 
-def _worse(own: Outcome, rival: Outcome | None) -> Outcome:
-    if rival is None:
-        return own
-    kept, other = sorted(
-        (own, dataclasses.replace(rival, as_printed=True)),
+def _worst(outcomes: Iterable[Outcome]) -> Outcome:
+    kept, *others = sorted(
+        outcomes,
         key=lambda one: (
             one.verdict.passed,
             math.inf if one.verdict.margin_db is None else one.verdict.margin_db,
         ),
     )
-    seconds = kept.simulation_s + other.simulation_s
-    return dataclasses.replace(kept, set_aside=other, simulation_s=seconds)
+    seconds = sum(one.simulation_s for one in (kept, *others))
+    return dataclasses.replace(kept, set_aside=tuple(others), simulation_s=seconds)
 
 
 def _outcome(
@@ -261,4 +270,5 @@ def _outcome(
         selected=tally.selected,
         idle_stations=tuple(search[0].idle_stations) if search else (),
         peak=peak,
+        ranking=search[0].ranking if search else "",
     )

@@ -22,8 +22,8 @@ from reference_engine.running.stages import (
     Outcome,
     examine,
     find_worst_cases,
+    plan_attempts,
     plan_simulations,
-    rivals_of,
 )
 from reference_engine.survey import cost
 from reference_engine.survey.confirming import SILENT_DB, Shortlist
@@ -208,13 +208,15 @@ def _standards(
     orders: Sequence[Order], method: Method, runner: Runner
 ) -> dict[Order, list[WorstCase]]:
     """Where the examination would make its runs."""
-    found = find_worst_cases(orders, method, runner)
-    standards: dict[Order, list[WorstCase]] = {order: [] for order in orders}
-    for cases, served in ((found, orders), rivals_of(orders, found)):
-        for order, one in zip(served, plan_simulations(served, cases, method), strict=True):
-            case = cases[order.run.leader][0]
-            standards[order].append(dataclasses.replace(case, geometry=one.geometry))
-    return standards
+    attempts = plan_attempts(orders, find_worst_cases(orders, method, runner), method)
+    return {
+        order: [
+            dataclasses.replace(search[0], geometry=simulation.geometry)
+            for simulation, search in own
+            if search
+        ]
+        for order, own in zip(orders, attempts, strict=True)
+    }
 
 
 def _next_places(victims: Sequence[_Victim]) -> list[list[Geometry]]:

@@ -102,7 +102,9 @@ def test_a_search_stops_at_a_run_that_its_rule_cannot_reach():
 
 def test_the_masks_of_one_payload_move_together_and_pass_the_survey(tmp_path):
     keys = system(shell=FEW, uplink=[])
-    found = epfd.solve(keys, "power", out=tmp_path, survey=True, margin_db=2, direction="is", **QUICK)
+    found = epfd.solve(
+        keys, "power", out=tmp_path, survey=True, margin_db=2, direction="is", **QUICK
+    )
     assert [one.shift_db for one in found.masks] == [found.value] * 2
     assert 2 == found.margin_db == found.survey.margin_db < found.examination.margin_db
     assert f"add {found.value:+.1f} dB to every power of downlink[1]" in found.notes[0]

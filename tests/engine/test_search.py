@@ -344,13 +344,13 @@ def test_a_typical_station_that_stands_alone_is_also_ranked_as_printed():
     """The mask is 0.2 dB higher north of 35°, where the path loses over 0.3 dB more."""
     mask = EirpMask.of({30: {0: 20, 40: -20}, 40: {0: 20.2, 40: -19.8}})
     worst = uplink([Station(mask)], es_distance_km=0)
-    near, far = worst.geometry, worst.rival.geometry
+    near, far = worst.geometry, worst.rivals[0].geometry
     assert near.lat_deg == pytest.approx(0, abs=1e-6) and 35 < far.lat_deg < 41
     distance_km = geo.norm(geo.position_km(far.lat_deg, far.lon_deg) - geo.gso_km(far.gso_lon_deg))
-    assert worst.rival.single_entry_db == pytest.approx(
+    assert worst.rivals[0].single_entry_db == pytest.approx(
         10.2 - 10 * math.log10(4e6 * math.pi * distance_km**2), abs=0.01
     )
-    assert uplink([Station(EIRP)], es_distance_km=0).rival is None
+    assert uplink([Station(EIRP)], es_distance_km=0).rivals == ()
 
 
 @pytest.mark.parametrize("sites", [[None], [(10.0 * k - 45, 31.0 * k) for k in range(10)]])
@@ -366,3 +366,16 @@ def test_an_uplink_search_finds_the_same_in_however_many_parts(sites):
     (steps,) = whole.spans
     cut.__dict__["spans"] = [steps[first : first + 100] for first in steps[::100]]
     assert search_uplink(cut, "fast") == search_uplink(whole, "fast")
+
+
+def test_a_station_beyond_the_edge_of_coverage_displaces_no_other():
+    """At 73° the arc is never 10° high, so that station is searched only as a last resort."""
+    fleet, loud = walker(Orbit(8062, 8062, 70, repeat_s=30_000), 2, 3), {0: {0: 29, 40: -11}}
+    covered, arctic = (
+        Station(EIRP, "", 2.0, (20.0, 0.0)),
+        Station(EirpMask.of(loud), "", 2.0, (73.0, 90.0)),
+    )
+    alone, both = uplink([covered], fleet), uplink([arctic, covered], fleet)
+    assert both.geometry == alone.geometry
+    assert both.rivals[-1].geometry.lat_deg == 73 and "beyond the edge" in both.rivals[-1].ranking
+    assert both.rivals[-1].single_entry_db > both.single_entry_db

@@ -151,4 +151,4 @@ def test_where_d3_ends_in_two_geometries_no_survey_passes_without_both(runner, b
     worst, _ = find_worst_cases([order], Method(), runner)[run]
     (found,) = stages.survey([order], Method(), Scope(), runner, spacing_deg=2, timing_given=False)
     run_deg = {where.lat_deg for where in found.outcomes}
-    assert run_deg >= {worst.geometry.lat_deg, worst.rival.geometry.lat_deg}
+    assert run_deg >= {worst.geometry.lat_deg, worst.rivals[0].geometry.lat_deg}

@@ -21,13 +21,17 @@ import numpy as np
 import platformdirs
 from numba.core.serialize import dumps
 
-from reference_engine.basics import constants
-
 F = TypeVar("F", bound=Callable[..., Any])
 
 # For a count that starts at 0 and is passed on. Given a literal, Numba would compile the function
 # that receives it once more.
 ZERO: Any = np.int64(0)
+
+# The folders from which kernels take functions or constants.
+_COMPILED_IN = (
+    *("basics", "filed", "physics", "examination"),
+    *("examination/decision", "examination/search", "examination/fast"),
+)
 
 _OPTIONS = {
     "error_model": "numpy",
@@ -43,7 +47,8 @@ def cache_folder() -> Path:
 
     Numba notices a change only in the file of the kernel itself, not in what the kernel calls.
     """
-    sources = [Path(constants.__file__), *sorted(Path(__file__).parent.glob("*.py"))]
+    engine = Path(__file__).parents[2]
+    sources = [file for room in _COMPILED_IN for file in sorted((engine / room).glob("*.py"))]
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources))
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("epfd-harness", False)
     return Path(root) / digest.hexdigest()[:16]

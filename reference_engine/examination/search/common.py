@@ -29,16 +29,10 @@ class WorstCase:
     satellite_lat_deg: float = 0.0
     satellite_lon_deg: float = 0.0
     idle_stations: tuple[int, ...] = ()  # specific uplink stations found never to transmit
-    # Where the printed score of D3.2.3.4 leads, if elsewhere: the geometry, then its single entry.
-    as_printed: tuple[float, float, float, float] | None = None
-
-    @property
-    def rival(self) -> "WorstCase | None":
-        """A second geometry, which must be simulated too."""
-        if self.as_printed is None:
-            return None
-        *where, single_entry_db = self.as_printed
-        return WorstCase(Geometry(*where), single_entry_db, idle_stations=self.idle_stations)
+    # Where the text allows several rankings: that which this geometry won, and the winners of the
+    # others, which must be simulated too.
+    ranking: str = ""
+    rivals: tuple["WorstCase", ...] = ()
 
 
 def nearest_bin(level_db: Numbers) -> Floats:

@@ -29,6 +29,9 @@ from reference_engine.physics import geometry as geo
 TIE_WEIGHT = 1e-3
 _SAME_DB = 0.01  # in that second score
 
+_BY_EPFD = "by epfd (with the spreading loss)"
+_AS_PRINTED = "by e.i.r.p. and N_co alone (as D3.2.3 prints it)"
+
 
 class Found(NamedTuple):
     score: float
@@ -58,10 +61,11 @@ def single_entry_db(search: UplinkSearch, found: Found) -> float:
     return float(found.eirp_db + stations_per_site_db(search.band) - geo.spreading_db(distance_km))
 
 
-def wins_both(best: Found, rival: Found, printed: Ranking) -> bool:
-    """Whether the winner by epfd scores as well, by the printed ranking, as the winner of that."""
+def contenders(best: Found, rival: Found, printed: Ranking) -> list[tuple[Found, str]]:
+    """The winner by epfd, and that by the printed ranking unless the first scores as well by it."""
     own_db = printed(Candidates(*np.array(astuple(best.geometry))[:, None]))[0]
-    return bool(best.eirp_db + own_db >= rival.score / SCORES_PER_DB - TIE_WEIGHT * _SAME_DB)
+    wins_both = best.eirp_db + own_db >= rival.score / SCORES_PER_DB - TIE_WEIGHT * _SAME_DB
+    return [(best, _BY_EPFD), (rival, _AS_PRINTED)][: 1 if wins_both else 2]
 
 
 def by_epfd_db(search: UplinkSearch, candidates: Candidates) -> Floats:

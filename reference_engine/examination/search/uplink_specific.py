@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,16 +27,17 @@ from reference_engine.examination.search.uplink_scores import (
     Ranking,
     by_epfd_db,
     co_frequency_db,
+    contenders,
     first_highest,
     over_shells,
     single_entry_db,
-    wins_both,
 )
 from reference_engine.filed.masks import PointingMask, StationMask
 from reference_engine.filed.model import Geometry
 from reference_engine.physics import geometry as geo
 
 _STATIONS_IN_A_PART = 8
+_AMONG = ("", " among the stations beyond the edge of coverage")  # by resort
 
 
 def _groups(search: UplinkSearch) -> int:
@@ -83,18 +85,26 @@ class Specific:
         if not findings:
             lat_deg, lon_deg = search.band.stations[0].site_deg or (0.0, 0.0)
             return WorstCase(Geometry(lat_deg, lon_deg, lon_deg), None, idle_stations=idle)
+        # Scores are comparable only within one resort: a station that was searched to the horizon
+        # must not displace those that D3.2.3.4 admits.
+        first, *rivals = (
+            WorstCase(
+                found.geometry,
+                single_entry_db(search, found),
+                idle_stations=idle,
+                ranking=how + _AMONG[resort],
+            )
+            for resort in sorted({one.resort for one in findings})
+            for found, how in self._contenders([one for one in findings if one.resort == resort])
+        )
+        return replace(first, rivals=tuple(rivals))
+
+    def _contenders(self, findings: Sequence[Finding]) -> list[tuple[Found, str]]:
         best, rival = (
             max((one.found for one in findings if one.ranking == ranking), key=lambda f: f.score)
             for ranking in range(len(self._rankings))
         )
-        there = rival.geometry
-        second = (there.lat_deg, there.lon_deg, there.gso_lon_deg, single_entry_db(search, rival))
-        return WorstCase(
-            best.geometry,
-            single_entry_db(search, best),
-            idle_stations=idle,
-            as_printed=None if wins_both(best, rival, self._printed) else second,
-        )
+        return contenders(best, rival, self._printed)
 
 
 def _as_printed_db(search: UplinkSearch, crowd: Crowd, candidates: Candidates) -> Floats:

@@ -10,7 +10,6 @@ from reference_engine.basics.arrays import Floats
 from reference_engine.examination.planning.stations import spacing_km
 from reference_engine.examination.search.common import (
     WorstCase,
-    shifted,
 )
 from reference_engine.examination.search.pointing import (
     loudest_pointing,
@@ -31,10 +30,10 @@ from reference_engine.examination.search.uplink_scores import (
     aggregate_db,
     by_epfd_db,
     co_frequency_db,
+    contenders,
     found_at,
     over_shells,
     single_entry_db,
-    wins_both,
 )
 from reference_engine.filed.masks import PointingMask, StationMask
 from reference_engine.filed.model import Geometry
@@ -81,14 +80,11 @@ class Typical:
     def worst_case(self, findings: Sequence[Finding]) -> WorstCase:
         if not findings:
             return WorstCase(Geometry(0.0, 0.0, 0.0), None)
-        best, rival = findings[0].found, findings[-1].found
-        worst = self._placed(best)
-        if len(findings) == 1 or wins_both(best, rival, self._rankings[-1]):
-            return worst
-        search, second = self._search, self._placed(rival)
-        there = shifted(second, search.satellites, search.timing)
-        printed = (there.lat_deg, there.lon_deg, there.gso_lon_deg, single_entry_db(search, rival))
-        return replace(worst, as_printed=printed)
+        winners = [(findings[0].found, "")]
+        if len(findings) > 1:
+            winners = contenders(findings[0].found, findings[1].found, self._rankings[1])
+        first, *rivals = (replace(self._placed(found), ranking=how) for found, how in winners)
+        return replace(first, rivals=tuple(rivals))
 
     def _placed(self, found: Found) -> WorstCase:
         search, at = self._search, found.geometry
