@@ -43,7 +43,7 @@ def full_depth(family: Family, scope: Scope, spacing_deg: float = SPACING_DEG) -
     )
     spacing = grid.fitted(spacing, scope)
     if cost.in_view(family.satellites) > _CROWDED:  # An instant costs far more.
-        return Depth(spacing, (1, 6, 48), 8, 2, 3, 3)
+        return Depth(spacing, (1, 4, 24), 8, 2, 3, 3)
     return Depth(spacing, (1 if wide else 2, 8, 48), 24, 3, 4, 5)
 
 

@@ -36,7 +36,7 @@ from reference_engine.survey.search import Search, full_depth
 _RUNS_BUDGET_S = 1.5  # for each curve, beyond its first run
 # Once a limit is known to be exceeded, a longer run at the geometry of S.1503 is estimated instead,
 # unless it could be the worst of its curve, or is close to the limit.
-_STANDARD_BUDGET_S = 3.0
+_STANDARD_BUDGET_S = 2.0
 _CLEARLY_BETTER_DB, _CLOSE_DB = 0.3, 0.8
 
 
