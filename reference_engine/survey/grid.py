@@ -127,7 +127,7 @@ def fitted(spacing: Spacing, scope: Scope) -> Spacing:
 
     def share(nodes: Callable[[Scope, float], int]) -> float:
         found, most = 1.0, nodes(Scope(), 1.0) / 2
-        while found > _LEAST_SHARE and nodes(scope, found) < nodes(scope, found / 2) <= most:
+        while found > _LEAST_SHARE and nodes(scope, found / 2) <= most:
             found /= 2
         return found
 

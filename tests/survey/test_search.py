@@ -21,6 +21,7 @@ from reference_engine.survey.ridges import Turn
 from reference_engine.survey.scope import Area, Scope, on_circle
 from reference_engine.survey.search import Search, full_depth, quick_depth
 from tests.engine import systems
+from tests.survey.filings import box
 
 FLAT = PfdMask.of({0: {0: {0: -160}}}, low_mhz=18400)  # 4 dB over the limit, in the beam
 REPEATING = systems.walker(Orbit(4144.59, 4144.59, 53, 0, 0, 85917), 1, 1)
@@ -86,6 +87,8 @@ def test_a_small_scope_gets_a_closer_grid():
     )
     assert position == whole and (whole.offset_deg, whole.lon_deg) == (10, 30)
     assert site.offset_deg < 0.5 and site.lon_deg < 2
+    island = Area(((np.array(box(1, 40.2, 2, 40.8), float),),))  # which one halving steps over too
+    assert full_depth(family, Scope(island, ((19.2, 19.2),))).spacing.lat_deg < 0.1
 
 
 def test_the_peak_at_the_edge_of_the_zone_is_seen_with_the_least_effort(runner):
