@@ -72,9 +72,7 @@ def _suspects(
     hot = entries.epfd_db[extra] - gain_db + pattern.peak_dbi >= peak_db - LIT_WITHIN_DB
     azimuth_deg, elevation_deg = geo.station_angles_deg(station, seen)
     lowest_deg = parameters.min_elevation_deg.at(victim.lat_deg, azimuth_deg)
-    planes = [satellite.orb_id for satellite in simulation.satellites]
-    zones_deg = {plane: parameters.exclusion(plane).linear(victim.lat_deg) for plane in set(planes)}
-    zone_deg = np.array([zones_deg[plane] for plane in planes])[numbers]
+    zone_deg = simulation.exclusion_deg[numbers]
     from_arc_deg = np.abs(
         downlink.zone_angle_deg(parameters, station, seen, geo.alpha(station, seen))
     )

@@ -126,6 +126,16 @@ class Simulation(Generic[B_co]):
         return deploy(self.band, self.satellites, self.geometry, self.pattern)
 
     @functools.cached_property
+    def exclusion_deg(self) -> Floats:
+        """MIN_EXCLUDE of each satellite, at the victim of a downlink."""
+        assert isinstance(self.band, DownlinkBand)
+        parameters, planes = self.band.parameters, [one.orb_id for one in self.satellites]
+        zones = {
+            p: float(parameters.exclusion(p).linear(self.geometry.lat_deg)) for p in set(planes)
+        }
+        return np.array([zones[plane] for plane in planes])
+
+    @functools.cached_property
     def windows(self) -> Windows | None:
         """The sliding windows, unless satellites are selected afresh at every step."""
         if not isinstance(self.band, DownlinkBand) or not self.band.parameters.min_duration_s:

@@ -5,7 +5,7 @@ import functools
 import hashlib
 import pathlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, Generic, Literal, TypeVar
 
@@ -31,6 +31,9 @@ from reference_engine.physics.antennas import Pattern
 
 Path = Literal["fast", "plain"]
 R = TypeVar("R")
+
+_warmed: set[Hashable] = set()  # the kinds of simulation whose kernels this process has
+_FLEET_SIZE = 64  # a tuple of satellites that is longer keeps its digest
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,9 +76,14 @@ class SimulationJob(Job[Tally]):
         return lambda part: simulate(self.simulation.chunk(part))
 
     def warm_up(self) -> None:
-        if self.path == "fast":
-            timing = dataclasses.replace(self.simulation.timing, steps=1)
-            SimulationJob("fast", dataclasses.replace(self.simulation, timing=timing)).prepare()(0)
+        simulation = self.simulation
+        rules = getattr(simulation.band, "parameters", None)
+        selection = rules and (rules.has_track_duration, rules.min_angle_at_es_deg > 0)
+        kind = (simulation.band.direction, selection, simulation.nearest_first)
+        if self.path == "fast" and kind not in _warmed:
+            timing = dataclasses.replace(simulation.timing, steps=1)
+            SimulationJob("fast", dataclasses.replace(simulation, timing=timing)).prepare()(0)
+            _warmed.add(kind)
 
     def merge(self, a: Tally, b: Tally) -> Tally:
         return a + b
@@ -174,9 +182,28 @@ def engine_digest() -> str:
     return digest.hexdigest()
 
 
+@dataclass(frozen=True)
+class _Same:
+    """A fleet that is hashed by its identity, and not satellite by satellite."""
+
+    fleet: tuple[Satellite, ...]
+
+    def __hash__(self) -> int:
+        return id(self.fleet)
+
+
+@functools.lru_cache(maxsize=4)
+def _fleet_fingerprint(same: _Same) -> bytes:
+    """Every job of a filing holds its fleet, which takes longer to digest than all the rest."""
+    known: dict[int, bytes] = {}
+    return hashlib.sha256(b"".join(_fingerprint(one, known) for one in same.fleet)).digest()
+
+
 def _fingerprint(value: object, known: dict[int, bytes]) -> bytes:
     if isinstance(value, np.ndarray):
         return hashlib.sha256(f"{value.dtype}{value.shape}".encode() + value.tobytes()).digest()
+    if isinstance(value, tuple) and len(value) > _FLEET_SIZE and isinstance(value[0], Satellite):
+        return _fleet_fingerprint(_Same(value))
     if isinstance(value, tuple):
         members: Any = value
     elif dataclasses.is_dataclass(value):

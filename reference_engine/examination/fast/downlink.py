@@ -50,15 +50,12 @@ def _enter(entries: Entries, first: int, ranks: Floats, shares: Floats, power: F
 
 
 def _shells(simulation: Simulation[DownlinkBand], masks: tuple[PfdMask, ...]) -> Shells:
-    parameters, lat_deg = simulation.band.parameters, simulation.geometry.lat_deg
-    planes = {satellite.orb_id for satellite in simulation.satellites}
-    zones = {plane: float(parameters.exclusion(plane).linear(lat_deg)) for plane in planes}
     numbers: dict[tuple[int, float], int] = {}
     of_satellite = [
-        numbers.setdefault((masks.index(mask), zones[satellite.orb_id]), len(numbers))
-        if mask
-        else -1
-        for satellite, mask in zip(simulation.satellites, simulation.band.masks, strict=True)
+        numbers.setdefault((masks.index(mask), zone_deg), len(numbers)) if mask else -1
+        for mask, zone_deg in zip(
+            simulation.band.masks, simulation.exclusion_deg.tolist(), strict=True
+        )
     ]
     zones_deg = np.array([zone_deg for _, zone_deg in numbers])
     return Shells(

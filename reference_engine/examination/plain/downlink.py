@@ -61,9 +61,6 @@ def single_entries(simulation: Simulation[DownlinkBand], positions: Floats) -> E
     victim, pattern, band = simulation.geometry, simulation.pattern, simulation.band
     parameters = band.parameters
     station, gso = geo.position_km(victim.lat_deg, victim.lon_deg), geo.gso_km(victim.gso_lon_deg)
-    exclusion_deg = np.array(
-        [parameters.exclusion(s.orb_id).linear(victim.lat_deg) for s in simulation.satellites]
-    )
     visible = geo.above_horizon(station, positions) & simulation.motion.high_enough(positions)
     entries = Entries(
         np.full(visible.shape, -np.inf), np.zeros_like(visible), np.zeros_like(visible)
@@ -73,7 +70,7 @@ def single_entries(simulation: Simulation[DownlinkBand], positions: Floats) -> E
         satellite = positions[seen]
         over_pole = np.abs(satellite[:, :2]).sum(axis=1) < OVER_POLE_KM
         satellite[over_pole, :2] = geo.position_km(0.0, victim.lon_deg, OVER_POLE_KM)[:2]
-        alpha_0 = np.broadcast_to(exclusion_deg, seen.shape)[seen]
+        alpha_0 = np.broadcast_to(simulation.exclusion_deg, seen.shape)[seen]
         alpha = geo.alpha(station, satellite)
         azimuth, elevation = geo.station_angles_deg(station, satellite)
         gain = pattern.gain_dbi(
