@@ -36,7 +36,6 @@ class Shells(NamedTuple):
     exclusion_deg: Floats
     threshold_dbi: Floats  # of the gain set
     zone_counts: bool  # the gain set is the exclusion zone instead
-    other_angles: bool = False
 
 
 class Entries(NamedTuple):

@@ -18,6 +18,7 @@ from reference_engine.physics.antennas import Pattern
 
 SERVICE_AREA_DB = -15.0  # D5.2.5 step 3
 MOST_GRID_POINTS = 20_000_000
+_GRID_POINTS_AT_ONCE = 2**17
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,16 +113,20 @@ def station_grid(geometry: Geometry, pattern: Pattern, distance_km: float) -> tu
         )
     step_deg = math.degrees(distance_km / EARTH_RADIUS_KM)
     count = math.ceil(180 / step_deg)
-    lats, lons = [], []
-    for lat in geometry.lat_deg + step_deg * np.arange(-count, count + 1):
-        if abs(lat) < 90:
-            across_deg = step_deg / math.cos(math.radians(lat))
-            side = math.ceil(180 / across_deg) - 1
-            lon = geo.wrap_deg(geometry.lon_deg + across_deg * np.arange(-side, side + 1))
-            gain_db = receive_gain_db(geometry, pattern, geo.position_km(lat, lon))
-            lons.append(lon[gain_db >= SERVICE_AREA_DB])
-            lats.append(np.full(len(lons[-1]), lat))
-    return np.concatenate(lats), np.concatenate(lons)
+    rows_deg = geometry.lat_deg + step_deg * np.arange(-count, count + 1)
+    rows_deg, found = rows_deg[np.abs(rows_deg) < 90], []
+    for some in np.array_split(rows_deg, 1 + len(rows_deg) * 2 * count // _GRID_POINTS_AT_ONCE):
+        across_deg = step_deg / np.cos(np.radians(some))
+        sides = np.ceil(180 / across_deg).astype(np.int64) - 1
+        row = np.repeat(np.arange(len(some)), 2 * sides + 1)
+        middles = np.cumsum(2 * sides + 1) - sides - 1
+        lon = geo.wrap_deg(
+            geometry.lon_deg + across_deg[row] * (np.arange(len(row)) - middles[row])
+        )
+        gain_db = receive_gain_db(geometry, pattern, geo.position_km(some[row], lon))
+        found.append(np.array([some[row], lon])[:, gain_db >= SERVICE_AREA_DB])
+    lats, lons = np.concatenate(found, axis=1)
+    return lats, lons
 
 
 def receive_gain_db(geometry: Geometry, pattern: Pattern, stations_km: Floats) -> Floats:

@@ -100,7 +100,6 @@ class Station:
             self.exclusion_deg,
             np.full(len(groups.mask), -math.inf if others == "in sight" else math.inf),
             others == "in the zone",
-            site.zone_in_x or any(mask.kind != "alpha_deltaLongitude" for mask in groups.masks),
         )
 
     def evaluated(self, entries: Entries) -> Entries:
