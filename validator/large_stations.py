@@ -59,7 +59,11 @@ def read_large_stations(sources: Sources) -> LargeStations:
 
 def _stations(notice: Notice) -> Iterator[LargeStation]:
     head, row = notice.first("notice"), notice.first("e_stn")
-    if row is None or (head and head.code("ntc_type", "STR") in ("T", "R")):
+    if row is None:
+        return
+    if head and (kind := head.code("ntc_type", "STR")) in ("T", "R"):
+        message = f"Notice {notice.id} has ntc_type {kind}, so its station is not a specific one."
+        head.report("station-not-receiving", "ntc_id", message, "If it is, set ntc_type to S.")
         return
     if not notice.rows("grp"):
         row.report("table-missing", "ntc_id", f"Notice {notice.id} has no frequencies in grp.")

@@ -125,13 +125,19 @@ def decode(stored: bytes) -> State[Any]:
         peak = header["peak"] and Peak(*_tuples(header["peak"]))
         value = Tally(histograms, peak, header.get("selected", True))
     elif "worst_case" in header:
-        geometry, *others = header["worst_case"]
-        value = WorstCase(Geometry(*geometry), *_tuples(others))
+        value = _worst_case(header["worst_case"])
     elif "rows" in arrays:
         value = arrays["rows"]
     else:
         value = tuple(one and Candidate(*_tuples(one)) for one in header["candidates"])
     return State(arrays["done"], value, header["wall_s"], header["busy_s"])
+
+
+def _worst_case(fields: list[Any]) -> WorstCase:
+    geometry, *others = fields
+    found = WorstCase(Geometry(*geometry), *_tuples(others))
+    rivals: Any = found.rivals  # still as they were stored
+    return dataclasses.replace(found, rivals=tuple(map(_worst_case, rivals)))
 
 
 def _tuples(fields: list[Any]) -> list[Any]:

@@ -133,3 +133,34 @@ def test_the_default_geometry_between_satellites_turns_with_the_track(tmp_path):
     assert turn_deg == pytest.approx(75) and second.peak.epfd_db == pytest.approx(
         first.peak.epfd_db
     )
+
+
+def test_an_equatorial_ellipse_is_as_loud_between_satellites_wherever_its_apogee_is(tmp_path):
+    """The mask is flat, and the apogee passes through the beam only if the victim is turned."""
+    orbit = {"apog_km": 28000, "perig_km": 12367, "op_ht_km": 12367, "perig_arg": 90}
+    keeping = {"f_stn_keep": "Y", "rpt_prd_hh": 23, "rpt_prd_mm": 56, "keep_rnge": 0}
+    apogee_km, phi = EARTH_KM + 28000, math.radians(7.397 + 1.55 / 2 - 4 / 2)
+    in_beam_km = GSO_KM * math.cos(phi) - math.sqrt(apogee_km**2 - (GSO_KM * math.sin(phi)) ** 2)
+    in_beam_db = -20 - 10 * math.log10(4e6 * math.pi * in_beam_km**2)
+    for node_deg in (20, 110):
+        system = System(each=1, **orbit, **keeping).set("orbit", long_asc=node_deg)
+        system.downlink((17800, 18400), satellite={0: -20, 180: -20})
+        options = {"direction": "is", "step_s": 20, "steps": 4308}
+        run = system.examine(tmp_path / str(node_deg), **options).runs[0]
+        assert run.peak.epfd_db == pytest.approx(in_beam_db, abs=0.15)
+
+
+@pytest.mark.parametrize(
+    ("cells", "standard"),
+    [
+        ({"lat_dec": 12, "lat_ns": "S"}, False),
+        ({"lat_dec": -12, "lat_ns": "n"}, False),
+        ({"long_dec": 20, "long_ew": "West"}, False),
+        ({"lat_dec": -12, "lat_ns": "S", "long_ew": "E"}, True),
+    ],
+)
+def test_a_hemisphere_that_contradicts_a_decimal_angle_is_a_doubt(tmp_path, cells, standard):
+    system = System().downlink(KA).large_station().set("e_stn", **cells)
+    result = system.coordinate(tmp_path)
+    assert result.standard == standard
+    assert ("filed-twice" in {finding.rule for finding in result.findings}) != standard

@@ -119,8 +119,11 @@ class Record:
     def _angle_deg(self, stem: str, side: str, sides: str, valid: Range) -> float | None:
         if self.has(f"{stem}_dec") or not self.has(f"{stem}_deg"):
             decimal = self.number(f"{stem}_dec", valid, need=True)
+            letter = (self.text(side) or "").upper()
             if decimal is not None and self.aside(f"{stem}_deg") is not None:
-                self._check_sexagesimal(stem, decimal, (self.text(side) or "").upper(), sides)
+                self._check_sexagesimal(stem, decimal, letter, sides)
+            elif decimal is not None and letter:
+                self._check_hemisphere(stem, decimal, letter, sides)
             return decimal
         minutes = (self.number(f"{stem}_{part}", between(0, 60)) or 0 for part in ("min", "sec"))
         fraction = next(minutes) / 60 + next(minutes) / 3600
@@ -129,6 +132,13 @@ class Record:
         if degrees is None or code is None:
             return None
         return (degrees + fraction) * (1 if code == sides[0] else -1)
+
+    def _check_hemisphere(self, stem: str, decimal: float, letter: str, sides: str) -> None:
+        """The decimal has its own sign. A longitude over 180° may be called east or west."""
+        own = sides[decimal < 0]
+        if letter[0] != own and abs(decimal) % 180 > SAME_PLACE_DEG and decimal < 180:
+            message = f"{stem}_dec is {decimal:g}°, so {own}, and is used; the row says {letter}."
+            self.report("filed-twice", f"{stem}_dec", message, f"Give {stem}_dec its sign.")
 
     def _check_sexagesimal(self, stem: str, decimal: float, side: str, sides: str) -> None:
         parts = {"deg": 1, "min": 60, "sec": 3600}

@@ -33,6 +33,9 @@ class WorstCase:
     # others, which must be simulated too.
     ranking: str = ""
     rivals: tuple["WorstCase", ...] = ()
+    satellite_radius_km: float = (
+        0.0  # if set, the shift meets the satellite here and at any latitude
+    )
 
 
 def nearest_bin(level_db: Numbers) -> Floats:
@@ -76,24 +79,26 @@ class Coverage:
 
 def shifted(worst: WorstCase, satellites: tuple[Satellite, ...], timing: Timing) -> Geometry:
     """D3: turn the geometry to where the satellite is at its nearest sample to the latitude found,
-    during its first orbit under the full model. The earliest sample wins a tie."""
+    during its first orbit under the full model. The earliest sample wins a tie. On an equatorial
+    ellipse the radius stands for the latitude."""
     if worst.satellite is None:
         return worst.geometry
     satellite = satellites[worst.satellite]
     motion = Motion.of([satellite], timing.run_s, timing.precession_deg_s)
     orbit, block = satellite.orbit, 2**18
-    samples = math.floor(nodal_period_s(orbit) / timing.step_s) + 1 if orbit.top_latitude_deg else 1
-    least_deg, lon_deg = math.inf, 0.0
+    varies = orbit.top_latitude_deg or worst.satellite_radius_km
+    samples = math.floor(nodal_period_s(orbit) / timing.step_s) + 1 if varies else 1
+    least, lon_deg = math.inf, 0.0
     for first in range(0, samples, block):
         track = motion.positions_km(
             times_of(np.arange(first, min(first + block, samples)), timing.step_s)
         )
-        miss_deg = np.abs(geo.latitude_deg(track[:, 0]) - worst.satellite_lat_deg)
-        if miss_deg.min() < least_deg:
-            least_deg, lon_deg = (
-                miss_deg.min(),
-                float(geo.longitude_deg(track[miss_deg.argmin(), 0])),
-            )
+        miss = np.abs(geo.latitude_deg(track[:, 0]) - worst.satellite_lat_deg)
+        if worst.satellite_radius_km:
+            miss = np.abs(geo.norm(track[:, 0]) - worst.satellite_radius_km)
+            miss[~motion.high_enough(track)[:, 0]] = math.inf
+        if miss.min() < least:
+            least, lon_deg = miss.min(), float(geo.longitude_deg(track[miss.argmin(), 0]))
     found, shift_deg = worst.geometry, lon_deg - worst.satellite_lon_deg
     return Geometry(
         found.lat_deg,

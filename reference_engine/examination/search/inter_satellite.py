@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from reference_engine.filed.model import Geometry, InterSatelliteBand, Orbit, Sa
 from reference_engine.physics import geometry as geo
 from reference_engine.physics.antennas import Pattern
 from reference_engine.physics.orbits import lowest_operating_radius_km, state_at_latitude
+
+_RADII = 65  # at which an equatorial ellipse is tried
 
 
 def search_inter_satellite(
@@ -42,39 +45,57 @@ def search_inter_satellite(
     ]
     best = max(candidates, key=lambda candidate: candidate[0])[1] if candidates else None
     if all(orbit.top_latitude_deg == 0 for _, orbit in sources):
-        return WorstCase(
+        printed = WorstCase(
             Geometry(0.0, coverage.geocentric_deg, 0.0), best.single_entry_db if best else None
         )
+        # A ring looks the same from every longitude, but an ellipse does not.
+        ellipses = {source: index for source, index in sources.items() if source[1].e}
+        turned = _at_loudest_place(ellipses, printed.geometry, pattern)
+        if turned.satellite is None:
+            return printed
+        rival = replace(turned, ranking="when it is turned to meet the highest entry (D3.3.3)")
+        return replace(printed, ranking="at longitude 0 (as D3.3.2 prints it)", rivals=(rival,))
     if best:
         return best
     inclination_deg = next(iter(sources))[1].inclination_deg
-    default = _aimed(0.0, inclination_deg, coverage)
-    return WorstCase(default, None, *_loudest_place(sources, default, pattern))
+    default = _at_loudest_place(sources, _aimed(0.0, inclination_deg, coverage), pattern)
+    return replace(default, single_entry_db=None)
 
 
-def _loudest_place(
+def _at_loudest_place(
     sources: dict[tuple[EirpMask, Orbit], int], victim: Geometry, pattern: Pattern
-) -> tuple[int | None, float, float]:
-    """D3.3.2 turns the default geometry too, "to ensure inline event". No satellite comes in line
-    with it, so it is turned to meet the highest entry: this satellite, latitude and longitude."""
+) -> WorstCase:
+    """D3.3.2 turns its fixed geometries too, "to ensure inline event". No satellite need come in
+    line with them, so they are turned to meet the highest entry."""
     gso, boresight = geo.gso_km(victim.gso_lon_deg), geo.position_km(victim.lat_deg, victim.lon_deg)
     lons_deg = np.arange(-180.0, 180.0, 0.5)
-    highest_db = -math.inf
-    place: tuple[int | None, float, float] = (None, 0.0, 0.0)
+    highest_db, found = -math.inf, WorstCase(victim, None)
     for (mask, orbit), index in sources.items():
-        for lat_deg, position, _ in _operating(orbit):
-            ring = geo.position_km(lat_deg, lons_deg, float(geo.norm(position)))
+        for lat_deg, radius_km in _circles(orbit):
+            ring = geo.position_km(lat_deg, lons_deg, radius_km)
             epfd_db = (
                 mask.eirp_db(lat_deg, geo.angle_between_deg(-ring, gso - ring))
                 + mask.scale_db(BASE_BANDWIDTH_KHZ)
                 + pattern.gain_dbi(geo.angle_between_deg(boresight - gso, ring - gso))
+                - pattern.peak_dbi
                 - geo.spreading_db(geo.norm(ring - gso))
             )
             epfd_db[~geo.in_sight(ring, gso)] = -np.inf
             if epfd_db.max() > highest_db:
-                highest_db = epfd_db.max()
-                place = index, lat_deg, float(lons_deg[epfd_db.argmax()])
-    return place
+                highest_db, lon_deg = float(epfd_db.max()), float(lons_deg[epfd_db.argmax()])
+                found = WorstCase(victim, highest_db, index, lat_deg, lon_deg)
+                if orbit.e and not orbit.top_latitude_deg:
+                    found = replace(found, satellite_radius_km=radius_km)
+    return found
+
+
+def _circles(orbit: Orbit) -> list[tuple[float, float]]:
+    """The latitudes and radii at which a satellite operates."""
+    if orbit.top_latitude_deg or not orbit.e:
+        return [(lat_deg, float(geo.norm(at))) for lat_deg, at, _ in _operating(orbit)]
+    lowest_km = EARTH_RADIUS_KM + max(orbit.perigee_km, orbit.min_height_km)
+    radii_km = np.linspace(lowest_km, EARTH_RADIUS_KM + orbit.apogee_km, _RADII)
+    return [(0.0, radius_km) for radius_km in radii_km.tolist()]
 
 
 def _operating(orbit: Orbit) -> Iterator[tuple[float, Floats, Floats]]:
