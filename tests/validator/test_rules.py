@@ -122,6 +122,27 @@ def gateway_between_counts(lat_deg):
     return lambda d: specific(d).set("e_as_stn", 0, lat_dec=lat_deg).edit(5, CO_FREQ, counts)
 
 
+def narrow_zone(zone_deg, arc_db, axis="alpha"):
+    """An equatorial orbit, under a mask that falls from -150 dB to ``arc_db`` in the last 2°."""
+    levels = {-90: -150, -2: -150, 0: arc_db, 2: -150, 90: -150}
+    if axis == "alpha":
+        kind, table = "alpha_deltaLongitude", {b: {0: level} for b, level in levels.items()}
+    else:
+        kind, table = "azimuth_elevation", {0: levels}
+    rows = "".join(
+        f'<by_b b="{b}">' + "".join(f'<pfd c="{c}">{db}</pfd>' for c, db in row.items()) + "</by_b>"
+        for b, row in table.items()
+    )
+    mask = f'<pfd_mask {header(1, DOWN)} type="{kind}"><by_a a="0">{rows}</by_a></pfd_mask>'
+
+    def change(draft):
+        file("1.xml", wrapped(mask))(draft)
+        edit(4, ">8<", f">{zone_deg}<")(draft)
+        draft.set("orbit", inclin_ang=0)
+
+    return change
+
+
 def nadir_beam(edge_db):
     """An azimuth/elevation mask with a level of its own beyond 40° from nadir."""
     rows = "".join(
@@ -231,6 +252,10 @@ CASES = [
     ("mask-latitudes-short", edit(1, 'a="60"', 'a="48"'), edit(1, 'a="60"', 'a="55"')),
     ("mask-latitudes-short", orbit(inclin_ang=100), orbit(inclin_ang=125)),
     ("mask-lit-in-zone", edit(4, ">8<", ">60<"), edit(4, ">8<", ">18<")),
+    ("mask-lit-in-zone", narrow_zone(4, -151), narrow_zone(4, -155)),
+    ("mask-lit-in-zone", narrow_zone(12, -155), narrow_zone(3, -155)),
+    ("mask-lit-in-zone", narrow_zone(4, -151, "azimuth"), narrow_zone(4, -155, "azimuth")),
+    ("mask-bandwidth", edit(1, 'khz="40"', 'khz="1000"'), edit(1, 'khz="40"', 'khz="4"')),
     ("mask-below-elevation", nadir_beam(-151), nadir_beam(-999)),
     (
         "mask-below-elevation",

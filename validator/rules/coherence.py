@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reference_engine.basics.arrays import Floats
+from reference_engine.basics.arrays import Bools, Floats
 from reference_engine.examination.planning.ties import laxer_just_north, louder_just_north
 from reference_engine.examination.search.pointing import rims
 from reference_engine.filed.inventory import Omission
@@ -25,6 +25,8 @@ from validator.rules.axes import half_axes
 from validator.rules.masks import SILENT_DB
 
 FAINT_BY_DB = 20  # below the peak of the whole mask; some filings mean "off" by 30 dB down
+SKIRT_DEG = 4.0  # a beam 2° wide falls 6 dB in about 2°, and a mask may add two steps of 1°
+TROUGH_DB = 3.0
 SHORT_BY_DEG = 1.0
 SAMPLED_LATITUDES = 7
 SAMPLED_SHELLS = 200
@@ -198,6 +200,23 @@ def _check_latitudes(part: Part, latitudes: Floats, top_deg: float, findings: Fi
         findings.add("mask-latitudes-short", part.where, message, span)
 
 
+def _dips_at_arc(
+    mask: PfdMask, lat_deg: float, satellite: Floats, delta_long_deg: Floats, zone_deg: Floats
+) -> Bools:
+    """Whether the level falls from the edge of the zone to the arc, at each Δlongitude.
+
+    Beams that keep out of a narrow zone still spill into it, but they leave this trough.
+    """
+    across_deg = np.multiply.outer([0.0, -1.0, 1.0], zone_deg)
+    if mask.kind == "azimuth_elevation":  # the arc runs from east to west
+        arc = geometry.gso_km(geometry.longitude_deg(satellite) + delta_long_deg)
+        azimuth, elevation = geometry.satellite_angles_deg(satellite, 2 * satellite - arc)
+        levels_db = mask.pfd_db(lat_deg, azimuth, elevation + across_deg)
+    else:
+        levels_db = mask.pfd_db(lat_deg, across_deg, delta_long_deg)
+    return np.asarray(levels_db[0] <= levels_db.max(axis=0) - TROUGH_DB)
+
+
 def _lit(
     mask: PfdMask, orbit: Orbit, parameters: OperatingParameters, zone: Curve
 ) -> Iterable[tuple[str, str, float]]:
@@ -216,6 +235,9 @@ def _lit(
             pfd = mask.pfd_db(lat_deg, angle, delta_long)
         lit = pfd >= max(pfd.max() - LIT_WITHIN_DB, faint_db)
         zone_deg, lowest_deg = zone.linear(ground_lat), parameters.min_elevation_deg.lowest_deg
+        inner = np.abs(angle) < zone_deg / 2
+        if (skirt := lit & inner & (zone_deg - np.abs(angle) <= SKIRT_DEG)).any():
+            inner &= ~(skirt & _dips_at_arc(mask, lat_deg, satellite, delta_long, zone_deg))
         # A mask in α cannot tell a high elevation from a low one, so only the other kind is judged.
         low = (elevations < lowest_deg / 2) & (mask.kind == "azimuth_elevation")
         for rule, what, found_deg, least_deg, wrong in (
@@ -224,7 +246,7 @@ def _lit(
                 "the angle from the arc",
                 np.abs(angle),
                 zone_deg,
-                np.abs(angle) < zone_deg / 2,
+                inner,
             ),
             (
                 "mask-below-elevation",

@@ -3,9 +3,12 @@
 import numpy as np
 
 from reference_engine.examination.editions import Edition
+from reference_engine.filed.limits import article_22
 from reference_engine.filed.masks import EirpMask, Mask, PfdMask, PointingMask
+from reference_engine.filed.model import Direction
 from validator.basics.findings import Findings, listing, shown
 from validator.readers.documents import Part
+from validator.rules.links import limited
 
 RISE_DB = 1e-9
 SLIPPED = 0.2  # a thousandth of any angle or level is below this
@@ -15,6 +18,7 @@ STRONGEST_EIRP_DB = 120
 PLAUSIBLE_MHZ = (100, 1e6)
 PLAUSIBLE_KHZ = (2, 4000)  # 1 is 1 MHz, and 4000 is 4 kHz, in the wrong unit
 _BUREAU_BANDWIDTHS_KHZ = {"P": (4, 40, 1000), "E": (4, 40), "S": (40,)}
+_DIRECTIONS: dict[str, Direction] = {"P": "down", "E": "up", "S": "is"}
 
 
 def check_part(part: Part, edition: Edition, findings: Findings) -> None:
@@ -29,6 +33,7 @@ def check_part(part: Part, edition: Edition, findings: Findings) -> None:
     _check_levels(part, part.mask, findings)
     _check_slips(part, part.mask, findings)
     _check_bureau_schema(part, part.mask, findings)
+    _check_bandwidth(part, part.mask, findings)
     if isinstance(part.mask, EirpMask):
         # B5.3 of S.1503-4, which brought the pointing masks, keeps the test for stations only.
         advice = part.kind == "S" and edition.pointing_masks
@@ -115,6 +120,18 @@ def _check_bureau_schema(part: Part, mask: Mask, findings: Findings) -> None:
     if (level_db := float(mask.rows.levels_db[lowest])) < -999:
         message = f"A level is {level_db:g} dB; the Bureau's schema stops at -999."
         findings.add("bureau-schema", _point(part, lowest), message, level_db)
+
+
+def _check_bandwidth(part: Part, mask: Mask, findings: Findings) -> None:
+    """B4.1 to B4.3. A narrower one than they ask for can only overstate the epfd."""
+    limits = limited(article_22(), _DIRECTIONS[part.kind], mask.low_mhz, mask.high_mhz)
+    narrowest = min(limits, key=lambda limit: limit.bandwidth_khz, default=None)
+    if narrowest and mask.bandwidth_khz > narrowest.bandwidth_khz:
+        message = (
+            f"refbw_khz is {mask.bandwidth_khz:g}, but Table {narrowest.table} has a limit in "
+            f"{narrowest.bandwidth_khz:g} kHz in the band of {part.label}."
+        )
+        findings.add("mask-bandwidth", part.where, message, mask.bandwidth_khz)
 
 
 def _check_falling(part: Part, mask: EirpMask, rule: str, findings: Findings) -> None:
