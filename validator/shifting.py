@@ -27,6 +27,7 @@ from validator.writers.xml_text import Span
 Range = tuple[float, float]
 
 STEP_DEG = 0.01
+_HALF_STEP_DEG = STEP_DEG / 2
 OFF_DB, LOWEST_DB = -900.0, -999.0  # a level below the first means "off", and stays as it is
 _MASKS, _POINTS = "pfd_mask|eirp_mask_es|eirp_mask_ss", "pfd|eirp"
 _WRITTEN_DB = 1e-5  # levels are written with six decimals
@@ -39,6 +40,11 @@ class Shift:
     by_db: float
     latitudes_deg: Range | None = None
     angles_deg: Range | None = None
+
+    def moves_table(self, lat_deg: Numbers) -> Bools:
+        """A table just south of the range may be the one that is read at its end."""
+        south, north = self.latitudes_deg or (-math.inf, math.inf)
+        return _within(lat_deg, (south - _HALF_STEP_DEG - LATITUDE_TIE_DEG, north))
 
     def of(self, level_db: float) -> float:
         return level_db if level_db < OFF_DB else max(level_db + self.by_db, LOWEST_DB)
@@ -67,7 +73,7 @@ def check_shifted(before: Mask, after: Mask, shift: Shift) -> None:
             old_db = before.pfd_db(lat_deg, *angles_deg)
         elif shift.angles_deg and isinstance(before, EirpMask):
             old_db = before.eirp_db(lat_deg, *angles_deg)
-        moved = _within(lat_deg, shift.latitudes_deg) & _within(angles_deg[0], shift.angles_deg)
+        moved = shift.moves_table(lat_deg) & _within(angles_deg[0], shift.angles_deg)
         moved &= old_db >= OFF_DB
         wanted_db = np.where(moved, np.maximum(old_db + shift.by_db, LOWEST_DB), old_db)
         if np.abs(levels_db - wanted_db).max() > _WRITTEN_DB:
@@ -75,11 +81,34 @@ def check_shifted(before: Mask, after: Mask, shift: Shift) -> None:
                 f"mask {before.mask_id}: its XML is written in a way that cannot be edited in "
                 "place. Write each level as a plain number in its element."
             )
+    if not _parts_alike(before.latitudes_deg, after.latitudes_deg, shift):
+        raise InputError(
+            f"mask {before.mask_id}: its tables cannot be parted at the ends of this range of "
+            f"latitudes. Move them by {STEP_DEG}°."
+        )
     if hidden := sorted(_lacks(before) - _lacks(after)):
+        most_deg = 90 if hidden[0].endswith("latitude") else 180
         raise InputError(
             f"mask {before.mask_id}: stops short in {hidden[0]}, and points at the end of this "
-            "range would hide that. Complete the mask, or end the range within it or at ±180°."
+            "range would hide that. Complete the mask, or end the range within it or at "
+            f"±{most_deg}°."
         )
+
+
+def _parts_alike(before_deg: Floats, after_deg: Floats, shift: Shift) -> bool:
+    """Whether every latitude reads a copy of the table that it read, shifted if it is in the range.
+
+    The choice changes only midway between tables, so those places and one between each two suffice.
+    """
+    south, north = shift.latitudes_deg or (-90.0, 90.0)
+    middles = [(each[1:] + each[:-1]) / 2 for each in (before_deg, after_deg)]
+    edges = np.unique(np.concatenate([*middles, [-90, south, north, 90]]).round(10))
+    lat_deg = np.concatenate([edges, (edges[1:] + edges[:-1]) / 2])
+    read_deg = after_deg[nearest_latitude(after_deg, lat_deg)]
+    same = nearest_latitude(before_deg, read_deg) == nearest_latitude(before_deg, lat_deg)
+    moved = shift.moves_table(read_deg)
+    near = _within(lat_deg, (south - STEP_DEG, north + STEP_DEG))
+    return bool(same.all() and moved[_within(lat_deg, (south, north))].all() and near[moved].all())
 
 
 def _lacks(mask: Mask) -> set[str]:
@@ -123,10 +152,14 @@ def _latitudes(filed: list[float], span: Range | None) -> set[float]:
             tables |= set(np.linspace(south, north, pieces + 1)[1:-1].round(2).tolist())
     for south, north in pairwise(filed):
         edge = (south + north) / 2
+        # A table on the line between two would be read on both sides of it. A pair takes its place.
+        if on_edge := {lat for lat in tables if abs(lat - edge) <= LATITUDE_TIE_DEG}:
+            half = min(_HALF_STEP_DEG, edge - south)
+            tables = tables - on_edge | {round(edge - half, 6), round(edge + half, 6)}
         below = max(lat for lat in tables if lat <= edge + LATITUDE_TIE_DEG)
         above = min(lat for lat in tables if lat > below)
         if edge - below < above - edge - LATITUDE_TIE_DEG:
-            tables.add(round(edge + max(edge - below, STEP_DEG / 2), 6))
+            tables.add(round(2 * edge - below, 6))
         elif above - edge < edge - below - LATITUDE_TIE_DEG:
             tables.add(round(2 * edge - above, 6))
     return tables
@@ -145,7 +178,7 @@ class _Editor:
             body = f'{self.newline}<by_a a="0">{body}</by_a>{self.newline}'
 
         def table(source: Span, lat_deg: float, _: bool) -> str:
-            inside = _within(lat_deg, self.shift.latitudes_deg)
+            inside = self.shift.moves_table(lat_deg)
             return self._table(source.body, lat_deg) if inside else source.body
 
         added = _latitudes(self.filed.latitudes_deg.tolist(), self.shift.latitudes_deg)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
+from epfd._running.arguments import floats, one_number, positive
 from epfd._running.orders import OneOrMore, selection_of
 from reference_engine.basics.arrays import Floats
 from reference_engine.basics.constants import EARTH_RADIUS_KM
@@ -23,18 +24,26 @@ from reference_engine.physics import antennas
 from reference_engine.physics import geometry as geo
 from validator.limits_file import read_limits
 from validator.readers.toml_input import read_toml
+from validator.rules.masks import PLAUSIBLE_MHZ
 
 
-def floats(name: str, given: ArrayLike, most: float = math.inf) -> Floats:
-    """An argument as an array, checked once at the door."""
-    try:
-        values = np.asarray(given, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name}: give a number, or an array of numbers.") from None
-    if not (sound := np.isfinite(values) & (np.abs(values) <= most)).all():
-        within = f" within ±{most:g}" * (most < math.inf)
-        raise InputError(f"{name} has {values[~sound].flat[0]:g}. Give finite numbers{within}.")
-    return values
+def _figure(name: str, given: Any) -> float:
+    """One that describes an antenna."""
+    if name in ("peak_dbi", "sidelobe_db"):
+        return one_number(name, floats(name, given))
+    value = positive(name, given)
+    if name == "frequency_mhz" and not PLAUSIBLE_MHZ[0] <= value < PLAUSIBLE_MHZ[1]:
+        raise InputError(f"frequency_mhz is {value:g}, which does not look like MHz. Convert it.")
+    return value
+
+
+def _around_axis(off_axis_deg: ArrayLike, plane_deg: ArrayLike) -> tuple[Floats, ...]:
+    """A negative off-axis angle is on the other side of the axis, as in a cut through a pattern."""
+    off_axis, plane = together(
+        off_axis_deg=floats("off_axis_deg", off_axis_deg, 180),
+        plane_deg=floats("plane_deg", plane_deg),
+    )
+    return np.abs(off_axis), np.where(off_axis < 0, (plane + 180) % 360, plane)
 
 
 def together(**arrays: Floats) -> tuple[Floats, ...]:
@@ -193,11 +202,10 @@ def gain_dbi(
 
     "S.1428", "BO.1443" and "22-1E" take ``dish_m`` and ``frequency_mhz``; "S.672" takes the other
     three (D6.5). A mapping is the ``antenna`` of a payload, and takes ``frequency_mhz``.
+    Its gain is the co-polar one, with no scan. Its plane is measured as its ``major_axis_deg`` is,
+    or else from the radial direction, or from the major axis if it has no orientation.
     """
-    off_axis, plane = together(
-        off_axis_deg=np.abs(floats("off_axis_deg", off_axis_deg, 180)),
-        plane_deg=floats("plane_deg", plane_deg),
-    )
+    off_axis, plane = _around_axis(off_axis_deg, plane_deg)
     dish = {"dish_m": dish_m, "frequency_mhz": frequency_mhz}
     beam = {"beamwidth_deg": beamwidth_deg, "peak_dbi": peak_dbi, "sidelobe_db": sidelobe_db}
 
@@ -205,7 +213,7 @@ def gain_dbi(
         given = {name: value for name, value in (dish | beam).items() if value is not None}
         if given.keys() != set(names):
             raise InputError(f"this pattern takes {', '.join(names)}. Give those, and no others.")
-        return [float(floats(name, given[name])) for name in names]
+        return [_figure(name, given[name]) for name in names]
 
     if isinstance(pattern, Mapping):
         from reference_engine.generation.patterns import co_polar  # slow to import
@@ -214,10 +222,12 @@ def gain_dbi(
         (mhz,) = figures("frequency_mhz")
         edges = {"low_mhz": mhz, "high_mhz": math.nextafter(mhz, math.inf), "bandwidth_khz": 40}
         gain = co_polar(antenna, read_toml(edges, payload.Band, "frequency"))
-        return gain.at(off_axis.ravel(), plane.ravel()).reshape(off_axis.shape)
+        major = antenna.orientation
+        roll = plane - (major if isinstance(major, float) else 90 * (major == "transverse"))
+        return gain.at(off_axis.ravel(), roll.ravel()).reshape(off_axis.shape)
     if pattern == "S.672":
         return antennas.s672(*figures(*beam)).gain_dbi(off_axis)
-    if pattern not in antennas.DISH_PATTERNS:
+    if not isinstance(pattern, str) or pattern not in antennas.DISH_PATTERNS:
         raise InputError(
             f"there is no pattern {pattern!r}. Use {', '.join(antennas.DISH_PATTERNS)} or S.672, "
             "or give the antenna of a payload as a mapping."
@@ -262,11 +272,8 @@ class Limit:
         self, off_axis_deg: ArrayLike, plane_deg: ArrayLike = 0.0, *, frequency_mhz: float
     ) -> Floats:
         """Of the antenna that this limit protects."""
-        pattern = antennas.victim_pattern(
-            self._filed, float(floats("frequency_mhz", frequency_mhz))
-        )
-        off_axis = floats("off_axis_deg", off_axis_deg, 180)
-        return pattern.gain_dbi(*together(off_axis=off_axis, plane=floats("plane_deg", plane_deg)))
+        pattern = antennas.victim_pattern(self._filed, _figure("frequency_mhz", frequency_mhz))
+        return pattern.gain_dbi(*_around_axis(off_axis_deg, plane_deg))
 
 
 def limit_curves(
@@ -284,7 +291,7 @@ def limit_curves(
     With ``lat_deg``, a curve has the further point that Nos. 22.5C.4 and 22.5C.8 set there.
     """
     wanted = selection_of(direction, frequency_mhz, table, dish_m, bandwidth_khz)
-    lat = None if lat_deg is None else float(floats("lat_deg", lat_deg, 90))
+    lat = None if lat_deg is None else one_number("lat_deg", floats("lat_deg", lat_deg, 90))
     return tuple(
         Limit._of(limit, lat)
         for limit in (filed.article_22() if limits is None else read_limits(Path(limits)))

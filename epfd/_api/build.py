@@ -7,6 +7,7 @@ from importlib import resources
 from pathlib import Path
 
 from epfd._notebook import shown_as_summary
+from epfd._running.systems import paths_read
 from reference_engine import design as designing
 from reference_engine.design.transmitters import KIND_NAMES
 from reference_engine.examination import editions
@@ -21,6 +22,7 @@ from validator.filing import read_filing
 from validator.readers.toml_input import Described
 from validator.result import ValidationResult
 from validator.writers.convert import check_targets, write_filing
+from validator.writers.tree import keep_inputs
 
 PathLike = str | os.PathLike[str]
 
@@ -104,6 +106,7 @@ def build(
     editions.edition(edition)
     design = files.read_design(system)
     check_targets(path, *access, replacing=True)
+    keep_inputs(paths_read(system), path)
 
     def count(mask_id: int, done: int, total: int) -> None:
         if on_progress:

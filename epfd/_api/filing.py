@@ -10,9 +10,10 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epfd._api.arrays import Limit, floats, together
+from epfd._api.arrays import Limit, together
 from epfd._notebook import shown_as_summary
 from epfd._running import orders as options
+from epfd._running.arguments import floats, one_number, positive
 from epfd._running.orders import OneOrMore, Study
 from epfd._running.systems import AnyFiling, sources_of
 from reference_engine.basics.arrays import Floats, Ints, times_of
@@ -88,9 +89,9 @@ class Mask:
         """
         if len(angles_deg) != len(self.axes):
             raise InputError(f"mask {self.mask_id} is read by latitude, {', '.join(self.axes)}.")
-        if bandwidth_khz is not None and not floats("bandwidth_khz", bandwidth_khz) > 0:
-            raise InputError("bandwidth_khz must be above 0.")
-        named = {n: floats(n, given, 360) for n, given in zip(self.axes, angles_deg, strict=True)}
+        if bandwidth_khz is not None:
+            bandwidth_khz = positive("bandwidth_khz", bandwidth_khz)
+        named = {n: _on_axis(n, given) for n, given in zip(self.axes, angles_deg, strict=True)}
         lat, *angles = together(lat_deg=floats("lat_deg", lat_deg, 90), **named)
         mask, levels = self._filed, np.empty(lat.shape)
         if isinstance(mask, filed_masks.PfdMask):
@@ -101,6 +102,16 @@ class Mask:
             for one in np.unique(lat):
                 levels[lat == one] = mask.eirp_db(float(one), *(a[lat == one] for a in angles))
         return levels + mask.scale_db(bandwidth_khz or self.bandwidth_khz)
+
+
+def _on_axis(axis: str, given_deg: ArrayLike) -> Floats:
+    """As the examination would give it, since a mask holds its last level beyond its ends."""
+    if axis == "off-axis":
+        return np.abs(floats(axis, given_deg, 180))
+    if axis in ("alpha", "X", "elevation"):
+        return floats(axis, given_deg, 180)
+    turn = floats(axis, given_deg, 360)
+    return np.where(np.abs(turn) > 180, turn - np.copysign(360, turn), turn)
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,8 +169,8 @@ class Filing:
         it, they stay on their nominal tracks.
         """
         times, satellites = floats("times_s", times_s), self._satellites()
-        if run_s is not None and not floats("run_s", run_s) > 0:
-            raise InputError("run_s must be above 0.")
+        if run_s is not None:
+            run_s = positive("run_s", run_s)
         if times.size * len(satellites) > MOST_POSITIONS:
             raise InputError(
                 f"that is {times.size * len(satellites):,} positions, and the most is "
@@ -192,20 +203,22 @@ class Filing:
         """
         self._satellites()
         method = options.method_of(self.edition, readings)
-        where = options.geometry_of(floats("geometry", geometry).ravel().tolist())
-        study = Study(where, float(floats("step_s", step_s)), steps)
+        study = Study(options.geometry_of(floats("geometry", geometry)), step_s, steps)
+        if study.step_s is None or study.steps is None:
+            raise InputError("a series needs step_s and steps. Give both.")
+        step_s, steps = study.step_s, study.steps
         if steps > MOST_STEPS:
             raise InputError(f"a series may have {MOST_STEPS:,} steps. For more, use examine.")
         selection = options.selection_of(direction, frequency_mhz, table, dish_m, bandwidth_khz)
         planned = plan_runs(self._filed, self._limits, method.edition)
         run = _one_run(options.selected(planned, selection), choice)
         (simulation,) = plan_simulations(study.orders([run], method.readings), {}, method)
-        blocks = trace(simulation, range(int(steps)), run.limit.bandwidth_khz)
+        blocks = trace(simulation, range(steps), run.limit.bandwidth_khz)
         return TimeSeries(
             summary.label(run_name(run)),
             run.frequency_mhz,
             Limit._of(run.limit, simulation.geometry.lat_deg),
-            times_of(np.arange(int(steps)), step_s),
+            times_of(np.arange(steps), step_s),
             np.concatenate([block.epfd_db for block in blocks]),
         )
 
@@ -219,8 +232,9 @@ shown_as_summary(Filing, TimeSeries, text=str)
 
 
 def _one_run(runs: Sequence[Run], choice: int | None) -> Run:
-    if choice in range(1, len(runs) + 1) or (choice is None and len(runs) == 1):
-        return runs[int(choice or 1) - 1]
+    place = 1 if choice is None else one_number("choice", choice)
+    if place in range(1, len(runs) + 1) and (choice is not None or len(runs) == 1):
+        return runs[int(place) - 1]
     lines = [
         printable(f"  {place}: {summary.label(name)}, {numbered('mask', name.mask_ids)}")
         for place, name in enumerate(map(run_name, runs), 1)

@@ -11,6 +11,7 @@ from typing import get_args
 from epfd import __version__
 from epfd._api.callbacks import Counter, either
 from epfd._notebook import shown_as_summary
+from epfd._running.arguments import one_number
 from epfd._running.systems import AnyFiling, label_of, listed_sources, sources_of
 from reference_engine import generation
 from reference_engine.basics.errors import InputError
@@ -21,7 +22,7 @@ from reference_engine.generation.verdict import SEARCH_STEP_DEG, TOLERANCE_DB, M
 from validator.basics.findings import catalogue, listing, refuse
 from validator.filing import Validation, read_filing
 from validator.notice.parts import same_name
-from validator.readers.toml_input import Described, name_of, read_toml
+from validator.readers.toml_input import Described, checked, name_of, read_keys
 from validator.writers.atomic import write_atomically
 from validator.writers.folder import output_folder, publish
 
@@ -247,7 +248,14 @@ def plot_mask(
 
 
 def _payload(payload: Described) -> Payload:
-    return read_toml(payload, Payload, "payload")
+    keys = read_keys(payload, "payload")
+    with _naming(payload):
+        if "shell" in keys:
+            raise InputError(
+                "describes a whole system, and the payload of one transmitter is needed here. See: "
+                "epfd mask generate --template"
+            )
+        return checked(keys, Payload)
 
 
 def _name(payload: Described) -> str:
@@ -263,7 +271,7 @@ def _naming(payload: Described) -> Iterator[None]:
 
 
 def _within(what: str, value: float | None, low: float, high: float) -> None:
-    if value is not None and not low <= value <= high:
+    if value is not None and not low <= (value := one_number(what, value)) <= high:
         raise InputError(f"{what} is {value:g}. Give a number from {low:.10g} to {high:.10g}.")
 
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from epfd._notebook import shown_as_summary
+from epfd._running.arguments import numbers, one_number, whole_numbers
 from epfd._running.systems import AnyFiling, sources_of
-from reference_engine.basics.errors import InputError, OutputError
+from reference_engine.basics.errors import InputError
 from reference_engine.filed.masks import EirpMask, Mask, PfdMask
 from reports.common.wording import number, numbered
 from validator.basics.findings import Finding, catalogue, listing, refuse
@@ -17,6 +18,7 @@ from validator.readers.sources import Made, Sources
 from validator.shifting import Range, Shift, check_shifted, shifted_xml
 from validator.writers.atomic import write_atomically
 from validator.writers.convert import check_targets, folder_files, mask_file, write_filing
+from validator.writers.tree import keep_inputs
 
 MOST_DB = 200
 
@@ -67,10 +69,10 @@ def shift_mask(
     the two ends of a range; the angle is a mask's first, and α is signed. An ``out`` that ends in
     .xml gets the file of one mask, with all else in it kept. Any other gets the whole filing.
     """
-    if not abs(by_db) <= MOST_DB:
+    if not abs(by_db := one_number("by_db", by_db)) <= MOST_DB:
         raise InputError(f"--by {by_db:g}: give dB, from -{MOST_DB} to {MOST_DB}.")
     spans = _range("--latitude", latitudes_deg, 90), _range("--angle", angles_deg, 180)
-    shift, path, sources = Shift(float(by_db), *spans), Path(out), sources_of(mask)
+    shift, path, sources = Shift(by_db, *spans), Path(out), sources_of(mask)
     alone = path.suffix.lower() == ".xml"
     if not alone:
         check_targets(path, replacing=True)
@@ -78,9 +80,9 @@ def shift_mask(
     # Neither an error that can be waived nor the edition changes what a mask says.
     harmless = [rule.id for rule in catalogue().values() if rule.if_waived]
     refuse(before.findings, "the input", [*harmless, "edition-mask", "edition-zone"])
-    _keep_inputs(before, path)
+    keep_inputs((one.name for one in before.inputs), path)
     chosen = _chosen(before, mask_id, shift)
-    files = _files(sources, notice, before, chosen, alone=alone)
+    files, lacking = _files(sources, notice, before, chosen, alone=alone)
     shifts = dict.fromkeys(chosen, shift)
     edited = {
         name: shifted_xml(content, shifts) if name.endswith(".xml") else content
@@ -98,18 +100,14 @@ def shift_mask(
     else:
         write_filing(made, path)
     notes = [f"New warning, {one.rule}: {one.message}" for one in new if one.severity == "warning"]
-    notes += [
-        f"Not copied: {one.where}. {one.message}"
-        for one in before.findings
-        if one.rule == "file-skipped" and not alone
-    ]
+    notes += lacking
     return ShiftedMasks(path, tuple(one.mask_id for one in chosen), shift.by_db, *spans, (*notes,))
 
 
 def _range(option: str, given: Sequence[float] | None, most_deg: float) -> Range | None:
     if given is None:
         return None
-    ends = [float(end) + 0.0 for end in given]
+    ends = [end + 0.0 for end in numbers(option, given).ravel().tolist()]
     if len(ends) != 2 or not -most_deg <= ends[0] < ends[1] <= most_deg:
         raise InputError(
             f"{option}: give the lower end and then the higher, within ±{most_deg:g}°, as in "
@@ -120,21 +118,13 @@ def _range(option: str, given: Sequence[float] | None, most_deg: float) -> Range
     return round(ends[0], 2), round(ends[1], 2)
 
 
-def _keep_inputs(read: Validation, out: Path) -> None:
-    """The same command, run twice, must not shift twice."""
-    target = out.resolve()
-    for source in (Path(one.name).resolve() for one in read.inputs):
-        if target == source or target in source.parents:
-            raise OutputError(f"{out}: is being read, and is left as it is. Choose a new name.")
-
-
 def _chosen(read: Validation, mask_id: int | Sequence[int] | None, shift: Shift) -> list[Mask]:
     held = {one.mask_id: one for one in sorted(read.masks, key=lambda one: one.mask_id)}
     if not held:
         raise InputError("the input holds no pfd or e.i.r.p. mask. Name a mask file too.")
     if len(held) < len(read.masks):
         raise InputError("the masks are those of several notices. Choose one with --notice.")
-    ids = list(held) if mask_id is None else mask_id if isinstance(mask_id, Sequence) else [mask_id]
+    ids = list(held) if mask_id is None else whole_numbers("mask_id", mask_id)
     if (unknown := [one for one in ids if one not in held]) or not ids:
         named = listing(unknown) or "named"
         raise InputError(f"there is no mask {named}. Choose among: {listing(held, 30)}.")
@@ -152,7 +142,7 @@ def _chosen(read: Validation, mask_id: int | Sequence[int] | None, shift: Shift)
 
 def _files(
     sources: Sources, notice: int | None, read: Validation, chosen: list[Mask], *, alone: bool
-) -> dict[str, bytes]:
+) -> tuple[dict[str, bytes], list[str]]:
     if not alone:
         if read.notice_id is None:
             raise InputError("there are masks but no tables, so name an .xml file with --out.")
@@ -161,7 +151,7 @@ def _files(
     if len(files) > 1:
         ids = listing((one.mask_id for one in chosen), 30)
         raise InputError(f"there are masks {ids}. Choose one with --id, or write a whole filing.")
-    return {"mask.xml": next(iter(files))}
+    return {"mask.xml": next(iter(files))}, []
 
 
 def _new_findings(before: Validation, after: Validation) -> list[Finding]:

@@ -12,15 +12,22 @@ from epfd._api.survey import survey as make_survey
 from epfd._notebook import shown_as_summary
 from epfd._running import orders as options
 from epfd._running import session, variations
+from epfd._running.arguments import one_number
 from epfd._running.orders import OneOrMore
 from epfd._running.planning import plan_filing
-from epfd._running.systems import AnyFiling, is_system, label_of, listed_sources, sources_of
+from epfd._running.systems import (
+    AnyFiling,
+    is_system,
+    label_of,
+    listed_sources,
+    paths_read,
+    sources_of,
+)
 from epfd._running.trials import Passed, Trials
 from epfd._running.variations import OneRule, Power
 from reference_engine.basics.errors import InputError, OutputError
 from reference_engine.design import solving
 from reference_engine.design.standing import Standing, impossible
-from reference_engine.design.transmitters import slots
 from reference_engine.running.execution import Progress
 from reports import examination as examination_report
 from reports import solution as solution_report
@@ -31,9 +38,10 @@ from schemas.solution import Solution, Trial, Vary
 from validator.basics.own_files import SOLVED
 from validator.basics.text import printable
 from validator.building.files import Design, build, read_design
-from validator.readers.sources import Sources
+from validator.readers.sources import Made, Sources
 from validator.writers.convert import folder_files
 from validator.writers.folder import output_folder, publish
+from validator.writers.tree import keep_inputs
 
 PathLike = str | os.PathLike[str]
 
@@ -91,9 +99,9 @@ def solve(
     value, and the filing that has it. It is a finding of compliance only if it is ``standard``.
     """
     given = listed_sources(filing)
-    _keep_inputs(given, out)
+    _keep_inputs(given, limits, out)
     with output_folder(out, "solve.json") as folder, session.checkpoints_in(folder):
-        what, keep_db = _what(vary), _margin(margin_db)
+        what, keep_db = _what(vary), _margin(one_number("margin_db", margin_db))
         shared: dict[str, Any] = {
             "edition": edition,
             "readings": readings,
@@ -110,15 +118,16 @@ def solve(
             "jobs": jobs,
             "scheduler": scheduler,
         }
+        design = read_design(cast(Any, given[0])) if [*map(is_system, given)] == [True] else None
+        rule = _rule(design, what, given, refined=resolution is not None or every)
         trials = Trials(
             lambda one, watch, rivals: examine(one, **shared, challenge=rivals, on_progress=watch),
             (lambda one, watch: make_survey(one, **shared, on_progress=watch)) if survey else None,
             keep_db,
             str(Path(folder or "", SOLVED)),
             on_progress or (lambda _: None),
+            rule.reaches if rule else lambda _: False,
         )
-        design = read_design(cast(Any, given[0])) if [*map(is_system, given)] == [True] else None
-        rule = _rule(design, what, given, refined=resolution is not None or every)
         searched = variations.bounds(what, lowest, highest, rule.usual() if rule else (-100, 100))
         step = rule.resolution(resolution) if rule else variations.POWER_STEP_DB
         trials.watcher("Reading the input")
@@ -129,11 +138,16 @@ def solve(
         if rule:
             trial, notes = _solve_rule(rule, searched, step, every, trials)
         else:
-            files = build(design).filing.files if design else folder_files(sources, notice)
-            owners = slots(design.system) if design else []
-            tied = {slot.mask_id: slot.label for slot in owners if slot.file is None}
-            trial, notes = _solve_power(Power(files, read.masks, tied), searched, trials)
+            files, lacking = (
+                (sources.files, []) if isinstance(sources, Made) else folder_files(sources, notice)
+            )
+            trial, notes = _solve_power(Power(files, read.masks, design), searched, trials)
+            notes += lacking if trial else []
         passed = trials.confirmed(trial, challenge=challenge) if trial else None
+        notes += [
+            f"As given, this run tests nothing, and it was not solved: {label(run)}."
+            for run in dict.fromkeys(trials.excused())
+        ]
         found = _Found(trial, rule.given if rule else 0.0, searched, step, notes)
         # What could not be read is not in the copy, so its examination cannot know of it.
         unread = [one.reason for one in read.inventory.omissions if one.kind == "file"]
@@ -158,16 +172,16 @@ def _margin(margin_db: float) -> float:
     return math.ceil(10 * margin_db - 1e-9) / 10 + 0.0
 
 
-def _keep_inputs(given: Sequence[Any], out: PathLike | None) -> None:
+def _keep_inputs(given: Sequence[Any], limits: PathLike | None, out: PathLike | None) -> None:
     if out is None:
         return
-    folder = Path(out).resolve()
-    for path in (Path(one).resolve() for one in given if isinstance(one, str | os.PathLike)):
-        if path == folder or path.is_relative_to(folder / SOLVED):
-            raise OutputError(
-                f"{out}: the filing that is written there would be mixed with the input, or "
-                "replace it. Choose another folder."
-            )
+    paths = [*paths_read(given), *([] if limits is None else [Path(limits)])]
+    keep_inputs(paths, Path(out, SOLVED))
+    if any(path.resolve() == Path(out).resolve() for path in paths):
+        raise OutputError(
+            f"{out}: the filing that is written there would be mixed with the input. Choose "
+            "another folder."
+        )
 
 
 def _rule(
@@ -195,7 +209,9 @@ def _solve_power(power: Power, searched: Range, trials: Trials) -> tuple[Trial |
 
     filing = trials.filing(power.files)
     evidence = trials.evidence(filing, trials.begin("as given"), survey_a_failure=True)
-    groups = power.groups({mask for run in evidence.examination.runs for mask in run.mask_ids})
+    standings = trials.standings(evidence)
+    live = (one for one in standings if not one.excused or one.falls_short(trials.keep_db))
+    groups = power.groups({mask for one in live for mask in one.run.mask_ids})
     given = trials.judge(0.0, filing, evidence, {mask: 0.0 for own in groups for mask in own})
     found = solving.highest_power(groups, trials.keep_db, searched, given, attempt)
     return found, power.notes({one.mask_id: one.shift_db for one in found.masks} if found else {})

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import TypeAlias, TypeVar, cast, get_args
 
 from epfd import __version__
+from epfd._running.arguments import numbers, one_number
+from reference_engine.basics.arrays import Floats
 from reference_engine.basics.errors import InputError
 from reference_engine.examination import editions
 from reference_engine.examination.planning.runs import Run, Selection
@@ -32,6 +34,8 @@ MOST_STEPS = 10**12
 def listed(given: OneOrMore[T]) -> list[T]:
     if given is None:
         return []
+    if getattr(given, "ndim", None) == 0:  # an array of no axes claims to be iterable
+        return [cast(T, given)]
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
@@ -57,8 +61,16 @@ def selection_of(
         if name not in get_args(Direction):
             raise InputError(f"there is no direction '{printable(name)}'. Use down, up or is.")
     directions = cast(list[Direction], listed(direction))
+
+    def figures(name: str, given: OneOrMore[float]) -> list[float]:
+        return [one_number(name, one) for one in listed(given)]
+
     return Selection(
-        directions, listed(frequency_mhz), listed(table), listed(dish_m), listed(bandwidth_khz)
+        directions,
+        figures("frequency_mhz", frequency_mhz),
+        listed(table),
+        figures("dish_m", dish_m),
+        figures("bandwidth_khz", bandwidth_khz),
     )
 
 
@@ -97,7 +109,10 @@ class Study:
                 "--like gives the geometry and the timing. Omit --geometry, --step and --steps."
             )
         if self.step_s is not None and self.steps is not None:
-            _check_timing(self.step_s, self.steps, "--step and --steps")
+            step_s, steps = one_number("step_s", self.step_s), one_number("steps", self.steps)
+            _check_timing(step_s, int(steps) if steps.is_integer() else steps, "--step and --steps")
+            object.__setattr__(self, "step_s", step_s)
+            object.__setattr__(self, "steps", int(steps))
         if self.geometry:
             _check_geometry(self.geometry, "--geometry")
 
@@ -125,13 +140,15 @@ class Study:
         return orders
 
 
-def geometry_of(given: Sequence[float] | None) -> Geometry | None:
-    if given is not None and len(given) != 3:
+def geometry_of(given: Sequence[float] | Floats | None) -> Geometry | None:
+    if given is None:
+        return None
+    if (angles_deg := numbers("geometry", given)).size != 3:
         raise InputError("--geometry takes three numbers, as in --geometry=37.5,-8,10")
-    return None if given is None else Geometry(*map(float, given))
+    return Geometry(*angles_deg.ravel().tolist())
 
 
-def _check_timing(step_s: float, steps: int, source: str) -> None:
+def _check_timing(step_s: float, steps: float, source: str) -> None:
     if not (1e-6 <= step_s <= 1e7 and 1 <= steps <= MOST_STEPS and steps == int(steps)):
         raise InputError(
             f"{source}: {steps} steps of {step_s:g} s cannot be run. Use from 1 to "

@@ -1,9 +1,10 @@
 """What the API takes as a filing, with each system's description built into one."""
 
+import contextlib
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from reference_engine.basics.errors import InputError
 from validator.readers.sources import Made, Source, Sources
@@ -36,6 +37,18 @@ def label_of(one: One) -> str:
     if isinstance(one, Mapping | Made):
         return one.name if isinstance(one, Made) else "the system"
     return without_secrets(os.fspath(one))
+
+
+def paths_read(filing: AnyFiling) -> list[Path]:
+    """The paths given, and the mask files that any system among them names."""
+    given = listed_sources(filing)
+    paths = [Path(one) for one in given if isinstance(one, str | os.PathLike)]
+    for described in filter(is_system, given):
+        from validator.building.files import read_design  # slow to import
+
+        with contextlib.suppress(InputError):  # which is reported when the system is used
+            paths += read_design(cast(Any, described)).mask_files()
+    return paths
 
 
 def sources_of(filing: AnyFiling) -> Sources:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from reference_engine.design.solving import Shifts
 from reference_engine.design.standing import Evidence, Standing, trial_of
 from reference_engine.running.execution import Progress
-from schemas.results import Examination
+from schemas.results import Examination, RunName
 from schemas.solution import Trial
 from schemas.survey import Survey
 from validator.readers.sources import Made
@@ -31,6 +31,7 @@ class Trials:
     keep_db: float
     folder: str  # where the filing that passes will be written
     on_progress: Watcher
+    may_wake: Callable[[RunName], bool]  # whether another value could end a run's silence
     made: list[Trial] = field(default_factory=list)
     _given: Evidence | None = None
     _passed: dict[Trial, Passed] = field(default_factory=dict)
@@ -39,6 +40,14 @@ class Trials:
     def given(self) -> Evidence:
         assert self._given
         return self._given
+
+    def excused(self) -> list[RunName]:
+        """The runs that test nothing whatever the value is, unless there is no other to solve."""
+        idle = [run for run in self.given.empty_runs() if not self.may_wake(run)]
+        return idle if len(idle) < len(self.given.examination.runs) else []
+
+    def standings(self, evidence: Evidence) -> list[Standing]:
+        return evidence.standings(self.given, self.excused())
 
     def watcher(self, label: str) -> Watcher:
         def relabelled(progress: Progress) -> None:
@@ -64,7 +73,7 @@ class Trials:
     def judge(
         self, value: float, filing: Made, evidence: Evidence, shifts_db: Shifts
     ) -> tuple[Trial, list[Standing]]:
-        standings = evidence.standings(self.given)
+        standings = self.standings(evidence)
         self.made.append(trial := trial_of(value, standings, self.keep_db, shifts_db))
         if trial.outcome == "pass":
             self._passed[trial] = Passed(filing, evidence, shifts_db)
@@ -76,7 +85,7 @@ class Trials:
         if challenge:
             examination = self.examine(filing, self.watcher("Confirming"), True)
             evidence = Evidence(examination, evidence.survey)
-        again = trial_of(trial.value, evidence.standings(self.given), self.keep_db, shifts_db)
+        again = trial_of(trial.value, self.standings(evidence), self.keep_db, shifts_db)
         if again != trial or (self.survey and not evidence.survey):
             raise AssertionError("a second examination of the same filing differs from the first")
         return Passed(filing, evidence, shifts_db)

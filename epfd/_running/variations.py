@@ -2,12 +2,16 @@
 
 import dataclasses
 import math
+import os
+import shlex
+import subprocess
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
+from epfd._running.arguments import one_number
 from reference_engine.basics.errors import InputError
 from reference_engine.design.rules import Rule, forms
 from reference_engine.design.solving import Shifts
@@ -15,6 +19,7 @@ from reference_engine.design.transmitters import Slot, slots
 from reference_engine.filed.masks import Mask
 from schemas.results import Range, RunName
 from schemas.solution import Vary
+from validator.basics.text import printable
 from validator.building.files import Design, build
 from validator.shifting import Shift, shifted_xml
 
@@ -39,10 +44,13 @@ _PROBES = 6
 
 def bounds(vary: Vary, lowest: float | None, highest: float | None, usual: Range) -> Range:
     least, most = _ALLOWED[vary]
+    lowest = None if lowest is None else one_number("lowest", lowest)
+    highest = None if highest is None else one_number("highest", highest)
+    asked = [end for end in (lowest, highest) if end is not None]  # a system's own may be any
     low = min(usual[0], math.inf if highest is None else highest) if lowest is None else lowest
     high = max(usual[1], low) if highest is None else highest
     unit = {"power": POWER_STEP_DB, "max-co-freq": 1}.get(vary, 0.01)
-    if not least <= low <= high <= most or not all(_is_multiple(end, unit) for end in (low, high)):
+    if not least <= low <= high <= most or not all(_is_multiple(end, unit) for end in asked):
         raise InputError(
             f"--lowest and --highest: give multiples of {unit:g} from {least:g} to {most:g}, in "
             "that order."
@@ -60,12 +68,17 @@ class Power:
 
     files: Mapping[str, bytes]
     masks: tuple[Mask, ...]
-    transmitters: Mapping[int, str]  # of a system's generated masks, whose power is stated once
+    design: Design | None  # where the filing is that of a system
+
+    def _slots(self) -> list[Slot]:
+        return slots(self.design.system) if self.design else []
 
     def groups(self, used: set[int]) -> list[list[int]]:
+        """The masks that are generated from one payload have one power."""
+        payloads = {slot.mask_id: slot.label for slot in self._slots() if slot.file is None}
         together: dict[object, list[int]] = {}
         for mask_id in sorted(one.mask_id for one in self.masks):
-            together.setdefault(self.transmitters.get(mask_id, mask_id), []).append(mask_id)
+            together.setdefault(payloads.get(mask_id, mask_id), []).append(mask_id)
         return [group for group in together.values() if used.intersection(group)]
 
     def at(self, shifts_db: Shifts) -> dict[str, bytes]:
@@ -76,12 +89,19 @@ class Power:
         }
 
     def notes(self, shifts_db: Shifts) -> list[str]:
-        moved = {self.transmitters[m]: db for m, db in shifts_db.items() if m in self.transmitters}
-        return [
-            f"To keep this in the system, add {db:+.1f} dB to every power of {label}."
-            for label, db in moved.items()
-            if db
-        ]
+        moved = ((slot, db) for slot in self._slots() if (db := shifts_db.get(slot.mask_id)))
+        steps = dict.fromkeys(self._to_keep(slot, db) for slot, db in moved)
+        return [f"To keep this in the system, {step}" for step in steps]
+
+    def _to_keep(self, slot: Slot, by_db: float) -> str:
+        if slot.file is None or self.design is None:
+            return f"add {by_db:+.1f} dB to every power of {slot.label}."
+        source = self.design.path_of(slot)
+        name = f"{source.stem}_{slot.mask_id}{by_db:+.1f}dB.xml"
+        words = [str(source), f"--by={by_db:.1f}", "--out", str(self.design.folder / name)]
+        quoted = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+        key = "pfd_mask" if slot.kind == "P" else "eirp_mask"
+        return printable(f'set {key} = "{name}" in {slot.label}, after: epfd mask shift {quoted}')
 
 
 @dataclass(frozen=True)
@@ -137,6 +157,7 @@ class OneRule:
 
     def resolution(self, asked: float | None) -> float:
         unit = 1 if self.vary == "max-co-freq" else 0.01
+        asked = None if asked is None else one_number("resolution", asked)
         if asked is not None and not (unit <= asked <= 100 and _is_multiple(asked, unit)):
             raise InputError(f"--resolution {asked:g}: give a multiple of {unit:g}, up to 100.")
         return float(asked or max(unit, ANGLE_STEP_DEG))

@@ -12,10 +12,17 @@ _HALVINGS = 50  # of that range, which leaves far less than a millimetre
 
 
 def turns_per_s(orbit: Orbit) -> tuple[float, float]:
-    """Of the satellite from node to node, and of the Earth under the plane."""
+    """Of the satellite from node to node, and of the Earth under the plane.
+
+    An ellipse on the equator has no node, and its perigee cannot be held. It repeats only if its
+    perigee returns over the same place, so both are counted from the perigee.
+    """
     rates = j2_rates(orbit)
     along, node = rates.mean + rates.perigee, rates.node
-    if orbit.precession_deg_s is not None:  # case 3 is a point mass whose node is steered
+    if orbit.e and not orbit.top_latitude_deg:
+        along = rates.mean
+        node += rates.perigee * math.cos(math.radians(orbit.inclination_deg))
+    elif orbit.precession_deg_s is not None:  # case 3 is a point mass whose node is steered
         along, node = point_mass_rate_rad_s(orbit), math.radians(orbit.precession_deg_s)
     return along / math.tau, (math.radians(EARTH_RATE_DEG_S) - node) / math.tau
 

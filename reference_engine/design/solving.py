@@ -5,17 +5,22 @@ infers a pass: each returns a trial that it made, and only one that passed.
 """
 
 import math
+from collections import deque
 from collections.abc import Callable, Collection, Mapping, Sequence
+from operator import mul
 
 from reference_engine.design.standing import Standing
 from schemas.results import Range
 from schemas.solution import Trial
 
 Shifts = Mapping[int, float]  # in dB, by mask
+Judged = tuple[Trial, Sequence[Standing]]
 
 NEAR_MISS_DB = 1.0
 MOST_POWER_TRIALS = 14
 MOST_PASSES = 4  # masks that share a run gain less at each, and the last has passed
+MOST_EASING_TRIALS = 12
+LEAST_EASING_DB = 0.5  # of a part of the way: less is within the rounding of two margins
 FIRST_RETREAT_DB = 0.2  # from a pass that is in doubt; the spare margin then doubles
 DOUBT_ENDS_DB = 20.0  # a doubt that so much margin does not settle is not one of power
 
@@ -77,8 +82,8 @@ def highest_power(
     groups: Sequence[Collection[int]],
     keep_db: float,
     bounds_db: Range,
-    given: tuple[Trial, Sequence[Standing]],
-    attempt: Callable[[Shifts], tuple[Trial, Sequence[Standing]]],
+    given: Judged,
+    attempt: Callable[[Shifts], Judged],
 ) -> Trial | None:
     """The masks of a group move together. ``given`` is the trial with no shift.
 
@@ -86,10 +91,19 @@ def highest_power(
     runs can spare. Where the masks of a run move by different amounts, the next trial tells more.
     """
     shifts, ceilings = [0.0] * len(groups), [bounds_db[1]] * len(groups)
-    (trial, standings), passes = given, []
+    trial, standings = given
+    made = {tuple(shifts): given}
+    passes: list[list[float]] = []
+
+    def examined(by_group: Sequence[float]) -> Judged:
+        if (key := tuple(by_group)) not in made:
+            pairs = zip(groups, by_group, strict=True)
+            made[key] = attempt({mask: shift for group, shift in pairs for mask in group})
+        return made[key]
+
     for number in range(MOST_POWER_TRIALS + 1):
         if trial.outcome == "pass" and bounds_db[0] <= min(shifts) <= max(shifts) <= bounds_db[1]:
-            passes.append(trial)
+            passes.append(shifts)
         if any(one.empty for one in standings) or len(passes) == MOST_PASSES:
             break
         proposed = []
@@ -105,10 +119,63 @@ def highest_power(
         if proposed == shifts or number == MOST_POWER_TRIALS:
             break
         shifts = proposed
-        trial, standings = attempt(
-            {mask: shift for group, shift in zip(groups, shifts, strict=True) for mask in group}
-        )
-    return max(passes, key=lambda one: sum(mask.shift_db for mask in one.masks), default=None)
+        trial, standings = examined(shifts)
+    if not passes:
+        return None
+    best = max(passes, key=lambda each: sum(map(mul, each, map(len, groups))))
+    return _eased(groups, best, min(0.0, bounds_db[1]), keep_db, examined)
+
+
+def _eased(
+    groups: Sequence[Collection[int]],
+    shifts: list[float],
+    top_db: float,
+    keep_db: float,
+    examined: Callable[[Sequence[float]], Judged],
+) -> Trial:
+    """Masks that share a run came down alike, though one may be the cause. So from the ``shifts``
+    that passed, each group is tried back at ``top_db``, and then those that fail part of the way.
+    """
+    waiting: deque[tuple[int, float | None]] = deque((at, None) for at in range(len(groups)))
+    left = MOST_EASING_TRIALS
+    while waiting and left:
+        index, part_db = waiting.popleft()
+        group, standings = set(groups[index]), examined(shifts)[1]
+        own = [one for one in standings if not group.isdisjoint(one.run.mask_ids)]
+        alone = [one for one in own if group.issuperset(one.run.mask_ids)]
+        rises_db = (top_db - shifts[index], *(_step_db(one, keep_db) for one in alone))
+        rise_db = round(min(*rises_db, part_db or math.inf), 1)
+        if len(alone) == len(own) or rise_db <= 0:
+            continue
+        left -= 1
+        raised = [round(db + rise_db * (at == index), 1) + 0.0 for at, db in enumerate(shifts)]
+        trial, after = examined(raised)
+        if trial.outcome == "pass":
+            shifts = raised
+        elif (part_db := _affordable_db(own, after, rise_db, keep_db)) >= LEAST_EASING_DB:
+            waiting.append((index, part_db))
+    return examined(shifts)[0]
+
+
+def _affordable_db(
+    before: Sequence[Standing], after: Sequence[Standing], rise_db: float, keep_db: float
+) -> float:
+    """A guess at the part of a rise that would pass, were a group a fixed share of each run's sum.
+
+    A margin is rounded down, so it is taken to have half a tenth more.
+    """
+
+    def growth(db: float) -> float:
+        return math.pow(10, min(db, 300) / 10) - 1
+
+    short = {(one.run, one.surveyed): one.margin_db for one in after if one.falls_short(keep_db)}
+    pairs = ((one.margin_db, short.get((one.run, one.surveyed))) for one in before)
+    parts = [
+        growth(old_db - keep_db + 0.05) / growth(old_db - new_db)
+        for old_db, new_db in pairs
+        if old_db is not None and new_db is not None
+    ]
+    return math.floor(100 * math.log10(1 + min(parts, default=0) * growth(rise_db))) / 10
 
 
 def _step_db(standing: Standing, keep_db: float) -> float:

@@ -1,7 +1,8 @@
 """What the records of one trial say: each run's margin, and whether it can be believed.
 
 A rule that is strict enough silences a system, and silence exceeds no limit. So a trial passes only
-if it leaves nothing more unexamined than the input does, and has no run that tested nothing.
+if it leaves nothing more unexamined than the input does, and has no run that tested nothing,
+but for those that are excused: the input has them so, and no value could change that.
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -24,6 +25,7 @@ class Standing:
     doubt: str = ""
     empty: bool = False
     surveyed: bool = False
+    excused: bool = False
 
     def spare_db(self, keep_db: float) -> float | None:
         """None where the margin means nothing."""
@@ -42,21 +44,33 @@ class Evidence:
         ledgers = (*self.examination.ledger, *(self.survey.ledger if self.survey else ()))
         return {(one.kind, one.subject) for one in ledgers if one.status == "not-examined"}
 
-    def standings(self, given: Self) -> list[Standing]:
-        """``given`` is the evidence on the input as it came."""
+    def empty_runs(self) -> list[RunName]:
+        return [_name(run) for run in self.examination.runs if _is_empty(run)]
+
+    def standings(self, given: Self, idle: Collection[RunName] = ()) -> list[Standing]:
+        """``given`` is the evidence on the input as it came. The ``idle`` runs may be empty."""
         excused = {(kind, subject) for kind, subject in given.unexamined() if kind != "run"}
         runs = [(run, run) for run in self.examination.runs]
-        found = list(_standings(runs, self.examination.ledger, excused, surveyed=False))
+        found = list(_standings(runs, self.examination.ledger, excused, idle, surveyed=False))
         if self.survey:
             curves = [(curve, curve.worst) for curve in self.survey.curves]
-            found += _standings(curves, self.survey.ledger, excused, surveyed=True)
+            found += _standings(curves, self.survey.ledger, excused, idle, surveyed=True)
         return found
+
+
+def _name(run: RunName) -> RunName:
+    return RunName(**{key: getattr(run, key) for key in RunName.model_fields})
+
+
+def _is_empty(result: RunResult) -> bool:
+    return any(warning.code in _EMPTY for warning in result.warnings)
 
 
 def _standings(
     runs: Sequence[tuple[RunName, RunResult]],
     ledger: Sequence[LedgerEntry],
     excused: Collection[tuple[str, str]],
+    idle: Collection[RunName],
     *,
     surveyed: bool,
 ) -> Iterator[Standing]:
@@ -64,11 +78,12 @@ def _standings(
         e for e in ledger if e.status == "not-examined" and (e.kind, e.subject) not in excused
     ]
     for index, (run, result) in enumerate(runs):
-        doubt = next((one.reason for one in doubts if index in one.runs or not one.runs), "")
-        name = RunName(**{key: getattr(run, key) for key in RunName.model_fields})
-        empty = bool(doubt) and any(warning.code in _EMPTY for warning in result.warnings)
-        margin_db = getattr(run, "margin_db", result.margin_db)
-        yield Standing(name, margin_db, doubt, empty and (margin_db or 0) >= 0, surveyed)
+        name, margin_db = _name(run), getattr(run, "margin_db", result.margin_db)
+        spared = name in idle and _is_empty(result)
+        own = (e for e in doubts if not e.runs or (index in e.runs and not spared))
+        doubt = next((one.reason for one in own), "")
+        empty = bool(doubt) and _is_empty(result) and (margin_db or 0) >= 0
+        yield Standing(name, margin_db, doubt, empty, surveyed, spared)
 
 
 def trial_of(

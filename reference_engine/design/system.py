@@ -74,6 +74,10 @@ class _Band(Section):
             and self.low_mhz < limit.high_mhz
         ]
 
+    def _refuse_form(self, because: str) -> None:
+        if "form" in (self.mask or {}):
+            raise ValueError(f"mask.form is that of a generated pfd mask, and {because}. Remove it")
+
     def _check(self, files: dict[str, str | None], *optional: str) -> None:
         """``files`` has the key of each mask that the band needs, and the file given for it."""
         if self.high_mhz <= self.low_mhz:
@@ -114,6 +118,8 @@ class Downlink(_Band):
     def _complete(self) -> Self:
         between = {"eirp_mask": self.eirp_mask} if self.needs_eirp_mask else {}
         self._check({"pfd_mask": self.pfd_mask, **between}, "avoidance")
+        if self.pfd_mask is not None:
+            self._refuse_form("this band's is a file")
         return self
 
 
@@ -136,6 +142,9 @@ class Uplink(_Band):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         self._check({"eirp_mask": self.eirp_mask})
+        self._refuse_form("an uplink has none")
+        if idle := self.rules.given(*forms("min_duration_s")):
+            raise ValueError(f"rules.{idle[0]} has no meaning for an uplink (D5.2). Remove it")
         self.need_one("density_per_km2", "sites")
         if self.sites:
             self.refuse("spacing_km", because="for listed sites")
@@ -189,6 +198,7 @@ class System(Section):
             raise ValueError("shell: B5.1 wants every shell to repeat, or none. Make them alike")
         if len({band.sites is None for band in self.uplink}) > 1:
             raise ValueError("uplink: C4.1 wants sites in every uplink, or none. Make them alike")
+        self._check_idle_keys()
         self._check_shells()
         self._check_overlaps()
         for label, band in self.bands():
@@ -197,6 +207,15 @@ class System(Section):
                     raise ValueError(f"rules.{rule}: is missing, and {label} needs it. Add it")
         self.parameter_sets()
         return self
+
+    def _check_idle_keys(self) -> None:
+        # A band has an antenna if and only if it generates a mask.
+        if self.mask and all(band.antenna is None for _, band in self.bands()):
+            raise ValueError("mask: has no meaning when every mask is a file. Remove it")
+        if "form" in self.mask and all(band.pfd_mask is not None for band in self.downlink):
+            raise ValueError("mask.form: has no meaning unless a pfd mask is generated. Remove it")
+        if not self.downlink and (idle := self.rules.given(*forms("min_duration_s"))):
+            raise ValueError(f"rules.{idle[0]}: has no meaning without a downlink. Remove it")
 
     def _check_shells(self) -> None:
         names = [shell.name for shell in self.shell if shell.name is not None]
@@ -262,6 +281,7 @@ class System(Section):
             ours, theirs = self.rules_of(first), self.rules_of(second)
             for key in Rules.model_fields:
                 own = key in forms("exclusion_deg") and not shared  # it may differ by plane
+                own |= key in forms("min_duration_s") and second.direction == "up"  # which has none
                 if getattr(ours, key) != getattr(theirs, key) and not own:
                     raise ValueError(
                         f"{one} and {other} differ in {key}, but share {span}, where B5.3 allows "

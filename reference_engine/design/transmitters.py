@@ -7,8 +7,7 @@ the same place, ``System.rules_of``.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
-from typing import Any, Literal, TypeVar
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -24,7 +23,8 @@ KIND_NAMES: dict[Kind, str] = {"P": "pfd", "S": "satellite e.i.r.p.", "E": "stat
 STEPS_DEG = (2.0, 1.5, 1.0, 0.75)  # the time grows as the cube, so a finer one must be asked for
 STEPS_IN_ZONE = 6
 LATITUDE_STEP_DEG = 5.0
-WIDEST_GAP_DEG = 15.0  # between tables; a validator takes a much wider one for a lost table
+# In azimuth and elevation the zone moves with latitude, and a payload's steps would fill this one.
+NARROW_ZONE_DEG, NARROW_ZONE_STEPS = 4.0, {"step_deg": 0.75, "latitude_step_deg": 0.5}
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,8 @@ def payload_keys(system: System, slot: Slot) -> Keys:
     output = {"form": "alpha"} | system.mask | (band.mask or {}) | {"id": slot.mask_id}
     if output["form"] == "alpha" or slot.kind != "P":
         output = _steps(rules if slot.kind == "P" else None) | output
+    elif _narrowest_deg(rules) < NARROW_ZONE_DEG:
+        output = NARROW_ZONE_STEPS | output
     output |= {"S": {"form": "satellite_eirp"}, "E": {"form": "station_eirp"}}.get(slot.kind, {})
     keys = {
         "system": system.system.model_dump(),
@@ -98,10 +100,13 @@ def _steps(rules: Rules | None) -> Keys:
     A mask widens what is lit by up to two steps, and a validator looks for the dark in the inner
     half of the zone. α follows the zone at every latitude, so its tables can be far apart.
     """
-    zone = rules.curve("exclusion_deg") if rules else None
-    narrowest_deg = min(filter(None, zone.values if zone else ()), default=math.inf)
-    fitting = (step for step in STEPS_DEG if step * STEPS_IN_ZONE <= narrowest_deg)
+    fitting = (step for step in STEPS_DEG if step * STEPS_IN_ZONE <= _narrowest_deg(rules))
     return {"step_deg": next(fitting, STEPS_DEG[-1]), "latitude_step_deg": LATITUDE_STEP_DEG}
+
+
+def _narrowest_deg(rules: Rules | None) -> float:
+    zone = rules.curve("exclusion_deg") if rules else None
+    return min(filter(None, zone.values if zone else ()), default=math.inf)
 
 
 def _orbit_keys(shell: Shell) -> Keys:
@@ -117,36 +122,3 @@ def in_bandwidth(mask: M, bandwidth_khz: float) -> M:
     levels = mask.rows.levels_db
     scaled = np.where(levels > -999, levels + mask.scale_db(bandwidth_khz), levels)
     return replace(mask, bandwidth_khz=bandwidth_khz, rows=replace(mask.rows, levels_db=scaled))
-
-
-def without_gaps(mask: M) -> M:
-    """The same mask, with nothing that looks as if it was lost on the way.
-
-    A table is repeated between two equal ones that are far apart. One that ends sooner on one side
-    of α, since the satellite is dark there, has its last row repeated, as the examination holds it.
-    """
-    tables: dict[float, Any] = dict(zip(mask.latitudes_deg.tolist(), _tables(mask), strict=True))
-    if isinstance(mask, PfdMask):
-        for rows in tables.values():
-            first, last = min(rows), max(rows)
-            rows.update({min(first, -last) + 0.0: rows[first], max(last, -first) + 0.0: rows[last]})
-    for (south, table), (north, next_table) in pairwise(list(tables.items())):
-        if north - south > WIDEST_GAP_DEG and table == next_table:
-            between = np.linspace(south, north, math.ceil((north - south) / WIDEST_GAP_DEG) + 1)
-            tables |= dict.fromkeys(between[1:-1].round(2).tolist(), table)
-    names = ("mask_id", "low_mhz", "high_mhz", "bandwidth_khz", "kind")
-    return mask.of(tables, **{name: getattr(mask, name) for name in names if hasattr(mask, name)})
-
-
-def _tables(mask: PfdMask | EirpMask) -> list[Any]:
-    """As ``of`` takes them."""
-    rows = [
-        dict(zip(*(each.tolist() for each in mask.rows.row(row)), strict=True))
-        for row in range(len(mask.rows.start) - 1)
-    ]
-    if isinstance(mask, EirpMask):
-        return rows
-    return [
-        dict(zip(mask.b_deg[first:end].tolist(), rows[first:end], strict=True))
-        for first, end in pairwise(mask.table_start)
-    ]

@@ -16,7 +16,7 @@ from reference_engine.basics.arrays import Floats, Ints
 from reference_engine.basics.errors import InputError
 from reference_engine.filed.masks import EirpMask, PfdKind, PfdMask, Points
 from reference_engine.filed.operating import latitude_edges
-from reference_engine.generation import patterns, raster, view
+from reference_engine.generation import gaps, patterns, raster, view
 from reference_engine.generation.fixed import Fixed
 from reference_engine.generation.kernels import paint, thinned
 from reference_engine.generation.payload import Form, Payload, Station, look_up
@@ -75,7 +75,8 @@ def generate(payload: Payload, on_progress: Progress | None = None) -> PfdMask |
         table = _PfdTable(payload, satellite)
         make = _with_mirror(table, table.mirror) if satellite.mirrored else table
         tables = _tables(payload, top_deg, make, on_progress)
-        mask = PfdMask.of(tables, PFD_KINDS[form], **header)
+        whole = {lat_deg: gaps.on_both_sides(rows) for lat_deg, rows in tables.items()}
+        mask = PfdMask.of(whole, PFD_KINDS[form], **header)
     if mask.rows.levels_db.max() <= OFF_DB:
         raise InputError(
             "avoidance: no beam may be lit anywhere on the orbit, so the mask would be empty. "
@@ -100,7 +101,7 @@ def _tables(
             on_progress(len(tables), latitudes.size)
     # The first and last of a run of equal tables serve the latitudes between them.
     runs = [list(run) for _, run in groupby(tables, key=lambda table: table[1])]
-    return dict(table for run in runs for table in (run[0], run[-1]))
+    return gaps.without_holes(dict(table for run in runs for table in (run[0], run[-1])))
 
 
 def _with_mirror(

@@ -1,5 +1,6 @@
 """The API on NumPy arrays, and results in a notebook."""
 
+import datetime
 import math
 import tomllib
 
@@ -60,6 +61,32 @@ def test_gains_and_limits_have_their_printed_figures():
     assert limit.gain_dbi(50, frequency_mhz=11000) == -12
 
 
+def test_durations_are_seconds_and_angles_are_brought_onto_their_axes(filing):
+    for times in (np.array([7], "timedelta64[m]"), [datetime.timedelta(minutes=7)]):
+        assert np.array_equal(filing.positions_km(times), filing.positions_km([420]))
+    pfd, station = filing.masks[1], filing.masks[3]
+    assert station.level_db(0, -25) == station.level_db(0, 25) < station.level_db(0, 0)
+    assert pfd.level_db(20, 40, 350) == pfd.level_db(20, 40, -10) != pfd.level_db(20, 40, 180)
+    assert epfd.limit_curves(table="22-1A", dish_m=3)[0].gain_dbi(-50, frequency_mhz=11000) == -12
+
+
+def test_the_plane_of_an_elliptical_beam_follows_its_orientation():
+    """Half a beamwidth out, the gain is 3 dB down."""
+    beam = {"pattern": "S.1528", "peak_dbi": 30, "sidelobe_db": -20, "beamwidth_deg": 2}
+    for more, major_deg in (({"major_axis_deg": 25}, 25), ({"major_axis": "transverse"}, 90)):
+        keys, planes = beam | {"major_beamwidth_deg": 5} | more, [major_deg, major_deg + 90]
+        assert epfd.gain_dbi(keys, [2.5, 1], planes, frequency_mhz=12000) == pytest.approx(27)
+
+    def taylor(radial_m, transverse_m, plane_deg):
+        keys = {"pattern": "S.1528/1.4", "peak_dbi": 0, "sidelobe_ratio_db": 20, "sidelobes": 4}
+        keys |= {"radial_aperture_m": radial_m, "transverse_aperture_m": transverse_m}
+        return epfd.gain_dbi(keys | {"beyond_dbi": -50}, 1.5, plane_deg, frequency_mhz=12000)
+
+    for radial_m, transverse_m in ((0.5, 0.3), (0.3, 0.5)):  # along an axis, only its own counts
+        rounds = [float(taylor(size_m, size_m, 0)) for size_m in (radial_m, transverse_m)]
+        assert taylor(radial_m, transverse_m, [0, 90]) == pytest.approx(rounds)
+
+
 def test_a_mask_is_read_as_filed(tmp_path):
     alone = epfd.read_filing(epfd.example("failing", tmp_path) / "mask_2.xml")
     mask = alone.masks[2]  # 8 dBW at 30° north, 3.5 dB less at 20° from nadir
@@ -92,6 +119,19 @@ def test_a_time_series_has_the_samples_of_the_examination(filing, run):
         (lambda f: f.masks[1].level_db([0, 1], [1, 2, 3], 0), "do not broadcast"),
         (lambda _: epfd.angles([40, 20, 1200], 0, 0, 0), "from the centre of the Earth"),
         (lambda _: epfd.gain_dbi("S.1428", 1, dish_m=1), "takes dish_m, frequency_mhz"),
+        (lambda f: f.positions_km(np.datetime64("2030-01-01")), "has no epoch"),
+        (lambda f: f.positions_km([1.0, np.timedelta64(1, "m")]), "has a date or a time"),
+        (lambda f: f.positions_km(0, run_s=[1, 2]), "run_s: has 2 values"),
+        (lambda f: f.time_series((0, 0, 0), [1, 2], 9), "step_s: has 2 values"),
+        (lambda f: f.time_series((0, 0, 0), 1, None), "go together"),
+        (lambda f: f.masks[1].level_db(0, 1, 1, bandwidth_khz=[4, 40]), "has 2 values"),
+        (lambda _: epfd.gain_dbi("S.1428", 1, dish_m=[1, 2], frequency_mhz=12e3), "has 2 values"),
+        (lambda _: epfd.gain_dbi("S.1428", 1, dish_m=1, frequency_mhz=12e9), "look like MHz"),
+        (lambda _: epfd.gain_dbi("BO.1443", 1, dish_m=-1, frequency_mhz=12e3), "above 0"),
+        (lambda _: epfd.limit_curves(lat_deg=[1, 2]), "lat_deg: has 2 values"),
+        (lambda _: epfd.limit_curves(dish_m="wide"), "dish_m: give a number"),
+        (lambda _: epfd.position_km(1j, 0), "give a number"),
+        (lambda _: epfd.position_km(np.ma.array([1, 2], mask=[0, 1]), 0), "masked values"),
         (lambda _: epfd.position_km(100, 0), "within ±90"),
     ],
 )

@@ -3,14 +3,15 @@
 import dataclasses
 import hashlib
 import math
+import tomllib
 from types import MappingProxyType
 
 import numpy as np
 import pytest
 
 import epfd
-from reference_engine.design.transmitters import without_gaps
 from reference_engine.filed.masks import PfdMask
+from reference_engine.generation import gaps
 from reference_engine.physics.orbits import Motion
 from tests.design.systems import DOWNLINK, ELLIPSE, UPLINK, read, system
 from validator.filing import read_filing
@@ -69,6 +70,8 @@ def circular(inclination_deg, orbits, days, **more):
         circular(55, 27, 2, precession_deg_day=0.9856),
         EQUATORIAL,
         ELLIPSE,
+        ELLIPSE | {"inclination_deg": 0},
+        ELLIPSE | {"inclination_deg": 180},
         ELLIPSE | {"inclination_deg": 45, "repeat": ELLIPSE["repeat"] | {"precession_deg_day": 0}},
     ],
 )
@@ -152,9 +155,53 @@ def test_shells_get_their_own_masks_and_zones_and_both_directions_share_a_set():
 
 def test_filling_the_gaps_between_tables_changes_no_level():
     dark, lit = {0.0: {0.0: -999.0}}, {-9.0: {0.0: -150.0, 5.0: -140.0}, 9.0: {1.0: -160.0}}
-    mask = PfdMask.of({-60: dark, 10: dark, 12: lit, 14: dark, 60: lit})
-    filled = without_gaps(mask)
-    assert same(mask, filled) and np.diff(filled.latitudes_deg).tolist() == [14] * 5 + [2, 2, 46]
+    lit[30.0] = {0.0: -145.0}
+    tables = {-60: dark, 10: dark, 12: lit, 14: dark, 59: lit}
+    whole = {lat: gaps.on_both_sides(rows) for lat, rows in gaps.without_holes(tables).items()}
+    assert same(PfdMask.of(tables), filled := PfdMask.of(whole))
+    assert np.diff(filled.latitudes_deg).tolist() == [14] * 5 + [2, 2] + [15] * 3
+    assert sorted(whole[12]) == [-30, -9, 9, 30]
+
+
+def test_a_mask_that_is_generated_alone_has_no_gaps(tmp_path):
+    powers = [[-90, 1], [50, 1], [70, 9]]
+    payload = tomllib.loads(epfd.mask_template("station"))
+    payload["station"] |= {"power_dbw": None, "power_dbw_by_latitude": powers}
+    payload["mask"]["latitude_step_deg"] = 5
+    mask = epfd.generate_mask(payload, tmp_path / "m.xml").path
+    uplink = UPLINK | dict.fromkeys(("bandwidth_khz", "station", "antenna")) | {"eirp_mask": mask}
+    uplink |= {key: payload["band"][key] for key in ("low_mhz", "high_mhz")}
+    keys = system(downlink=[], uplink=[uplink], rules={"min_elevation_deg": 60}, mask=None)
+    assert not read(keys)[0]
+    with pytest.raises(epfd.InputError, match="mask: has no meaning when every mask is a file"):
+        read(keys | {"mask": {"margin_db": 3}})
+    with pytest.raises(epfd.InputError, match="payload of one transmitter is needed"):
+        epfd.verify_mask(mask, keys)
+    with pytest.raises(epfd.InputError, match="a whole system is needed"):
+        epfd.validate(payload)
+
+
+def test_no_command_replaces_a_file_that_the_system_reads(tmp_path):
+    out = epfd.build(system(downlink=[]), tmp_path / "filing").path
+    before = {path: path.read_bytes() for path in out.iterdir()}
+    uplink = UPLINK | dict.fromkeys(("bandwidth_khz", "station", "antenna"))
+    keys = system(uplink=[uplink | {"eirp_mask": out / ".." / "filing" / "mask_1.xml"}])
+    (tmp_path / "solve.json").touch()
+    for write in (
+        lambda: epfd.build(keys, out),
+        lambda: epfd.solve(keys, "power", out=tmp_path),
+        lambda: epfd.shift_mask(keys, out, by_db=-1),
+    ):
+        with pytest.raises(epfd.OutputError, match=r"mask_1\.xml: is being read"):
+            write()
+    assert before == {path: path.read_bytes() for path in out.iterdir()}
+
+
+def test_an_uplink_may_share_frequencies_with_a_downlink_that_has_a_track_duration():
+    shared = {"low_mhz": 17300, "high_mhz": 18100}
+    _, filing = read(system(downlink={"rules": {"min_duration_s": 70}}, uplink=shared))
+    downlinks = [band for band in filing.bands if band.direction == "down"]
+    assert {band.parameters.min_duration_s.values for band in downlinks} == {(70,)}
 
 
 def test_an_existing_mask_keeps_its_levels_and_is_recorded(tmp_path):
@@ -278,6 +325,12 @@ TWO = [EQUATORIAL | {"name": "a"}, ELLIPSE | {"name": "b"}]
         ),
         ({"uplink": {"spacing_km": None}}, r"uplink\[1\]: spacing_km is missing"),
         ({"uplink": [], "downlink": []}, "has no band"),
+        ({"mask": {"stepdeg": 1}}, r"(?<=system: )mask.stepdeg: .*Did you mean step_deg"),
+        ({"mask": {"form": "alpha"}, "downlink": []}, "mask.form: has no meaning"),
+        ({"uplink": {"mask": {"form": "alpha"}}}, "an uplink has none"),
+        ({"downlink": {"mask": {"form": "alpha"}, "pfd_mask": "a.xml"}}, "this band's is a file"),
+        ({"uplink": {"rules": {"min_duration_s": 9}}}, "no meaning for an uplink"),
+        ({"rules": {"min_duration_s": 9}, "downlink": []}, "no meaning without a downlink"),
         ({"mask": {"form": "X"}}, "mask: form is that of the pfd masks"),
         ({"system": {"name": "X" * 21}}, "may have 20 characters"),
     ],

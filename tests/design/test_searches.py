@@ -94,6 +94,22 @@ def test_masks_that_add_in_one_run_end_within_its_limit():
     assert second == -10 and -0.7 <= first <= 10 * math.log10(0.9)
 
 
+def one_sum(*shares):
+    def standings_at(shifts_db):
+        total = sum(share * 10 ** (shifts_db[n] / 10) for n, share in enumerate(shares, 1))
+        return [run(math.floor(-100 * math.log10(total)) / 10, *range(1, len(shares) + 1))]
+
+    return standings_at
+
+
+def test_a_mask_that_shares_a_run_and_is_not_the_cause_goes_back():
+    """5 is 6.99 dB, and leaves room for 0.002 more once it is 7 dB down."""
+    assert power(one_sum(1e-4, 5, 1e-3), [[1], [2], [3]], bounds_db=(-99, 0)) == [0, -7, 0]
+    assert power(one_sum(5, 1e-4), [[1], [2]], bounds_db=(-99, -2)) == [-7, -2]
+    loud, quiet = power(one_sum(4.9, 0.03), [[1], [2]])  # 0.022 is left, which is 1.3 dB down
+    assert loud == -7 and -5 < quiet <= -1.3
+
+
 def test_a_pass_that_is_in_doubt_or_silent_is_never_returned():
     def narrow(shifts_db):
         margin_db = round(2 - shifts_db[1], 1)

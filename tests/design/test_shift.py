@@ -1,6 +1,8 @@
 """``epfd mask shift``: what the examination reads afterwards, and what stays as it was."""
 
+import contextlib
 import re
+import sqlite3
 
 import numpy as np
 import pytest
@@ -8,7 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import epfd
+from reference_engine.filed.masks import EirpMask
 from validator.filing import read_filing
+from validator.shifting import Shift, check_shifted
 
 HEAD = '<satellite_system ntc_id="7" sat_name="{name}">\n<{tag} mask_id="3" {band} {more}>\n'
 BAND = 'low_freq_mhz="17800" high_freq_mhz="18600"'
@@ -75,12 +79,35 @@ def test_the_whole_range_moves_and_nothing_outside_it(tmp_path_factory, latitude
         near = np.add.outer(span or [0], [-0.02, 0, 0.003, 0.02]).ravel().clip(-most, most)
         values[rng.choice(6000, 1500)] = rng.choice(near, 1500)
     (in_lat, lat_clear), (in_b, b_clear) = inside(lat, latitudes), inside(b, angles)
-    # An end on the very line between two tables moves that line by 0.005°.
-    edges = (before.latitudes_deg[1:] + before.latitudes_deg[:-1]) / 2
-    lat_clear &= (np.abs(lat[:, None] - edges - 0.003) > 0.0025).all(axis=1)
     change = after.pfd_db(lat, b, c) - before.pfd_db(lat, b, c)
     clear = lat_clear & b_clear
     assert change[clear] == pytest.approx(np.where(in_lat & in_b, -3.7, 0)[clear], abs=1e-5)
+
+
+@pytest.mark.parametrize("span", [(-11.5, 2.5), (-11.49, 2.49)])
+def test_a_range_that_ends_midway_between_tables_leaves_them_parted_there(span, tmp_path):
+    _, before, after = shifted(tmp_path, pfd_xml(), by_db=-2, latitudes_deg=span)
+    lat = np.add.outer([-11.5, 2.5], np.arange(-30, 31) / 1000).ravel().round(3)
+    change = (after.pfd_db(lat, 7, 9) - before.pfd_db(lat, 7, 9)).round(5)
+    within, clear = inside(lat, span)
+    assert set(change) == {-2, 0} and (change[clear] == -2 * within[clear]).all()
+
+
+def test_the_check_sees_a_sliver_that_reads_the_wrong_table():
+    south, north = {0: 10.0}, {0: 20.0}
+    lower = {-7.51: south, -7.5: {0: 9.0}, -7.495: {0: 19.0}, 0: {0: 19.0}}
+    before, after = EirpMask.of({-15: south, 0: north}), EirpMask.of({-15: south} | lower)
+    with pytest.raises(epfd.InputError, match="cannot be parted"):
+        check_shifted(before, after, Shift(-1, (-7.5, 90)))
+
+
+def test_tables_that_are_not_copied_are_named(tmp_path):
+    stored = epfd.convert(epfd.example("failing", tmp_path / "filing"), tmp_path / "a.sqlite").path
+    with contextlib.closing(sqlite3.connect(stored)) as database:
+        database.execute("create table remarks (said text)")
+    left_out = "Left out, since S.1503 does not use them: remarks."
+    assert epfd.shift_mask(stored, tmp_path / "b.sqlite", by_db=-1).notes == (left_out,)
+    assert left_out in epfd.solve(stored, "power", direction="is", challenge=False, jobs=1).notes
 
 
 ODD = xml(
@@ -116,7 +143,7 @@ def test_an_eirp_mask_is_shifted_outwards_and_never_made_to_rise(tmp_path):
 
 def test_a_range_may_not_hide_that_half_a_mask_is_missing(tmp_path):
     northern = pfd_xml((0, 15, 30, 45))
-    with pytest.raises(epfd.InputError, match="stops short in negative latitude"):
+    with pytest.raises(epfd.InputError, match=r"stops short in negative latitude.*±90°"):
         shifted(tmp_path, northern, by_db=1, latitudes_deg=(-40, 10))
 
 
@@ -144,6 +171,10 @@ def test_a_filing_is_written_whole_and_stays_strictly_valid(epfd_command, tmp_pa
         ("new", {"latitudes_deg": (9, 9)}, "lower end and then the higher"),
         ("new", {"latitudes_deg": (0.001, 9)}, "two decimals"),
         ("new", {"by_db": float("nan")}, "give dB"),
+        ("new", {"by_db": [1, 2]}, "by_db: has 2 values"),
+        ("new", {"latitudes_deg": 30}, "lower end and then the higher"),
+        ("new", {"mask_id": np.array([1, 9])}, "no mask 9"),
+        ("new", {"mask_id": 1.5}, "whole numbers"),
         ("new", {"by_db": 100}, "not credible"),
     ],
 )

@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import re
+import shlex
 
 import pytest
 from jsonschema import validate
@@ -109,6 +111,32 @@ def test_the_masks_of_one_payload_move_together_and_pass_the_survey(tmp_path):
     assert 2 == found.margin_db == found.survey.margin_db < found.examination.margin_db
     assert f"add {found.value:+.1f} dB to every power of downlink[1]" in found.notes[0]
     assert (tmp_path / "survey.html").exists() and epfd.load(tmp_path) == found
+
+
+def test_a_run_that_is_silent_as_given_is_excused_and_a_file_gets_its_command(tmp_path):
+    folder = epfd.example("failing", tmp_path / "my masks")
+    silent = epfd.shift_mask(folder / "mask_1.xml", tmp_path / "off.xml", by_db=0).path
+    silent.write_text(re.sub(r">[-\d.]+</pfd>", ">-999</pfd>", silent.read_text("utf-8")), "utf-8")
+    band = {"low_mhz": 17800, "high_mhz": 18600, "pfd_mask": silent}
+    band["eirp_mask"] = folder / "mask_2.xml"
+    keys = system(shell=FEW, uplink=[], downlink=[band], mask=None)
+    timing = {"step_s": 300, "steps": 200, "bandwidth_khz": 40} | QUICK
+    found = epfd.solve(keys, "power", out=tmp_path / "out", **timing)
+    alone = epfd.examine(keys, direction="is", **timing)
+    assert [(one.mask_id, one.shift_db) for one in found.masks] == [(2, alone.margin_db)]
+    assert any("nothing ever transmitted" in caveat for caveat in found.caveats)
+    assert not found.standard and epfd.load(tmp_path / "out") == found
+    said, _, command = found.notes[0].partition(", after: epfd mask shift ")
+    source, by, _, out = (word.strip("'\"") for word in shlex.split(command, posix=False))
+    assert (source, by) == (str(folder / "mask_2.xml"), f"--by={alone.margin_db}")
+    assert f'eirp_mask = "{out}" in downlink[1]' in said
+    assert not epfd.solve(keys, "power", direction="down", **timing).passed  # nothing is left
+
+
+def test_a_rule_may_be_given_more_finely_than_it_is_searched():
+    keys = system(shell=FEW, downlink=[], rules={"exclusion_deg": 45.125})
+    found = epfd.solve(keys, "exclusion", lowest=45, step_s=300, steps=20, **QUICK)
+    assert found.searched == (45, 45.125)
 
 
 OWN = {"rules": {"exclusion_deg": 24}}

@@ -10,7 +10,7 @@ from pathlib import Path
 from reference_engine.basics.errors import InputError
 from reference_engine.design.system import System
 from reference_engine.design.transmitters import Slot, payload_keys, slots
-from reference_engine.generation.payload import Payload
+from reference_engine.generation.payload import Output, Payload, Section
 from validator.basics import caps
 from validator.basics.findings import InvalidFilingError
 from validator.building import masks
@@ -18,7 +18,7 @@ from validator.building.masks import BuiltMask
 from validator.building.parameters import parameters_xml
 from validator.building.tables import numbered_planes, sns_tables
 from validator.readers.sources import Input, Made
-from validator.readers.toml_input import Described, checked, digest, name_of, read_toml
+from validator.readers.toml_input import Described, checked, digest, name_of, read_keys
 from validator.writers.tables import csv_bytes
 
 MaskProgress = Callable[[int, int, int], None]  # a mask's id, its tables done, and all its tables
@@ -36,6 +36,9 @@ class Design:
         """A backslash separates folders on any platform, so that a system file can be shared."""
         return self.folder / (slot.file or "").replace("\\", "/")
 
+    def mask_files(self) -> list[Path]:
+        return [self.path_of(slot) for slot in slots(self.system) if slot.file is not None]
+
 
 @dataclass(frozen=True)
 class Build:
@@ -43,9 +46,21 @@ class Build:
     masks: tuple[BuiltMask, ...]
 
 
+class _General(Section):
+    mask: Output
+
+
 def read_design(described: Described) -> Design:
-    name = name_of(described, "system")
-    system = read_toml(described, System, "system")
+    name, keys = name_of(described, "system"), read_keys(described, "system")
+    with _naming(name):
+        if "shell" not in keys and keys.keys() >= {"band", "antenna"}:
+            raise InputError(
+                "is the payload of one transmitter, and a whole system is needed here. See: epfd "
+                "build --template"
+            )
+        system = checked(keys, System)
+        # Checked here, or a fault would be blamed on the first band that takes these keys.
+        checked({"mask": {"id": 1, "form": "alpha"} | system.mask}, _General)
     count = sum(
         shell.satellites or sum(p.satellites or len(p.phases_deg or ()) for p in shell.listed or ())
         for shell in system.shell

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from reference_engine.basics.errors import InputError
 from reference_engine.design.system import System, Uplink
-from reference_engine.design.transmitters import KIND_NAMES, Slot, in_bandwidth, without_gaps
+from reference_engine.design.transmitters import KIND_NAMES, Slot, in_bandwidth
 from reference_engine.examination.planning.stations import mask_beam
 from reference_engine.filed.masks import EirpMask, Mask, PfdMask, PointingMask
 from reference_engine.generation.payload import Payload
@@ -60,11 +60,10 @@ def generated(slot: Slot, payload: Payload, on_progress: Counter | None) -> Buil
     if (mask := _generated.pop(payload, None)) is None:
         from reference_engine.generation.generate import generate
 
-        made = generate(payload, on_progress)
-        if isinstance(made, PfdMask):
-            mask = without_gaps(made)
-        else:  # the Bureau's schema has a satellite's e.i.r.p. in 40 kHz only
-            mask = without_gaps(in_bandwidth(made, 40.0) if slot.kind == "S" else made)
+        mask = generate(payload, on_progress)
+        if slot.kind == "S":  # the Bureau's schema has a satellite's e.i.r.p. in 40 kHz only
+            assert isinstance(mask, EirpMask)
+            mask = in_bandwidth(mask, 40.0)
     _generated[payload] = mask
     for oldest in list(_generated)[:-_REMEMBERED]:
         _generated.pop(oldest, None)

@@ -39,12 +39,17 @@ def read_toml(described: Described, model: type[M], what: str = "input") -> M:
 
     Raises InputError naming the file, each key and its mend.
     """
-    name = name_of(described, what)
-    data = _plain(described, name) if isinstance(described, Mapping) else _read(Path(described))
+    name, data = name_of(described, what), read_keys(described, what)
     try:
         return checked(data, model)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error.__cause__
+
+
+def read_keys(described: Described, what: str) -> dict[str, Any]:
+    """Before any check of what they are."""
+    name = name_of(described, what)
+    return _plain(described, name) if isinstance(described, Mapping) else _read(Path(described))
 
 
 def checked(data: dict[str, Any], model: type[M]) -> M:

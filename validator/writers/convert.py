@@ -43,11 +43,14 @@ class Conversion:
             f"Wrote notice {self.notice_id} to {places}: {len(self.rows)} tables, "
             f"{sum(count for _, count in self.rows)} rows and {self.xml_files} XML files."
         ]
-        if self.tables_left_out:
-            unused = listing(self.tables_left_out, 200)
-            lines.append(f"Left out, since S.1503 does not use them: {unused}.")
+        lines += _left_out(self.tables_left_out)
         lines += [f"{one.severity}: {one.where}: {one.message} {one.mend}" for one in self.findings]
         return "\n".join(lines)
+
+
+def _left_out(tables: Iterable[str]) -> list[str]:
+    unused = listing(sorted(set(tables)), 200)
+    return [f"Left out, since S.1503 does not use them: {unused}."] * bool(unused)
 
 
 def convert_filing(
@@ -94,10 +97,13 @@ def convert_filing(
     return Conversion(out, chosen.id, counts, len(files), left_out, of_files, masks)
 
 
-def folder_files(sources: Sources, notice: int | None = None) -> dict[str, bytes]:
-    """The files of the folder that ``convert_filing`` would write."""
-    with _reading(sources, notice) as (_, _, tables, files):
-        return {name: b"".join(chunks) for name, chunks in _folder(tables, files).items()}
+def folder_files(sources: Sources, notice: int | None = None) -> tuple[dict[str, bytes], list[str]]:
+    """The files of the folder that ``convert_filing`` would write, and notes of what they lack."""
+    with _reading(sources, notice) as (bundle, _, tables, files):
+        folder = {name: b"".join(chunks) for name, chunks in _folder(tables, files).items()}
+    unread = (one for one in bundle.findings.all() if one.rule in _OF_FILES)
+    notes = [f"Not copied: {one.where}. {one.message}" for one in unread]
+    return folder, [*_left_out(bundle.other_tables), *notes]
 
 
 def mask_file(sources: Sources, notice: int | None, mask_id: int) -> bytes:

@@ -58,6 +58,27 @@ def check_tree(out: Path) -> None:
         )
 
 
+def keep_inputs(inputs: Iterable[str | os.PathLike[str]], replaced: Path) -> None:
+    """Refuse to replace a file that is read, or a folder that holds one, under any of its names.
+
+    The same command, run again, would read its own output in place of the user's.
+    """
+    for given in map(Path, inputs):
+        places = (given.resolve(), *given.resolve().parents, given.parent.resolve())
+        if any(_is_same(place, replaced) for place in places):
+            raise OutputError(
+                f"{given}: is being read, and writing {replaced} would replace it. Choose another "
+                "place for the output, or read a copy that is kept elsewhere."
+            )
+
+
+def _is_same(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except (OSError, ValueError):  # not there, or a name such as a URL
+        return False
+
+
 @contextlib.contextmanager
 def drafting_tree(out: Path, files: Mapping[str, bytes]) -> Iterator[Path]:
     """Yield a hidden folder beside ``out`` that holds the files. It is removed unless moved."""
