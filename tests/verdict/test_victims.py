@@ -135,19 +135,23 @@ def test_the_default_geometry_between_satellites_turns_with_the_track(tmp_path):
     )
 
 
+def in_beam_db(eirp_db, height_km):
+    """From a satellite on the axis of a 4° beam at the edge of coverage in Ka band."""
+    radius_km, phi = EARTH_KM + height_km, math.radians(7.397 + 1.55 / 2 - 4 / 2)
+    distance_km = GSO_KM * math.cos(phi) - math.sqrt(radius_km**2 - (GSO_KM * math.sin(phi)) ** 2)
+    return eirp_db - 10 * math.log10(4e6 * math.pi * distance_km**2)
+
+
 def test_an_equatorial_ellipse_is_as_loud_between_satellites_wherever_its_apogee_is(tmp_path):
     """The mask is flat, and the apogee passes through the beam only if the victim is turned."""
     orbit = {"apog_km": 28000, "perig_km": 12367, "op_ht_km": 12367, "perig_arg": 90}
     keeping = {"f_stn_keep": "Y", "rpt_prd_hh": 23, "rpt_prd_mm": 56, "keep_rnge": 0}
-    apogee_km, phi = EARTH_KM + 28000, math.radians(7.397 + 1.55 / 2 - 4 / 2)
-    in_beam_km = GSO_KM * math.cos(phi) - math.sqrt(apogee_km**2 - (GSO_KM * math.sin(phi)) ** 2)
-    in_beam_db = -20 - 10 * math.log10(4e6 * math.pi * in_beam_km**2)
     for node_deg in (20, 110):
         system = System(each=1, **orbit, **keeping).set("orbit", long_asc=node_deg)
         system.downlink((17800, 18400), satellite={0: -20, 180: -20})
         options = {"direction": "is", "step_s": 20, "steps": 4308}
         run = system.examine(tmp_path / str(node_deg), **options).runs[0]
-        assert run.peak.epfd_db == pytest.approx(in_beam_db, abs=0.15)
+        assert run.peak.epfd_db == pytest.approx(in_beam_db(-20, 28000), abs=0.15)
 
 
 @pytest.mark.parametrize(
@@ -156,6 +160,8 @@ def test_an_equatorial_ellipse_is_as_loud_between_satellites_wherever_its_apogee
         ({"lat_dec": 12, "lat_ns": "S"}, False),
         ({"lat_dec": -12, "lat_ns": "n"}, False),
         ({"long_dec": 20, "long_ew": "West"}, False),
+        ({"lat_dec": 12, "lat_deg": 12, "lat_ns": "Sud"}, False),
+        ({"long_dec": 20, "long_deg": 20, "long_ew": "O"}, False),
         ({"lat_dec": -12, "lat_ns": "S", "long_ew": "E"}, True),
     ],
 )
@@ -164,3 +170,34 @@ def test_a_hemisphere_that_contradicts_a_decimal_angle_is_a_doubt(tmp_path, cell
     result = system.coordinate(tmp_path)
     assert result.standard == standard
     assert ("filed-twice" in {finding.rule for finding in result.findings}) != standard
+
+
+@pytest.mark.parametrize("phase_deg", [0, 130])
+def test_an_equatorial_ellipse_is_met_where_each_search_found_it(tmp_path, phase_deg):
+    """It works only near its apogee, and a faint inclined plane offers another geometry."""
+    orbit = {"apog_km": 27000, "perig_km": 13367, "op_ht_km": 24000, "perig_arg": 270}
+    keeping = {"f_stn_keep": "Y", "rpt_prd_hh": 23, "rpt_prd_mm": 56, "keep_rnge": 0}
+    system = System(planes=2, each=1, **orbit, **keeping).set("phase", phase_ang=phase_deg)
+    system.tables["orbit"][1] |= {"inclin_ang": 63.4, "op_ht_km": 26990}
+    system.downlink((17800, 18400), {-180: -150, 180: -150}, satellite={0: -20, 180: -20}, zone=0)
+    options = {"dish_m": 1, "bandwidth_khz": 40, "step_s": 10, "steps": 4400}
+    (down,) = system.examine(tmp_path / "down", direction="down", **options).runs
+    assert down.peak.epfd_db == pytest.approx(-150, abs=0.1)  # in line, at the mask's level
+    assert down.peak.contributors[0].height_km >= 24000
+    del options["dish_m"]
+    (between,) = system.examine(tmp_path / "is", direction="is", **options).runs
+    assert between.peak.epfd_db == pytest.approx(in_beam_db(-20, 27000), abs=0.15)
+
+
+def test_an_uplink_station_meets_an_equatorial_ellipse_at_the_height_that_it_points_to(tmp_path):
+    """Between the rims, a satellite can be exactly at the edge of the zone."""
+    orbit = {"apog_km": 27000, "perig_km": 13367, "op_ht_km": 13367}
+    keeping = {"f_stn_keep": "Y", "rpt_prd_hh": 23, "rpt_prd_mm": 56, "keep_rnge": 0}
+    peaks_db = []
+    for perigee_deg, phase_deg in ((90, 0), (90, 200), (270, 40)):
+        system = System(each=1, **orbit, **keeping, perig_arg=perigee_deg)
+        system.set("phase", phase_ang=phase_deg).uplink(zone=5)
+        (run,) = system.examine(tmp_path / str(phase_deg), step_s=4, steps=11000).runs
+        assert run.peak.epfd_db >= run.single_entry_db - 0.1
+        peaks_db.append(run.single_entry_db)
+    assert max(peaks_db) - min(peaks_db) < 0.01

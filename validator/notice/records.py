@@ -120,10 +120,8 @@ class Record:
         if self.has(f"{stem}_dec") or not self.has(f"{stem}_deg"):
             decimal = self.number(f"{stem}_dec", valid, need=True)
             letter = (self.text(side) or "").upper()
-            if decimal is not None and self.aside(f"{stem}_deg") is not None:
-                self._check_sexagesimal(stem, decimal, letter, sides)
-            elif decimal is not None and letter:
-                self._check_hemisphere(stem, decimal, letter, sides)
+            if decimal is not None:
+                self._check_against_the_rest(stem, decimal, letter, sides)
             return decimal
         minutes = (self.number(f"{stem}_{part}", between(0, 60)) or 0 for part in ("min", "sec"))
         fraction = next(minutes) / 60 + next(minutes) / 3600
@@ -133,22 +131,19 @@ class Record:
             return None
         return (degrees + fraction) * (1 if code == sides[0] else -1)
 
-    def _check_hemisphere(self, stem: str, decimal: float, letter: str, sides: str) -> None:
-        """The decimal has its own sign. A longitude over 180° may be called east or west."""
-        own = sides[decimal < 0]
-        if letter[0] != own and abs(decimal) % 180 > SAME_PLACE_DEG and decimal < 180:
-            message = f"{stem}_dec is {decimal:g}°, so {own}, and is used; the row says {letter}."
-            self.report("filed-twice", f"{stem}_dec", message, f"Give {stem}_dec its sign.")
-
-    def _check_sexagesimal(self, stem: str, decimal: float, side: str, sides: str) -> None:
+    def _check_against_the_rest(self, stem: str, decimal: float, side: str, sides: str) -> None:
+        """A decimal angle has its own sign, which a hemisphere beside it must not contradict."""
         parts = {"deg": 1, "min": 60, "sec": 3600}
         size = sum((self.aside(f"{stem}_{part}") or 0) / per for part, per in parts.items())
-        signs = {sides[0]: (1,), sides[1]: (-1,)}.get(side, (1, -1))
-        if all(abs(math.remainder(decimal - sign * size, 360)) > SAME_PLACE_DEG for sign in signs):
-            message = (
-                f"{stem}_dec is {decimal:g}°, and is used, but {stem}_deg gives {size:g}° {side}."
-            )
-            self.report("filed-twice", f"{stem}_dec", message)
+        sizes, said = [size], f"{stem}_deg gives {size:g}° {side}"
+        if self.aside(f"{stem}_deg") is None:  # over 180°, a longitude may be called east or west
+            sizes, said = [abs(decimal), *[360 - decimal] * (decimal > 180)], f"the row says {side}"
+        signs = {"": (1, -1), sides[0]: (1,), sides[1]: (-1,)}.get(side[:1], ())
+        misses = (math.remainder(decimal - sign * one, 360) for sign in signs for one in sizes)
+        if all(abs(miss) > SAME_PLACE_DEG for miss in misses):
+            message = f"{stem}_dec is {decimal:g}°, and is used, but {said}."
+            mend = f"Make them agree: {stem}_dec is signed, and the letter is {' or '.join(sides)}."
+            self.report("filed-twice", f"{stem}_dec", message, mend)
 
     def content(self) -> tuple[object, ...]:
         """What the row says, in a form that is the same from every kind of source."""

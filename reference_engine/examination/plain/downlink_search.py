@@ -12,6 +12,7 @@ from reference_engine.examination.search.common import (
     ROOT_TOLERANCE_RAD,
     WorstCase,
     nearest_bin,
+    radius_to_meet_km,
     velocity_rank,
 )
 from reference_engine.examination.search.downlink import (
@@ -187,4 +188,5 @@ def worst_case(search: DownlinkSearch, victim: Victim, found: Candidate | None) 
         float(dict(single_entries_db(search, view, station[None]))[victim][0]),
         view.source.satellite,
         found.lat_deg,
+        satellite_radius_km=radius_to_meet_km(view.source.orbit, view.position_km),
     )

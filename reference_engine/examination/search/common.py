@@ -1,7 +1,7 @@
 """What the three searches have in common: their answer, their ranking and the longitude shift."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from reference_engine.basics.arrays import Floats, Numbers, times_of
 from reference_engine.basics.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
 from reference_engine.examination.planning.timing import Timing
 from reference_engine.examination.readings import DEFAULT_READINGS, Readings
-from reference_engine.filed.model import Geometry, Satellite
+from reference_engine.filed.model import Geometry, Orbit, Satellite
 from reference_engine.physics import geometry as geo
 from reference_engine.physics.orbits import Motion, nodal_period_s
 
@@ -19,6 +19,7 @@ BIN_ROUNDING = 0.5 + 1e-9  # to the nearest 0.1 dB; a level exactly between goes
 # Angular velocities are compared in whole steps, so that rounding cannot decide between mirror
 # images, of which the first found is kept.
 VELOCITY_STEPS_PER_RAD_S = 1e11
+_RADII = 129  # at which an equatorial ellipse is tried
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,32 @@ class WorstCase:
     satellite_radius_km: float = (
         0.0  # if set, the shift meets the satellite here and at any latitude
     )
+
+
+def is_flat_ellipse(orbit: Orbit) -> bool:
+    """An equatorial ellipse. The searches go by latitude, which says nothing of its height, so the
+    radius stands for the latitude there."""
+    return bool(orbit.e and not orbit.top_latitude_deg)
+
+
+def operating_radii_km(orbit: Orbit, count: int) -> Floats:
+    lowest_km = min(max(orbit.perigee_km, orbit.min_height_km), orbit.apogee_km)
+    return np.asarray(EARTH_RADIUS_KM + np.linspace(orbit.apogee_km, lowest_km, count))
+
+
+def as_searched(orbit: Orbit) -> list[Orbit]:
+    """The orbit itself or, for an equatorial ellipse, copies that are turned so that the one place
+    which a search by latitude tries is at each of many radii."""
+    if not is_flat_ellipse(orbit):
+        return [orbit]
+    semi_latus_km = orbit.a_km * (1 - orbit.e**2)
+    cosines = ((semi_latus_km / operating_radii_km(orbit, _RADII) - 1) / orbit.e).clip(-1, 1)
+    return [replace(orbit, perigee_deg=-math.degrees(math.acos(one))) for one in cosines.tolist()]
+
+
+def radius_to_meet_km(orbit: Orbit, position_km: Floats) -> float:
+    """The ``satellite_radius_km`` of a worst case that has the satellite here."""
+    return float(geo.norm(position_km)) if is_flat_ellipse(orbit) else 0.0
 
 
 def nearest_bin(level_db: Numbers) -> Floats:

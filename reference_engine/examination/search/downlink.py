@@ -3,6 +3,7 @@
 The satellite stands at longitude 0. φ is the angle from its nadir, and θ turns from east to north.
 """
 
+import dataclasses
 import functools
 import math
 from collections.abc import Callable, Iterator
@@ -16,6 +17,7 @@ from reference_engine.examination.editions import EDITION_3, Edition
 from reference_engine.examination.search.common import (
     GRID_STEP_DEG,
     ROOT_TOLERANCE_RAD,
+    as_searched,
     gso_min_elevation_deg,
 )
 from reference_engine.filed.limits import Limit
@@ -110,7 +112,11 @@ class DownlinkSearch:
                 found.setdefault(
                     (mask, orbit, zone), Source(index, orbit, mask, zone, symmetric[mask])
                 )
-        return tuple(found.values())
+        return tuple(
+            dataclasses.replace(source, orbit=orbit)
+            for source in found.values()
+            for orbit in as_searched(source.orbit)
+        )
 
     def latitudes_deg(self, source: Source) -> list[float]:
         """0, then each step north and south."""

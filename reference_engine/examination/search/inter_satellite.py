@@ -1,5 +1,6 @@
 """The inter-satellite search (D3.3). It is small, so both paths use it."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,7 +13,9 @@ from reference_engine.examination.readings import DEFAULT_READINGS, Readings
 from reference_engine.examination.search.common import (
     Coverage,
     WorstCase,
+    as_searched,
     nearest_bin,
+    radius_to_meet_km,
     velocity_rank,
 )
 from reference_engine.examination.simulation import BASE_BANDWIDTH_KHZ
@@ -21,8 +24,6 @@ from reference_engine.filed.model import Geometry, InterSatelliteBand, Orbit, Sa
 from reference_engine.physics import geometry as geo
 from reference_engine.physics.antennas import Pattern
 from reference_engine.physics.orbits import lowest_operating_radius_km, state_at_latitude
-
-_RADII = 65  # at which an equatorial ellipse is tried
 
 
 def search_inter_satellite(
@@ -71,8 +72,8 @@ def _at_loudest_place(
     lons_deg = np.arange(-180.0, 180.0, 0.5)
     highest_db, found = -math.inf, WorstCase(victim, None)
     for (mask, orbit), index in sources.items():
-        for lat_deg, radius_km in _circles(orbit):
-            ring = geo.position_km(lat_deg, lons_deg, radius_km)
+        for lat_deg, position, _ in _operating(orbit):
+            ring = geo.position_km(lat_deg, lons_deg, float(geo.norm(position)))
             epfd_db = (
                 mask.eirp_db(lat_deg, geo.angle_between_deg(-ring, gso - ring))
                 + mask.scale_db(BASE_BANDWIDTH_KHZ)
@@ -84,25 +85,16 @@ def _at_loudest_place(
             if epfd_db.max() > highest_db:
                 highest_db, lon_deg = float(epfd_db.max()), float(lons_deg[epfd_db.argmax()])
                 found = WorstCase(victim, highest_db, index, lat_deg, lon_deg)
-                if orbit.e and not orbit.top_latitude_deg:
-                    found = replace(found, satellite_radius_km=radius_km)
+                found = replace(found, satellite_radius_km=radius_to_meet_km(orbit, position))
     return found
-
-
-def _circles(orbit: Orbit) -> list[tuple[float, float]]:
-    """The latitudes and radii at which a satellite operates."""
-    if orbit.top_latitude_deg or not orbit.e:
-        return [(lat_deg, float(geo.norm(at))) for lat_deg, at, _ in _operating(orbit)]
-    lowest_km = EARTH_RADIUS_KM + max(orbit.perigee_km, orbit.min_height_km)
-    radii_km = np.linspace(lowest_km, EARTH_RADIUS_KM + orbit.apogee_km, _RADII)
-    return [(0.0, radius_km) for radius_km in radii_km.tolist()]
 
 
 def _operating(orbit: Orbit) -> Iterator[tuple[float, Floats, Floats]]:
     """The latitudes of D3.3.2 at which a satellite is high enough, with its state at each."""
     top = orbit.top_latitude_deg
-    for lat_deg in np.linspace(-top, top, 2 * math.ceil(top - 1e-9) + 1).tolist():
-        position, velocity = state_at_latitude(orbit, lat_deg)
+    latitudes_deg = np.linspace(-top, top, 2 * math.ceil(top - 1e-9) + 1).tolist()
+    for turned, lat_deg in itertools.product(as_searched(orbit), latitudes_deg):
+        position, velocity = state_at_latitude(turned, lat_deg)
         if geo.norm(position) >= lowest_operating_radius_km(orbit):
             yield lat_deg, position, velocity
 
@@ -140,4 +132,5 @@ def _candidates(
             east, north, _ = (float(geo.dot(position, axis)) for axis in geo.local_axes(gso))
             geometry = _aimed(gso_lon_deg, math.degrees(math.atan2(north, east)), coverage)
             rank = float(nearest_bin(epfd_db)), -float(velocity_rank(gso, position, velocity))
-            yield rank, WorstCase(geometry, epfd_db, index, lat_deg)
+            meet_km = radius_to_meet_km(orbit, position)
+            yield rank, WorstCase(geometry, epfd_db, index, lat_deg, satellite_radius_km=meet_km)

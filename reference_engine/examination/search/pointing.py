@@ -7,6 +7,7 @@ import numpy as np
 
 from reference_engine.basics.arrays import Bools, Floats, Numbers
 from reference_engine.basics.constants import EARTH_RADIUS_KM
+from reference_engine.examination.search.common import is_flat_ellipse, operating_radii_km
 from reference_engine.filed.masks import PointingMask, sky_direction
 from reference_engine.filed.model import Geometry, Orbit
 from reference_engine.filed.operating import Curve, ElevationTable
@@ -63,9 +64,10 @@ def nearest_pointing(
 
     def in_shell(lines: Floats) -> Bools:
         (north_deg, north_km), (south_deg, south_km) = edges
-        return (shell_latitude_deg(stations, lines, north_km) <= north_deg) & (
-            shell_latitude_deg(stations, lines, south_km) >= south_deg
-        )
+        # Between the rims. At a low inclination, a line may pass the northern one on its north and
+        # still cross the shell, further out or further in.
+        past_north = shell_latitude_deg(stations, lines, north_km) - north_deg
+        return past_north * (shell_latitude_deg(stations, lines, south_km) - south_deg) <= 0
 
     def elevation_lack_deg(lines: Floats) -> Floats:
         azimuth, elevation = geo.station_angles_deg(stations, stations + EARTH_RADIUS_KM * lines)
@@ -106,6 +108,9 @@ def nearest_pointing(
 
 def place_on_orbit_km(station: Floats, line: Floats, orbit: Orbit) -> Floats:
     """Where a satellite of this orbit is when the station sees it along this unit line."""
+    if is_flat_ellipse(orbit):
+        places = _on_sphere_km(station, line, operating_radii_km(orbit, 1025))
+        return np.asarray(places[np.abs(places[:, 2]).argmin()])
     radii_km = EARTH_RADIUS_KM + np.linspace(orbit.perigee_km, orbit.apogee_km, 1025)
     places = _on_sphere_km(station, line, radii_km)
     if not orbit.e:

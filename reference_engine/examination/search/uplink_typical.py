@@ -10,6 +10,7 @@ from reference_engine.basics.arrays import Floats
 from reference_engine.examination.planning.stations import spacing_km
 from reference_engine.examination.search.common import (
     WorstCase,
+    radius_to_meet_km,
 )
 from reference_engine.examination.search.pointing import (
     loudest_pointing,
@@ -36,7 +37,7 @@ from reference_engine.examination.search.uplink_scores import (
     single_entry_db,
 )
 from reference_engine.filed.masks import PointingMask, StationMask
-from reference_engine.filed.model import Geometry
+from reference_engine.filed.model import Geometry, Satellite
 from reference_engine.physics import geometry as geo
 from reference_engine.physics.orbits import Motion
 
@@ -90,8 +91,15 @@ class Typical:
         search, at = self._search, found.geometry
         if search.on_tracks:  # the longitudes are already real ones
             return WorstCase(at, single_entry_db(search, found))
-        served = _satellite_served(search, self._tools, self._mask, at)
-        return WorstCase(at, single_entry_db(search, found), *served)
+        satellite, place_km = _satellite_served(search, self._tools, self._mask, at)
+        return WorstCase(
+            at,
+            single_entry_db(search, found),
+            search.satellites.index(satellite),
+            float(geo.latitude_deg(place_km)),
+            float(geo.longitude_deg(place_km)),
+            satellite_radius_km=radius_to_meet_km(satellite.orbit, place_km),
+        )
 
 
 def _as_printed_db(search: UplinkSearch, candidates: Candidates) -> Floats:
@@ -136,9 +144,9 @@ def _dwelling_longitude_deg(search: UplinkSearch) -> float:
 
 def _satellite_served(
     search: UplinkSearch, tools: Tools, mask: StationMask, at: Geometry
-) -> tuple[int, float, float]:
+) -> tuple[Satellite, Floats]:
     """For the longitude shift of D3 and D3.3.3: the first satellite of the shell that gave the
-    worst case, and the latitude and longitude at which the station was pointing at it."""
+    worst case, and the place at which the station was pointing at it."""
     shells, elevation = search.shells, search.band.parameters.min_elevation_deg
     station, gso = geo.position_km(at.lat_deg, at.lon_deg), geo.gso_km(at.gso_lon_deg)
     if isinstance(mask, PointingMask):
@@ -152,6 +160,4 @@ def _satellite_served(
         line = nearest[shell][1][0]
     members = zip(search.receivers, search.zones, strict=True)
     satellite = next(one for one, zone in members if (one.orbit, zone) == shells[shell])
-    place = place_on_orbit_km(station, line, satellite.orbit)
-    lat_deg, lon_deg = float(geo.latitude_deg(place)), float(geo.longitude_deg(place))
-    return search.satellites.index(satellite), lat_deg, lon_deg
+    return satellite, place_on_orbit_km(station, line, satellite.orbit)
