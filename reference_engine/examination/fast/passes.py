@@ -1,5 +1,6 @@
 """Tables of passes. A pass is one satellite over a range of steps at which it may count."""
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -50,8 +51,9 @@ def within(passes: Ints, first: int, end: int) -> Ints:
 
 def by_satellite(passes: Ints, entries: int) -> list[Ints]:
     """Whole passes, with about this many steps in each batch."""
-    batches = np.cumsum(lengths(passes)) // entries
-    return np.split(passes, np.flatnonzero(np.diff(batches)) + 1)
+    ends = np.cumsum(lengths(passes))
+    cuts = np.searchsorted(ends, np.arange(entries, ends[-1] if len(ends) else 0, entries)).tolist()
+    return [passes[first:end] for first, end in itertools.pairwise([0, *cuts, len(passes)])]
 
 
 def by_time(passes: Ints, span: range, entries: int) -> Iterator[tuple[range, Ints]]:

@@ -139,11 +139,14 @@ def keep_nearest(
                 satellite, z_km = entries.satellite[start + i], entries.z[start + i]
                 if not _eligible(network, outlook, satellite, z_km, tile, i):
                     chords2[i] = NOTHING
-        for slot in range(len(nearest)):
+        for slot in range(len(nearest) - 1):
             own = nearest[slot]
             for i in range(len(samples)):
-                sample = np.uint64(samples[i] - first)
-                own[sample], chords2[i] = min(own[sample], chords2[i]), max(own[sample], chords2[i])
+                sample, chord2 = np.uint64(samples[i] - first), chords2[i]
+                own[sample], chords2[i] = min(own[sample], chord2), max(own[sample], chord2)
+        for i in range(len(samples)):
+            sample = np.uint64(samples[i] - first)
+            bar[sample] = min(bar[sample], chords2[i])
 
 
 @kernel
