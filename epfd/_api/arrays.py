@@ -19,7 +19,7 @@ from reference_engine.basics.constants import EARTH_RADIUS_KM
 from reference_engine.basics.errors import InputError
 from reference_engine.examination.planning.runs import Run
 from reference_engine.filed import limits as filed
-from reference_engine.generation import payload
+from reference_engine.generation import antenna_sections, payload, sections
 from reference_engine.physics import antennas
 from reference_engine.physics import geometry as geo
 from validator.limits_file import read_limits
@@ -183,8 +183,8 @@ def angles(
     return Angles(np.broadcast_to(satellite, station.shape).copy(), station, geo.gso_km(gso_lon))
 
 
-class _OneAntenna(payload.Section):
-    antenna: Annotated[payload.Antenna, Field(discriminator="pattern")]
+class _OneAntenna(sections.Section):
+    antenna: Annotated[antenna_sections.Antenna, Field(discriminator="pattern")]
 
 
 def gain_dbi(

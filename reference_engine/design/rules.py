@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import AfterValidator, Field, model_validator
 
 from reference_engine.filed.operating import Curve
-from reference_engine.generation.payload import Latitude, Quadrant, Section
+from reference_engine.generation.sections import Latitude, Quadrant, Section
 
 T = TypeVar("T")
 Rule = Literal["exclusion_deg", "min_elevation_deg", "max_co_freq", "min_duration_s"]

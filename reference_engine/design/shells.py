@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from reference_engine.basics.constants import MAX_CIRCULAR_E
 from reference_engine.design.repeat import HIGHEST_KM, LOWEST_KM, closed, turns_per_s
 from reference_engine.filed.model import Orbit, Satellite
-from reference_engine.generation.payload import Height, Section
+from reference_engine.generation.sections import Height, Section
 from reference_engine.physics.geometry import longitude_deg
 from reference_engine.physics.orbits import Motion, j2_rates
 

@@ -17,7 +17,7 @@ from reference_engine.filed.limits import Limit, article_22
 from reference_engine.filed.model import Direction
 from reference_engine.filed.operating import Curve
 from reference_engine.generation import payload
-from reference_engine.generation.payload import Frequency, Latitude, Section
+from reference_engine.generation.sections import Frequency, Latitude, Section
 
 Keys = dict[str, Any]
 

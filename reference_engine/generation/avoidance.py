@@ -5,7 +5,8 @@ import numpy as np
 from reference_engine.basics.arrays import Floats
 from reference_engine.basics.constants import EARTH_RADIUS_KM
 from reference_engine.generation.kernels import arc_angles_deg
-from reference_engine.generation.payload import Avoidance, look_up
+from reference_engine.generation.payload import Avoidance
+from reference_engine.generation.sections import look_up
 from reference_engine.generation.view import Pose, polar_deg, tilt, unit_vector
 from reference_engine.physics import geometry
 

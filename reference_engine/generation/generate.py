@@ -19,8 +19,9 @@ from reference_engine.filed.operating import latitude_edges
 from reference_engine.generation import gaps, patterns, raster, view
 from reference_engine.generation.fixed import Fixed
 from reference_engine.generation.kernels import paint, thinned
-from reference_engine.generation.payload import Form, Payload, Station, look_up
+from reference_engine.generation.payload import Form, Payload, Station
 from reference_engine.generation.satellite import Satellite, decibels
+from reference_engine.generation.sections import look_up
 from reference_engine.generation.steered import Steered
 from reference_engine.generation.view import Mesh, Pose
 from reference_engine.physics import geometry

@@ -15,7 +15,7 @@ from scipy.ndimage import maximum_filter
 
 from reference_engine.basics.arrays import Floats, Numbers
 from reference_engine.basics.errors import InputError
-from reference_engine.generation import payload, s1528
+from reference_engine.generation import antenna_sections, payload, s1528, sections
 from reference_engine.generation.elliptical import Elliptical, Lookup
 from reference_engine.physics import antennas
 
@@ -66,7 +66,7 @@ def _widened_rings(gain: Gain, reach_deg: float) -> Lookup:
 class Gridded:
     """Bilinear in dB on the (A, B) plane (C2.3.2), and constant off the grid or past 90°."""
 
-    def __init__(self, grid: payload.Grid) -> None:
+    def __init__(self, grid: antenna_sections.Grid) -> None:
         self.axes = (np.array(grid.b_deg), np.array(grid.a_deg))
         self.beyond_dbi = grid.beyond_dbi
         self.knots_deg = np.abs(np.concatenate([*self.axes, [90.0]]))
@@ -148,50 +148,50 @@ def bin_highest(values: Floats, at: Floats, edges: Floats) -> Floats:
     return np.asarray(np.maximum(np.maximum.reduceat(values, index[:-1]), values[index[1:]]))
 
 
-def co_polar(antenna: payload.Antenna, band: payload.Band) -> Gain:
+def co_polar(antenna: antenna_sections.Antenna, band: payload.Band) -> Gain:
     match antenna:
-        case payload.S1528():
+        case antenna_sections.S1528():
             return _round_if_circular(s1528.recommends_1_2(antenna))
-        case payload.S1528Small():
+        case antenna_sections.S1528Small():
             return _round_if_circular(s1528.recommends_1_3(antenna))
-        case payload.S1528Taylor():
+        case antenna_sections.S1528Taylor():
             return s1528.recommends_1_4(antenna, band)
-        case payload.S672():
+        case antenna_sections.S672():
             return _highest(
                 [antennas.s672(antenna.beamwidth_deg, antenna.peak_dbi, antenna.sidelobe_db)]
             )
-        case payload.S1428():
+        case antenna_sections.S1428():
             frequencies = np.linspace(band.low_mhz, band.high_mhz, _FREQUENCIES)
             try:
                 return _highest([antennas.s1428(antenna.dish_m, mhz) for mhz in frequencies])
             except InputError as error:
                 raise InputError(f"antenna.dish_m: {error}") from error
-        case payload.Parabolic(peak_dbi=peak, beamwidth_deg=width, floor_dbi=floor):
+        case antenna_sections.Parabolic(peak_dbi=peak, beamwidth_deg=width, floor_dbi=floor):
             return Round(lambda off: np.maximum(peak - 12 * (off / width) ** 2, floor), np.empty(0))
-        case payload.Tabulated():
+        case antenna_sections.Tabulated():
             return _tabulated(antenna.gain_dbi)
-        case payload.Grid():
+        case antenna_sections.Grid():
             return Gridded(antenna)
 
 
-def cross_polar(antenna: payload.Antenna, co: Gain) -> tuple[Gain, float]:
+def cross_polar(antenna: antenna_sections.Antenna, co: Gain) -> tuple[Gain, float]:
     """The cross-polar pattern, and the dB to add to it."""
     if antenna.cross_gain_dbi:
         return _tabulated(antenna.cross_gain_dbi), 0.0
     return co, -(antenna.cross_isolation_db or 0.0)
 
 
-def scan_loss_db(antenna: payload.Antenna, scan_deg: Numbers) -> Floats:
+def scan_loss_db(antenna: antenna_sections.Antenna, scan_deg: Numbers) -> Floats:
     """The loss of a beam tilted from nadir (C2.4.1 step 4)."""
     return np.asarray(-10 * antenna.scan_loss_exponent * np.log10(np.cos(np.radians(scan_deg))))
 
 
-def narrowing(antenna: payload.Antenna, scan_deg: Numbers) -> Floats:
+def narrowing(antenna: antenna_sections.Antenna, scan_deg: Numbers) -> Floats:
     """What an off-axis angle is multiplied by before the pattern of a tilted beam is read."""
     return np.asarray(np.cos(np.radians(scan_deg)) ** antenna.scan_broadening)
 
 
-def _tabulated(rows: payload.Table) -> Round:
+def _tabulated(rows: sections.Table) -> Round:
     angles, gains = np.array(rows, dtype=float).T
     return Round(lambda off: np.interp(off, angles, gains), angles)
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import j1, jn_zeros
 
 from reference_engine.basics.arrays import Floats
-from reference_engine.generation import payload
+from reference_engine.generation import antenna_sections, payload
 from reference_engine.generation.elliptical import Elliptical, Profile
 
 _B = 6.32  # b of recommends 1.2
@@ -20,14 +20,14 @@ _DEEPEST_NULL = 1e-10  # of the peak's field, so that every gain is finite
 _CREST_STEPS = 40  # each keeps 2/3 of the range, which leaves 1e-7 of a lobe's width
 
 
-def recommends_1_2(antenna: payload.S1528) -> Elliptical:
+def recommends_1_2(antenna: antenna_sections.S1528) -> Elliptical:
     """Where the printed ranges overlap, the higher gain is taken.
 
     They do if Gm + LN is below 0 dBi, and if a wide beam's side lobes run past 90°.
     """
     peak, z = antenna.peak_dbi, antenna.axis_ratio
     half = z * antenna.beamwidth_deg / 2
-    a = 2.58 * math.sqrt(1 - payload.S1528_K[antenna.sidelobe_db] * math.log10(z))
+    a = 2.58 * math.sqrt(1 - antenna_sections.S1528_K[antenna.sidelobe_db] * math.log10(z))
     near = peak + antenna.sidelobe_db
 
     def gain_dbi(off: Floats) -> Floats:
@@ -40,7 +40,7 @@ def recommends_1_2(antenna: payload.S1528) -> Elliptical:
     return Elliptical(profile, z, back_dbi, turning=antenna.major_axis == "any")
 
 
-def recommends_1_3(antenna: payload.S1528Small) -> Elliptical:
+def recommends_1_3(antenna: antenna_sections.S1528Small) -> Elliptical:
     """The text starts at ψb; its parabola is extended to the axis."""
     peak, half = antenna.peak_dbi, antenna.axis_ratio * antenna.beamwidth_deg / 2
     y = half * math.sqrt(-antenna.sidelobe_db / 3)
@@ -54,7 +54,7 @@ def recommends_1_3(antenna: payload.S1528Small) -> Elliptical:
     return Elliptical(profile, antenna.axis_ratio, turning=antenna.major_axis == "any")
 
 
-def recommends_1_4(antenna: payload.S1528Taylor, band: payload.Band) -> Elliptical:
+def recommends_1_4(antenna: antenna_sections.S1528Taylor, band: payload.Band) -> Elliptical:
     """Taylor's pattern, at its highest across the band.
 
     This is the form of the draft revision of 2025. That of 2001 subtracts the logarithm, has J0(l)
@@ -63,7 +63,7 @@ def recommends_1_4(antenna: payload.S1528Taylor, band: payload.Band) -> Elliptic
     """
     count = antenna.sidelobes
     # The beam is widest across the shorter aperture, and at the bottom of the band.
-    u_at_90 = math.pi * min(antenna.apertures_m) / payload.wavelength_m(band.low_mhz)
+    u_at_90 = math.pi * min(antenna.apertures_m) / antenna_sections.wavelength_m(band.low_mhz)
     band_ratio = band.high_mhz / band.low_mhz
     lobes_in_view = math.ceil(u_at_90 * antenna.axis_ratio * band_ratio / math.pi)
     bessel_nulls = jn_zeros(1, max(lobes_in_view, count) + 1)  # π·μ_i

@@ -11,7 +11,8 @@ from reference_engine.basics.arrays import Bools, Floats, Numbers
 from reference_engine.basics.constants import EARTH_RADIUS_KM
 from reference_engine.generation import patterns, view
 from reference_engine.generation.elliptical import Lookup
-from reference_engine.generation.payload import Payload, look_up
+from reference_engine.generation.payload import Payload
+from reference_engine.generation.sections import look_up
 from reference_engine.generation.verdict import LitBeam
 from reference_engine.generation.view import Mesh, Pose
 from reference_engine.physics import geometry

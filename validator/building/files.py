@@ -10,7 +10,8 @@ from pathlib import Path
 from reference_engine.basics.errors import InputError
 from reference_engine.design.system import System
 from reference_engine.design.transmitters import Slot, payload_keys, slots
-from reference_engine.generation.payload import Output, Payload, Section
+from reference_engine.generation.payload import Output, Payload
+from reference_engine.generation.sections import Section
 from validator.basics import caps
 from validator.basics.findings import InvalidFilingError
 from validator.building import masks
