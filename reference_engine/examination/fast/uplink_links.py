@@ -96,7 +96,7 @@ def _sight(outlook: _Outlook, entries: Entries, start: int, size: int, tile: Sig
         doubt[i] = 1.0 if (in_band | (up < site.sin_highest)) & (not ruled_out) else 0.0
 
 
-@part
+@inline
 def _eligible(
     network: Network, outlook: _Outlook, satellite: int, z_km: float, tile: Sights, i: int
 ) -> bool:
