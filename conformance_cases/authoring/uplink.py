@@ -177,6 +177,17 @@ def run_up() -> Sheet:
         heo,
         assumes=["below-height"],
     )
+    for side, perigee_deg in (("south", 270), ("north", 90)):
+        shape = {"apogee_km": 21000, "perigee_km": 1500, "perigee_deg": perigee_deg}
+        ellipse = plane(1500, 6, phases_deg=[10, 70, 130, 190, 250, 310], **shape)
+        where = geometry(-30 if side == "south" else 30, 12, 0)
+        vary(
+            sheet,
+            f"grid.perigee-{side}",
+            "No station is laid beyond the perigee's reach, though it could see the apogee.",
+            {"planes": [ellipse], "geometry": where, "es_distance_km": 1100, "step_s": 860},
+            clause="D3.2.3.6, D5.2.5",
+        )
     sites = [(30, 10, 0), (33, 14, 1), (24, 2, 0), (-15, 40, 1), (10, 130, 0)]
     specific = {
         "stations": [{"lat_deg": lat, "lon_deg": lon, "mask": n} for lat, lon, n in sites],

@@ -66,6 +66,21 @@ class Uplink(Downlink):
     def column_deg(self, row_deg: float, lat: float) -> float:
         return row_deg / math.cos(math.radians(lat))
 
+    def within_reach(self, given: Json, lat: Any) -> Any:
+        """D3.2.3.6. A grid that is asked for without orbits has no such bound."""
+        tables = given["parameters"]["min_elevation_deg"]
+        psi = math.radians(90 + min(value for _, row in tables for _, value in row))
+        within = np.full(np.shape(lat), "planes" not in given)
+        for plane in given.get("planes", ()):
+            (a, e), tilt = self.shape(plane), 90 - abs(90 - plane["inclination_deg"])
+            far, near = (
+                tilt + 180 - math.degrees(psi + math.asin(self.EARTH_KM / r * math.sin(psi)))
+                for r in (a * (1 + e), a * (1 - e))
+            )
+            towards_apogee = -lat if plane.get("perigee_deg", 0) % 360 == 90 else lat
+            within |= (-near <= towards_apogee) & (towards_apogee <= far)
+        return within
+
     def grid(self, given: Json) -> Array:
         """D5.2.5: lay stations over the whole Earth, and keep those in the service area."""
         where, parameters = given["geometry"], given["parameters"]
@@ -74,7 +89,7 @@ class Uplink(Downlink):
         row_deg = math.degrees(parameters["es_distance_km"] / self.EARTH_KM)
         rows, reach = [], math.ceil(180 / row_deg)
         for lat in where["lat_deg"] + row_deg * np.arange(-reach, reach + 1):
-            if abs(lat) < 90 and self.served(parameters, lat):
+            if abs(lat) < 90 and self.served(parameters, lat) and self.within_reach(given, lat):
                 offsets = self.column_deg(row_deg, lat) * np.arange(-reach, reach + 1)
                 rows.append(
                     point(lat, where["lon_deg"] + offsets[abs(offsets) < 180], self.EARTH_KM)

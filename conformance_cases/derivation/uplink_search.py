@@ -91,6 +91,7 @@ class UplinkSearch(Search):
         score = self.shell_eirp_db(given, given["masks"][0], lat, apart)
         score += self.f672_factor(given) * fit_db
         covered = (chi <= edge + 1e-9) & self.populated(given["parameters"], lat)
+        covered &= self.within_reach(given, lat)
         return np.where(covered, score, -np.inf).clip(NOTHING_DB * max(1, self.f672_factor(given)))
 
     def f672_factor(self, given: Json) -> float:

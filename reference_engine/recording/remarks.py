@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from reference_engine.examination.causes import Cause, gains_without_db
+from reference_engine.examination.planning.stations import may_stand, typical_range_deg
 from reference_engine.examination.planning.timing import N_HIT
-from reference_engine.filed.model import DownlinkBand
+from reference_engine.filed.model import DownlinkBand, UplinkBand
 from reference_engine.physics import geometry as geo
 from reference_engine.running.stages import Outcome
 from schemas.results import RunWarning
@@ -36,7 +37,7 @@ _CAUSES: dict[Cause, str] = {
 def remarks(outcome: Outcome) -> tuple[list[RunWarning], list[str]]:
     """The warnings and the notes. A hot mask only makes a pass safer, so then it is a note."""
     warnings = [*voiding(outcome), *_on_the_result(outcome)]
-    found, notes = _causes(outcome), list(_on_the_ranking(outcome))
+    found, notes = _causes(outcome), [*_on_the_ranking(outcome), *_on_the_range(outcome)]
     if outcome.verdict.passed:
         return warnings, notes + [_CAUSES[cause] for cause in found]
     for cause in found:
@@ -55,6 +56,29 @@ def _on_the_ranking(outcome: Outcome) -> Iterator[str]:
             f"{other.ranking} was simulated too, and is no worse"
             + ("" if margin_db is None else f", at {margin_db:+.1f} dB")
             + f" (--geometry={at.lat_deg:.10g},{at.lon_deg:.10g},{at.gso_lon_deg:.10g})."
+        )
+
+
+def _on_the_range(outcome: Outcome) -> Iterator[str]:
+    """Typical stations that the filing allows and an apogee can serve, but D3.2.3.6 leaves out."""
+    band, satellites = outcome.simulation.band, outcome.simulation.satellites
+    if not isinstance(band, UplinkBand) or band.stations[0].site_deg:
+        return
+    lat_deg, lowest_deg = np.arange(-81.0, 82.0), band.parameters.min_elevation_deg.lowest_deg
+    served = np.full(len(lat_deg), False)
+    for orbit in {one.orbit for one, used in zip(satellites, band.receivers, strict=True) if used}:
+        apogee_deg = -orbit.top_latitude_deg * np.sin(np.radians(orbit.perigee_deg))
+        reach_deg = geo.coverage_angle_deg(orbit.a_km * (1 + orbit.e), lowest_deg)
+        served |= np.abs(lat_deg - apogee_deg) < reach_deg
+    left_out = lat_deg[
+        served & band.parameters.serves(lat_deg) & ~may_stand(band, satellites, lat_deg)
+    ]
+    if len(left_out):
+        south_deg, north_deg = typical_range_deg(band, satellites)
+        yield (
+            f"D3.2.3.6 keeps typical stations between latitudes {south_deg:.1f}° and "
+            f"{north_deg:.1f}°, though an apogee can serve {max(left_out, key=abs):.0f}°. Stations "
+            "beyond that range were not examined: ES_LAT_MIN or ES_LAT_MAX should exclude them."
         )
 
 

@@ -210,3 +210,27 @@ def test_the_second_row_at_100_percent_names_its_footnote(tmp_path):
     rows = [(p.level_db, p.footnote) for p in result.runs[0].points if p.percent == 100]
     assert rows == [(-160, None), (-165.3, "No. 22.5C.4")]
     assert "No. 22.5C.4" in examination.html(result)
+
+
+def low_ellipses(perigee_deg):
+    heights = {"apog_km": 21000, "perig_km": 1500, "op_ht_km": 1500}
+    return System(planes=2, each=3, inclination=3, perig_arg=perigee_deg, **heights)
+
+
+@pytest.mark.parametrize(("perigee_deg", "side"), [(90, 1), (270, -1)])
+def test_the_beam_is_aimed_only_where_typical_stations_are_deployed(tmp_path, perigee_deg, side):
+    """The zone is narrowest on the perigee's side, where D3.2.3.6 ends the stations at 3° + θ_p."""
+    system = low_ellipses(perigee_deg).uplink(LINE, elevation=15, es_distance=700, zone=9)
+    one = '<exclusion_zone_angle a="{}">{}</exclusion_zone_angle>'.format
+    tapered = sorted([(0, 9), (45 * side, 7.5)])
+    system.edit(1, one(0, 9), "".join(one(*point) for point in tapered))
+    (run,) = system.examine(tmp_path, **SHORT, readings=["f672=physical"]).runs
+    cosine = EARTH_KM / (EARTH_KM + 1500) * math.cos(math.radians(15))
+    last_deg = 3 + math.degrees(math.acos(cosine)) - 15
+    assert last_deg - 1 < side * run.geometry.lat_deg <= last_deg
+    assert any("D3.2.3.6" in note and f"{side * last_deg:.1f}°" in note for note in run.notes)
+
+
+def test_no_station_is_said_to_be_left_out_that_the_filing_excludes(tmp_path):
+    system = low_ellipses(90).uplink(LINE, elevation=15, es_distance=700, es_lat_max=26)
+    assert not system.examine(tmp_path, **SHORT).runs[0].notes

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reference_engine.basics.arrays import Floats
+from reference_engine.basics.arrays import Bools, Floats
 from reference_engine.basics.constants import EARTH_RADIUS_KM
 from reference_engine.basics.errors import InputError
 from reference_engine.filed.masks import EirpMask, PointingMask, StationMask
@@ -74,13 +74,28 @@ def mask_beam(mask: StationMask) -> MaskBeam | None:
 
 
 def latitude_range_deg(orbit: Orbit, elevation_deg: float) -> tuple[float, float]:
-    """D3.2.3.6: the latitudes from which a station can see this orbit."""
+    """D3.2.3.6: the latitudes of the stations of an orbit. On the side of the perigee, those of a
+    little-inclined ellipse stop short of where its apogee can be seen."""
     far, near = (
         min(90.0, orbit.top_latitude_deg + float(geo.coverage_angle_deg(radius, elevation_deg)))
         for radius in (EARTH_RADIUS_KM + orbit.apogee_km, EARTH_RADIUS_KM + orbit.perigee_km)
     )
     apogee_south = math.sin(math.radians(orbit.perigee_deg)) > 0
     return (-far, near) if apogee_south else (-near, far)
+
+
+def typical_range_deg(band: UplinkBand, satellites: Iterable[Satellite]) -> tuple[float, float]:
+    """The same for a fleet. Every orbit's range holds the equator, so together they make one."""
+    lowest_deg = band.parameters.min_elevation_deg.lowest_deg
+    ranges = [latitude_range_deg(orbit, lowest_deg) for orbit in {s.orbit for s in satellites}]
+    return min(south for south, _ in ranges), max(north for _, north in ranges)
+
+
+def may_stand(band: UplinkBand, satellites: Iterable[Satellite], lats_deg: Floats) -> Bools:
+    """Where a typical station may be. The search and the grid must agree on it, or the beam is
+    aimed at a station that is not then deployed."""
+    south_deg, north_deg = typical_range_deg(band, satellites)
+    return (lats_deg >= south_deg) & (lats_deg <= north_deg) & band.parameters.serves(lats_deg)
 
 
 def spacing_km(parameters: OperatingParameters) -> float:
@@ -150,12 +165,7 @@ def deploy(
     else:
         lats, lons = station_grid(geometry, pattern, spacing_km(parameters))
         masks = [band.stations[0].mask] * len(lats)
-        ranges = [
-            latitude_range_deg(orbit, parameters.min_elevation_deg.lowest_deg)
-            for orbit in {satellite.orbit for satellite in satellites}
-        ]
-        allowed = (lats >= min(r[0] for r in ranges)) & (lats <= max(r[1] for r in ranges))
-        allowed &= parameters.serves(lats)
+        allowed = may_stand(band, satellites, lats)
     sites = geo.position_km(lats, lons)
     path_db = (
         stations_per_site_db(band)

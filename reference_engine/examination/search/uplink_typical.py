@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from reference_engine.basics.arrays import Floats
-from reference_engine.examination.planning.stations import spacing_km
+from reference_engine.examination.planning.stations import may_stand, spacing_km
 from reference_engine.examination.search.common import (
     WorstCase,
     radius_to_meet_km,
@@ -124,7 +124,7 @@ def _boresights(search: UplinkSearch) -> Candidates:
     candidates = Candidates(
         geo.latitude_deg(points), geo.longitude_deg(points), np.full(len(points), gso_lon_deg)
     )
-    return candidates.where(search.band.parameters.serves(candidates.lat_deg))
+    return candidates.where(may_stand(search.band, search.satellites, candidates.lat_deg))
 
 
 def _dwelling_longitude_deg(search: UplinkSearch) -> float:
