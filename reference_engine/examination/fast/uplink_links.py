@@ -100,6 +100,7 @@ def _sight(outlook: _Outlook, entries: Entries, start: int, size: int, tile: Sig
 def _eligible(
     network: Network, outlook: _Outlook, satellite: int, z_km: float, tile: Sights, i: int
 ) -> bool:
+    """Inline, since a call would copy every field of the network, for each entry in doubt."""
     station, site, zone, widest = outlook
     line = (tile.dx[i], tile.dy[i], tile.dz[i])
     if not clears_elevation(site, network.stations.elevations, line):
