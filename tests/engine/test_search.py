@@ -21,7 +21,7 @@ from reference_engine.examination.search.common import WorstCase, shifted
 from reference_engine.examination.search.downlink import DownlinkSearch, Victim
 from reference_engine.examination.search.f672 import f672_db
 from reference_engine.examination.search.inter_satellite import search_inter_satellite
-from reference_engine.examination.search.pointing import nearest_pointing, rims
+from reference_engine.examination.search.pointing import nearest_pointing, place_on_orbit_km, rims
 from reference_engine.examination.search.uplink import UplinkSearch
 from reference_engine.filed.limits import article_22
 from reference_engine.filed.masks import EirpMask, PfdMask, PointingMask
@@ -197,6 +197,20 @@ def test_the_least_off_axis_angle_in_the_cases_of_d3_2_3_2():
         elevation_deg(30, RGEO) - elevation_deg(30, RE + 8062)
     )
     assert off_axis_deg(60, equatorial, 5, 10) == math.inf  # Fig. 18
+
+
+@pytest.mark.parametrize(
+    ("orbit", "lat_deg"),
+    [(Orbit(8062, 8062, 80), 24), (Orbit(20000, 2500, 50, 2500, 270), 17), (POLAR, -31)],
+)
+def test_the_nearest_pointing_under_a_zone_in_x_is_on_its_edge(orbit, lat_deg):
+    station, rules = geo.position_km(lat_deg, 0.0), (Curve.constant(9), ElevationTable.constant(5))
+    (angle_deg,), (line,) = nearest_pointing(
+        station[None], geo.gso_km(0.0), orbit, *rules, geo.nearest_on_circle_rad, zone_in_x=True
+    )
+    satellite = place_on_orbit_km(station, line, orbit)
+    assert angle_deg < 9
+    assert abs(geo.x_angle(station, satellite).angle_deg) == pytest.approx(9, abs=0.01)
 
 
 def test_the_shell_and_the_latitudes_of_an_elliptical_orbit():

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 
 import epfd
@@ -234,3 +235,33 @@ def test_the_beam_is_aimed_only_where_typical_stations_are_deployed(tmp_path, pe
 def test_no_station_is_said_to_be_left_out_that_the_filing_excludes(tmp_path):
     system = low_ellipses(90).uplink(LINE, elevation=15, es_distance=700, es_lat_max=26)
     assert not system.examine(tmp_path, **SHORT).runs[0].notes
+
+
+def test_the_uplink_search_keeps_a_zone_in_x(tmp_path):
+    """X = 12° is a smaller angle at the station, and the smaller the further the satellite is."""
+    system = polar().uplink(LINE, [(0, 50, 0)], zone=12)
+    zone = '<min_exclude c="0"><exclusion_zone_angle a="0">12</exclusion_zone_angle></min_exclude>'
+    system.edit(1, zone, "")
+    (run,) = system.set("epfd_param", x_zone=12, f_x_zone="N").examine(tmp_path, **SHORT).runs
+    gso_km = GSO_KM - EARTH_KM
+    at_station = np.radians(np.arange(5, 12, 1e-4))
+    along_km = EARTH_KM * np.cos(at_station)
+    d_km = np.sqrt(along_km**2 + (EARTH_KM + HEIGHT_KM) ** 2 - EARTH_KM**2) - along_km
+    at_gso = np.arctan2(d_km * np.sin(at_station), gso_km - d_km * np.cos(at_station))
+    edge_deg = np.degrees(at_station[at_station + at_gso >= np.radians(12)][0])
+    overhead_db = 20 - 2 * edge_deg - spreading_db(0)
+    furthest_km = math.sqrt((EARTH_KM + HEIGHT_KM) ** 2 - EARTH_KM**2)
+    least_deg = 12 - math.degrees(math.asin(furthest_km / gso_km * math.sin(math.radians(12))))
+    assert overhead_db - 1e-3 <= run.single_entry_db < 20 - 2 * least_deg - spreading_db(0)
+
+
+@pytest.mark.parametrize("apogee_km", [39300, 39345, 39400])
+def test_a_track_with_two_loops_is_met_wherever_its_mean_longitude_falls(tmp_path, apogee_km):
+    """Each loop crosses the edge of the zone, 6° from the GSO satellite, for some station. None is
+    beyond 42.6° of arc from that satellite."""
+    keeping = {"f_stn_keep": "Y", "keep_rnge": 0, "rpt_prd_hh": 23, "rpt_prd_mm": 56}
+    heights = {"apog_km": apogee_km, "perig_km": 1000, "op_ht_km": 9000, "perig_arg": 270}
+    system = System(each=1, inclination=63.435, **heights, **keeping)
+    (run,) = system.uplink(LINE, zone=6, elevation=25).examine(tmp_path, edition=4).runs
+    assert run.verdict == "fail"
+    assert 8 - spreading_db(42.6) - 0.3 < run.peak.epfd_db <= 8 - spreading_db(0)

@@ -15,6 +15,8 @@ from reference_engine.physics import geometry as geo
 from reference_engine.physics.orbits import lowest_operating_radius_km
 
 _HIGHEST_RIM_DEG = 89.999  # a polar orbit's rim would shrink to a point
+_HALVINGS = 20  # of a range of radii, to well under 1 km
+_ROUNDS = 4  # of finding the edge of a zone in X, whose distance changes little with its angle
 
 
 def rims(orbit: Orbit) -> list[tuple[float, float]]:
@@ -46,6 +48,38 @@ def shell_latitude_deg(stations: Floats, lines: Floats, radius_km: float) -> Flo
     return geo.latitude_deg(_on_sphere_km(stations, lines, radius_km))
 
 
+def _to_shell_km(stations: Floats, lines: Floats, orbit: Orbit) -> Floats:
+    """How far along each line it crosses the shell, if it does, by bisection between the rims."""
+    (_, north_km), (_, south_km) = rims(orbit)
+    tilt = math.sin(math.radians(orbit.top_latitude_deg)) * math.sin(
+        math.radians(orbit.perigee_deg)
+    )
+
+    def north_of_shell(radius_km: Floats) -> Bools:
+        """With the perigee at ±90° (B5.1), sin(latitude) = sin i · sin ω · cos v."""
+        cos_anomaly = (orbit.a_km * (1 - orbit.e**2) / radius_km - 1) / orbit.e
+        return _on_sphere_km(stations, lines, radius_km)[:, 2] > radius_km * tilt * cos_anomaly
+
+    one_km, other_km = np.full(len(lines), north_km), np.full(len(lines), south_km)
+    if orbit.e:
+        side = north_of_shell(one_km)
+        for _ in range(_HALVINGS):
+            middle_km = (one_km + other_km) / 2
+            same = north_of_shell(middle_km) == side
+            one_km, other_km = (
+                np.where(same, middle_km, one_km),
+                np.where(same, other_km, middle_km),
+            )
+    return geo.norm(_on_sphere_km(stations, lines, one_km) - stations)
+
+
+def _off_axis_of_x_deg(x_deg: Floats, to_satellite_km: Floats, to_gso_km: Floats) -> Floats:
+    """X is an outer angle of the triangle of the station and the two satellites. So it exceeds the
+    angle at the station by that at the GSO satellite, which the sine rule gives."""
+    sine = np.minimum(to_satellite_km / to_gso_km * np.sin(np.radians(x_deg)), 1)
+    return np.asarray(np.maximum(x_deg - np.degrees(np.arcsin(sine)), 0))
+
+
 def nearest_pointing(
     stations: Floats,
     gso: Floats,
@@ -53,14 +87,18 @@ def nearest_pointing(
     exclusion_deg: Curve,
     min_elevation: ElevationTable,
     solver: geo.Solver,
+    zone_in_x: bool = False,
 ) -> tuple[Floats, Floats]:
     """The nearest of the valid points a to e of Figs 24 to 27: its angle from the GSO satellite,
-    which is infinite where none is valid, and the unit line to it."""
+    which is infinite where none is valid, and the unit line to it.
+
+    The text measures α0 from the GSO satellite itself, and a zone in X is measured likewise.
+    """
     least, pointing = np.full(len(stations), np.inf), np.zeros_like(stations)
     if not (edges := rims(orbit)):
         return least, pointing
     lat_deg, to_gso = geo.latitude_deg(stations), geo.unit(gso - stations)
-    alpha_0 = exclusion_deg.linear(lat_deg)
+    zone_deg, to_gso_km = exclusion_deg.linear(lat_deg), geo.norm(gso - stations)
 
     def in_shell(lines: Floats) -> Bools:
         (north_deg, north_km), (south_deg, south_km) = edges
@@ -79,6 +117,17 @@ def nearest_pointing(
         angle = np.radians(angle_deg)[:, None]
         return np.asarray(np.cos(angle) * to_gso + np.sin(angle) * aside)
 
+    def off_axis_of_zone_deg(to_satellite_km: Floats) -> Floats:
+        return _off_axis_of_x_deg(zone_deg, to_satellite_km, to_gso_km) if zone_in_x else zone_deg
+
+    def edge_deg(towards: Floats) -> Floats:
+        """The off-axis angle at which the shell leaves the zone on that side."""
+        angle_deg = zone_deg
+        for _ in range(_ROUNDS if zone_in_x else 0):
+            to_shell_km = _to_shell_km(stations, turned(towards, angle_deg), orbit)
+            angle_deg = off_axis_of_zone_deg(to_shell_km)
+        return angle_deg
+
     def consider(valid: Bools, angle_deg: Floats, lines: Floats) -> None:
         nearer = valid & (angle_deg < least)
         least[nearer], pointing[nearer] = angle_deg[nearer], lines[nearer]
@@ -92,15 +141,16 @@ def nearest_pointing(
         rim = geo.position_km(rim_deg, geo.longitude_deg(stations) + np.degrees(turn), radius_km)
         to_rim = geo.unit(rim - stations)
         beta = geo.angle_between_deg(to_gso, to_rim)
-        outside = beta >= alpha_0
+        outside = beta >= off_axis_of_zone_deg(geo.norm(rim - stations))
         clears_zone |= outside
         consider(outside & (elevation_lack_deg(to_rim) <= 0), beta, to_rim)  # a and b
+        alpha_0 = edge_deg(to_rim)
         on_zone = turned(to_rim, alpha_0)
         high = elevation_lack_deg(on_zone) <= 0
         consider(outside & in_shell(on_zone) & high, alpha_0, on_zone)  # c and d
 
     lack_deg = elevation_lack_deg(to_gso)
-    above_deg = np.maximum(alpha_0, lack_deg)
+    above_deg = np.maximum(edge_deg(geo.unit(stations)), lack_deg)
     above = turned(geo.unit(stations), above_deg)
     consider(clears_zone & in_shell(to_gso) & (lack_deg > 0), above_deg, above)  # e
     return least, pointing

@@ -78,6 +78,10 @@ class UplinkSearch:
         return list(dict.fromkeys(zip((s.orbit for s in self.receivers), self.zones, strict=True)))
 
     @property
+    def zone_in_x(self) -> bool:
+        return self.band.parameters.exclusion_angle == "X"
+
+    @property
     def repeat_s(self) -> float:
         """Zero unless every track repeats. An equatorial ring has not been everywhere until it has
         made one turn, whatever period is filed; D4.6 flies it for as long."""

@@ -111,10 +111,10 @@ def over_shells(
         )
         return list(filter(None, found))
     stations, gso = candidates.stations_km, geo.gso_km(candidates.gso_lon_deg)
-    eirp_db = np.full(len(stations), -np.inf)
+    eirp_db, elevation = np.full(len(stations), -np.inf), search.band.parameters.min_elevation_deg
     for orbit, zone in search.shells:
         angle_deg, _ = nearest_pointing(
-            stations, gso, orbit, zone, search.band.parameters.min_elevation_deg, tools.solver
+            stations, gso, orbit, zone, elevation, tools.solver, search.zone_in_x
         )
         level_db = np.where(
             np.isfinite(angle_deg), mask.eirp_db(candidates.lat_deg, angle_deg), -np.inf
