@@ -68,10 +68,12 @@ class Uplink(Downlink):
 
     def within_reach(self, given: Json, lat: Any) -> Any:
         """D3.2.3.6. A grid that is asked for without orbits has no such bound."""
+        if "planes" not in given:
+            return np.full(np.shape(lat), True)
         tables = given["parameters"]["min_elevation_deg"]
         psi = math.radians(90 + min(value for _, row in tables for _, value in row))
-        within = np.full(np.shape(lat), "planes" not in given)
-        for plane in given.get("planes", ()):
+        within = np.full(np.shape(lat), False)
+        for plane in given["planes"]:
             (a, e), tilt = self.shape(plane), 90 - abs(90 - plane["inclination_deg"])
             far, near = (
                 tilt + 180 - math.degrees(psi + math.asin(self.EARTH_KM / r * math.sin(psi)))
