@@ -222,7 +222,9 @@ def test_uplink_search_on_tracks_with_a_mask_by_pointing(seed):
     stations = (Station(systems.random_pointing_mask(rng), beamwidth_deg=2.0),)
     band = dataclasses.replace(one.band, stations=stations, receivers=(True,) * len(fleet))
     timing = Timing(systems.pick(rng, [15.0, 200.0]), 999)
-    search = UplinkSearch(fleet, band, one.pattern, 14000.0, timing, EDITION_4, step_deg=3.0)
+    search = UplinkSearch(
+        fleet, band, one.pattern, 14000.0, timing, EDITION_4, step_deg=3.0, pointing_step_deg=20.0
+    )
     plain, fast = (systems.search_uplink(search, path) for path in ("plain", "fast"))
     assert fast.geometry == plain.geometry
     assert fast.single_entry_db == pytest.approx(plain.single_entry_db, abs=1e-7)
