@@ -7,6 +7,7 @@ import numpy as np
 
 from reference_engine.basics.arrays import Floats, Ints
 from reference_engine.basics.constants import EARTH_RADIUS_KM
+from reference_engine.basics.stopping import stop_if_asked
 from reference_engine.examination.fast.arc import Vector
 from reference_engine.examination.fast.jit import inline, kernel
 from reference_engine.examination.fast.maths import DEG
@@ -30,6 +31,8 @@ from reference_engine.examination.search.uplink import (
     UplinkSearch,
 )
 from reference_engine.filed.masks import PointingMask, sky_direction
+
+_STATIONS_AT_ONCE = 512  # under a second, even if each tries every direction
 
 
 class _Directions(NamedTuple):
@@ -109,13 +112,9 @@ def best_pointing(
         rows = mask.nearest_rows(float(mask.latitudes_deg[table]), azimuths, elevations)
         by_row = np.argsort(rows, kind="stable")
         starts = np.searchsorted(rows[by_row], np.arange(first, end + 1))
-        _try_pointings(
-            stations,
-            promising[stations.table[promising] == table],
-            first,
-            starts,
-            _Directions._make(column[by_row] for column in sky),
-            shells,
-            best,
-        )
+        own = promising[stations.table[promising] == table]
+        sky_by_row = _Directions._make(column[by_row] for column in sky)
+        for some in np.array_split(own, 1 + len(own) // _STATIONS_AT_ONCE):
+            stop_if_asked()
+            _try_pointings(stations, some, first, starts, sky_by_row, shells, best)
     return winner(best)
