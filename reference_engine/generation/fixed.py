@@ -38,9 +38,11 @@ class Fixed(Satellite):
         self.offsets = linear(np.array([beam.power_offset_db for beam in beams]))
         self.colours = np.array([beam.colour for beam in beams])
         self.first_hand = np.array([beam.polarisation == "A" for beam in beams])
+        self._any_radius_km = self.track.pose(0.0).radius_km
         self._widened = functools.lru_cache(2)(self._widen)
         self._cell_gains = functools.lru_cache(8)(self._gains_over_cells)
         self._room_deg = functools.lru_cache(16)(self._room_of_beams_deg)
+        self._crests = functools.lru_cache(1024)(self._crest_of_rings_deg)
         self._cells = functools.lru_cache(128)(self._over_cells)
 
     def towards(self, pose: Pose, phi_deg: Floats, theta_deg: Floats) -> Floats:
@@ -100,6 +102,40 @@ class Fixed(Satellite):
             np.concatenate([phi[:, lit].ravel() for lit, _ in passes]),
             np.concatenate([theta[:, lit].ravel() - heading for lit, heading in passes]),
         )
+
+    def strongest_spokes_deg(self, pose: Pose, phi_deg: Floats, step_deg: float) -> Floats:
+        """One for each channel and pass.
+
+        A side lobe, a squint or a sum of beams puts a ring's peak off every boresight's spoke.
+        """
+        # The radius only sets the beams' powers, so most places of an orbit share one search.
+        radius_km = pose.radius_km if self.beams.power_dbw_by_elevation else self._any_radius_km
+        spokes = [np.empty((phi_deg.size, 0))]
+        for heading in self.headings_deg(pose):
+            for beams in self._channels(self._room_deg(pose, heading) >= 0):
+                crest_deg = self._crests(radius_km, beams, step_deg)
+                ring = np.rint(phi_deg / 180 * (crest_deg.size - 1)).astype(np.int64)
+                spokes.append(crest_deg[ring, None] - heading)
+        return np.hstack(spokes)
+
+    def _crest_of_rings_deg(
+        self, radius_km: float, beams: tuple[int, ...], step_deg: float
+    ) -> Floats:
+        """Where each of a set of even rings is strongest, in the satellite's own frame."""
+        rings_deg = view.spaced(0, 180, step_deg / 4)[:, None]
+
+        def strongest(phi_deg: Floats, theta_deg: Floats) -> Floats:
+            gains = self._gains_of(np.array(beams), view.unit_vector(phi_deg, theta_deg))
+            best = self._sum(radius_km, beams, *gains).argmax(axis=1, keepdims=True)
+            return np.take_along_axis(theta_deg, best, axis=1)
+
+        spokes_deg = np.append(view.spaced(0, 360, step_deg), self.theta_deg[list(beams)])
+        closer_deg = np.linspace(-step_deg, step_deg, 33)
+        found = []
+        for phi_deg in np.array_split(rings_deg, 1 + rings_deg.size * spokes_deg.size // 2**15):
+            coarse_deg = strongest(phi_deg, np.tile(spokes_deg, (phi_deg.size, 1)))
+            found.append(strongest(phi_deg, coarse_deg + closer_deg))
+        return np.concatenate(found).ravel()
 
     def stops(self, sines: Sequence[float], step_deg: float) -> list[float]:
         """Steps through a fast turn, and where a beam is only just legal and nearest the arc."""

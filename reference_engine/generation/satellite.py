@@ -77,6 +77,10 @@ class Satellite(ABC):
         """Directions along ridges of the bound that a mesh may cross without meeting them."""
         return np.empty(0), np.empty(0)
 
+    def strongest_spokes_deg(self, pose: Pose, phi_deg: Floats, step_deg: float) -> Floats:
+        """For each ring about nadir, a row of the spokes on which the bound may be highest."""
+        return np.empty((phi_deg.size, 0))
+
     def steerable_to(self, pose: Pose, phi_deg: Floats, theta_deg: Floats) -> Bools:
         """Whether a beam may be steered to each direction."""
         return np.zeros(phi_deg.shape, bool)

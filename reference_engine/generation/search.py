@@ -52,7 +52,8 @@ def _looked_closer(
 ) -> Samples:
     for span_deg in (step_deg / 2, step_deg / 6):
         worst = np.argpartition(-found.excess_db, _CLOSER_LOOKS)[:_CLOSER_LOOKS]
-        middle = view.unit_vector(found.phi_deg[worst], found.theta_deg[worst])[:, None]
+        phi_deg = np.minimum(found.phi_deg[worst], 179.99)  # a tilt to the zenith has no one axis
+        middle = view.unit_vector(phi_deg, found.theta_deg[worst])[:, None]
         around = view.unit_vector(span_deg * np.hypot(*_STENCIL), np.degrees(np.arctan2(*_STENCIL)))
         found = Samples.joined(found, compare(*view.polar_deg(view.tilt(around, middle))))
     return found
@@ -137,16 +138,15 @@ class EirpSearch:
     def __call__(self, pose: Pose) -> Samples:
         peak_phi, peak_theta = self.satellite.peaks_deg(pose)
         phi = np.concatenate([self.even_deg, self.row[0], peak_phi])
-        theta = np.union1d(self.spokes_deg, peak_theta)
+        spokes = np.tile(np.union1d(self.spokes_deg, peak_theta), (phi.size, 1))
+        theta = np.hstack([spokes, self.satellite.strongest_spokes_deg(pose, phi, self.step_deg)])
         eirp_w = self.satellite.towards(pose, phi[:, None], theta)
         weight = np.where(np.arange(phi.size) < self.even_deg.size, 1.0, 0.0)
-        found = self._samples(pose, phi, theta[eirp_w.argmax(axis=1)], eirp_w.max(axis=1), weight)
-        # On a ring about nadir, a round beam without lobes is strongest on its boresight's spoke.
-        # Other beams may be strongest between the spokes.
+        best = np.arange(phi.size), eirp_w.argmax(axis=1)
+        found = self._samples(pose, phi, theta[best], eirp_w[best], weight)
         contours = self.satellite.contours_deg(pose)
-        if not contours[0].size:
-            return found
-        found = Samples.joined(found, self._compare(pose, *contours))
+        if contours[0].size:
+            found = Samples.joined(found, self._compare(pose, *contours))
         return _looked_closer(found, partial(self._compare, pose), self.step_deg)
 
     def _compare(self, pose: Pose, phi_deg: Floats, theta_deg: Floats) -> Samples:

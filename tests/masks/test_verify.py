@@ -12,7 +12,7 @@ from reference_engine.generation.generate import generate
 from reference_engine.generation.verify import verify
 from reference_engine.physics import geometry
 from tests.masks import simulation
-from tests.masks.payloads import ONE_BEAM, STATION, VARIED, beam, changed, fixed, payload
+from tests.masks.payloads import ONE_BEAM, STATION, VARIED, beam, changed, fixed, pattern, payload
 
 NADIR_DB = -10 - 10 * log10(4 * pi * 1200e3**2)
 STILL = changed(ONE_BEAM, orbit={"inclination_deg": 0})
@@ -35,6 +35,38 @@ def test_a_generated_mask_passes_and_fails_once_lowered(name, form):
     result = verify(lowered(mask, 1), described, step_deg=5)
     assert (result.verdict, result.form) == ("fail", form)
     assert 0.7 < result.worst.place.excess_db < 1.01
+
+
+SQUINTED = {
+    "a_deg": [-4, 0, 4],
+    "b_deg": [-1, 3, 7],
+    "gain_dbi": [[0, 5, 0], [4, 33, 2], [0, 9, 0]],
+    "beyond_dbi": 0,
+}
+SIDE_LOBE = [[0, 30], [1.5, 27], [3, 0], [4.4, 16], [6, 0], [180, -10]]
+
+
+@pytest.mark.parametrize(
+    ("antenna", "beams", "row", "excess_db"),
+    [
+        (pattern("grid", **SQUINTED), [beam(35, 0)], {0: -8}, 1),
+        # Midway between two beams each is 12·(0.9/3)² dB down, and their powers add.
+        ({"beamwidth_deg": 3}, [beam(35, 0.9), beam(35, 2.7)], {0: -9}, 10 * log10(2) - 1.08 - 1),
+        # The mask is 6 dB under the side lobe on a ring that crosses it far from the beam's spoke.
+        (
+            pattern("table", gain_dbi=SIDE_LOBE),
+            [beam(35, 0)],
+            {0: 0, 37.8: 0, 38: -30, 38.2: 0},
+            6,
+        ),
+    ],
+)
+def test_a_ring_about_nadir_is_searched_between_the_boresights(antenna, beams, row, excess_db):
+    lit = fixed(*beams, n_co=len(beams))
+    described = payload(STILL, antenna=antenna, beams=lit, mask={"form": "satellite_eirp"})
+    result = verify(EirpMask.of({0: row}), described)
+    assert result.verdict == "fail"
+    assert result.worst.place.excess_db == pytest.approx(excess_db, abs=0.1)
 
 
 def test_excess_share_and_slack_of_a_flat_mask():
