@@ -126,6 +126,19 @@ class Sheet:
             given = getattr(Scenes(f"stored {self.op} {n}"), self.op)()
             self.add(f"drawn.{n}", "An input with no special feature.", given, **options)
 
+    def _under_edition_4(self) -> list[Json]:
+        """The first, middle and last of the cases that hold in both editions, for edition 4 alone.
+
+        Those are asked under edition 3, so a candidate could otherwise decline all of edition 4.
+        """
+        shared = [c for c in self._cases if c["editions"] == EDITIONS and not c["readings"]]
+        if not shared or not hasattr(Derivation, f"op_{self.op}"):
+            return []
+        return [
+            case | {"id": case["id"].replace(".", ".edition-4.", 1), "editions": (4,)}
+            for case in (shared[n] for n in sorted({0, len(shared) // 2, len(shared) - 1}))
+        ]
+
     def _file(self, cases: list[Json]) -> CaseFile:
         assumed = sorted({key for case in cases for key in case["assumes"]})
         return CaseFile.model_validate(
@@ -142,7 +155,8 @@ class Sheet:
 
     def text(self) -> str:
         """The file, with one case to a line."""
-        head = self._file(self._cases).model_dump(mode="json", exclude_defaults=True)
+        file = self._file(self._cases + self._under_edition_4())
+        head = file.model_dump(mode="json", exclude_defaults=True)
         cases = ",\n".join(
             json.dumps(case, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
             for case in head.pop("cases")

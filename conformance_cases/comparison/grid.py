@@ -9,6 +9,7 @@ from conformance_cases.comparison.record import Comparison, GridColumn, GridRow
 from conformance_cases.judging.record import ConformanceRecord, Outcome, Status
 from conformance_cases.suite.releases import fingerprints
 from reference_engine.basics.errors import InputError
+from reference_engine.examination.readings import DEFAULT_READINGS
 from validator.results.facts import Json
 from validator.results.files import refusal
 
@@ -17,9 +18,10 @@ def compare_records(
     records: Sequence[ConformanceRecord], sources: tuple[str, ...], common_only: bool = False
 ) -> Comparison:
     """Records agree if each case has one status in all of them, even if that is a failure."""
-    revised = _revised(records, sources)
+    revised, varied = _revised(records, sources), _varied(records)
     statuses: list[dict[str, Status]] = [
-        {_name(case, record, revised): case.status for case in record.cases} for record in records
+        {_name(case, record, revised, varied): case.status for case in record.cases}
+        for record in records
     ]
     rows = []
     for name in dict.fromkeys(name for column in statuses for name in column):
@@ -56,10 +58,22 @@ def _revised(records: Sequence[ConformanceRecord], sources: tuple[str, ...]) -> 
     return {name for name, count in Counter(name for name, _ in seen).items() if count > 1}
 
 
-def _name(case: Outcome, record: ConformanceRecord, revised: set[str]) -> str:
+def _varied(records: Sequence[ConformanceRecord]) -> set[str]:
+    """The ids that were not asked under the same edition and readings in all the records."""
+    seen = {(case.id, _terms(case)) for record in records for case in record.cases}
+    return {name for name, count in Counter(name for name, _ in seen).items() if count > 1}
+
+
+def _terms(case: Outcome) -> str:
+    others = sorted(case.readings.items() - DEFAULT_READINGS.as_dict().items())
+    return ", ".join([f"S.1503-{case.edition}", *(f"{name}={value}" for name, value in others)])
+
+
+def _name(case: Outcome, record: ConformanceRecord, revised: set[str], varied: set[str]) -> str:
+    name = f"{case.id} ({_terms(case)})" if case.id in varied else case.id
     if case.id in revised:
-        return f"{case.id} (suite {record.suite_digest[:8]})"
-    return f"{case.id} (seed {record.scope.seed})" if case.id.startswith("random.") else case.id
+        return f"{name} (suite {record.suite_digest[:8]})"
+    return f"{name} (seed {record.scope.seed})" if case.id.startswith("random.") else name
 
 
 def parse_conformance(record: Json, source: str) -> ConformanceRecord:

@@ -57,6 +57,8 @@ def agrees(question: Question, output: Json, expected: Json | None = None) -> bo
 def _measure(question: Question, check: Check, expected: Any, got: Any) -> _Gap:
     if check.rule == "reached":
         return _reached(question, expected, got)
+    if check.rule in ("cdf", "run"):
+        return _cdf(expected, got, int(check.rule == "run"), rounding_percent=check.limit / 100)
     return _RULES[check.rule](expected, got)
 
 
@@ -121,7 +123,7 @@ def _set(expected: Any, got: Any) -> _Gap:
     return _worst(gaps, expected)
 
 
-def _cdf(expected: Any, got: Any, slack_bins: int = 0) -> _Gap:
+def _cdf(expected: Any, got: Any, slack_bins: int, rounding_percent: float) -> _Gap:
     """The percentages level by level. Each end of the range may be out by ``slack_bins``."""
     if not are_rows(got, 2) or bool(got) != bool(expected):
         return _Gap("", expected, got, None)
@@ -141,7 +143,30 @@ def _cdf(expected: Any, got: Any, slack_bins: int = 0) -> _Gap:
         if (percent := percents.get(round(level * 10), 0.0 if level > got[-1][0] else None))
         is not None
     ]
-    return _worst(gaps, expected)
+    worst = _worst(gaps, expected)
+    if _misshapen(expected, expected, slack_bins, rounding_percent):
+        return worst  # a diagnosis is matching the answer of a known fault
+    return _misshapen(expected, got, slack_bins, rounding_percent) or worst
+
+
+def _misshapen(expected: Any, got: Any, slack_bins: int, rounding_percent: float) -> _Gap | None:
+    """What no tolerance on percentages excuses (D7.1.2).
+
+    They fall from at most 100 to 0, and reach 0 at the peak, which decides a limit of 100%.
+    Rows that stop short of 0 put the peak in the next bin.
+    """
+    ceiling = 100.0
+    for level, percent in got:
+        if not -rounding_percent <= percent <= ceiling + rounding_percent:
+            return _Gap(f" at {level:g} dB", f"from 0 to {ceiling:g}", percent, None)
+        ceiling = percent
+    wanted_db, peak_db = (
+        next((level for level, percent in rows if percent <= rounding_percent), rows[-1][0] + 0.1)
+        for rows in (expected, got)
+    )
+    if abs(peak_db - wanted_db) > slack_bins / 10 + 1e-6:
+        return _Gap(" (level at which 0% is reached)", wanted_db, round(peak_db, 4), None)
+    return None
 
 
 def _reached(question: Question, expected: Any, got: Any) -> _Gap:
@@ -180,7 +205,5 @@ _RULES: dict[str, Callable[[Any, Any], _Gap]] = {
     "angle": _itemwise(lambda expected, got: _turn(got - expected)),
     "distance": _distance,
     "set": _set,
-    "cdf": _cdf,
     "trace": _trace,
-    "run": lambda expected, got: _cdf(expected, got, slack_bins=1),
 }

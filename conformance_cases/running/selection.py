@@ -63,9 +63,8 @@ class Selection:
 
     def scope(self, declared: Iterable[int] = EDITIONS) -> Scope:
         editions = {*self.editions} or {*declared} & {*EDITIONS} or {EDITIONS[0]}
-        required = {name for name, one in OPERATIONS.items() if one.required}
         return Scope(
-            complete=not self.ids and (not self.ops or required <= {*self.ops}),
+            complete=not self.ids and (not self.ops or {*OPERATIONS} <= {*self.ops}),
             editions=tuple(sorted(editions)),
             ops=self.ops,
             ids=self.ids,
@@ -91,15 +90,27 @@ def questions(scope: Scope) -> list[Question]:
     for pattern in scope.ids:
         matching(pattern, [case.id for case in cases], "the selected cases")
     chosen = [
-        Question(case, min(editions), _is_required(case, own))
+        Question(asked, min(editions), _is_required(asked, own))
         for case in cases
         if (editions := {*case.editions} & {*scope.editions})
         and (not scope.ids or any(fnmatchcase(case.id, pattern) for pattern in scope.ids))
-        and all(scope.readings.get(name, value) == value for name, value in case.readings.items())
+        and (asked := _as_claimed(case, min(editions), scope.readings))
     ]
     if not chosen:
         raise InputError("no case is left under these editions and readings. Widen the selection.")
     return chosen
+
+
+def _as_claimed(case: Case, edition: int, claimed: Mapping[str, str]) -> Case | None:
+    """The case on the candidate's side of each reading. None if it is there for the other side."""
+    opposed = {name: one for name, one in case.readings.items() if claimed.get(name, one) != one}
+    if not opposed:
+        return case
+    if not opposed.items() <= DEFAULT_READINGS.as_dict().items():
+        return None
+    from conformance_cases.running.restating import restated  # slow to import
+
+    return restated(case, edition, claimed)
 
 
 def _is_required(case: Case, own: Mapping[str, str]) -> bool:

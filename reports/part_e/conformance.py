@@ -176,6 +176,10 @@ def junit(record: ConformanceRecord) -> bytes:
                 etree.SubElement(test, result[0], message=result[1]).text = "\n".join(lines)
             if case.stderr:
                 etree.SubElement(test, "system-err").text = case.stderr
+    if not record.passed and not any(case.unexpected for case in record.cases):
+        suite = etree.SubElement(root, "testsuite", name="verdict", timestamp=record.created[:19])
+        test = etree.SubElement(suite, "testcase", classname="verdict", name="any-case-passes")
+        etree.SubElement(test, "failure", message=" ".join(_statement(record)))
     for element in (root, *root):
         totals = {
             "tests": "testcase",

@@ -135,7 +135,8 @@ def test_the_export_stands_alone_and_its_requests_hold_no_answers(tmp_path):
     requests = export_cases(tmp_path / "all", only=["orbit"]).read_text(encoding="utf-8")
     lines = [json.loads(line) for line in requests.splitlines()]
     assert [line["op"] for line in lines[:2]] == ["hello", "orbit"]
-    assert all(line.keys() == {"id", "op", "input"} for line in lines)
+    for line in lines:
+        assert line.keys() == {"id", "op", "input", *["edition"] * (".edition-4." in line["id"])}
     files = sorted((tmp_path / "all" / "cases").iterdir(), key=lambda path: path.name)
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
     assert (tmp_path / "all" / "digest.txt").read_text(encoding="utf-8").strip() == digest

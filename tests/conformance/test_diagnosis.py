@@ -246,8 +246,8 @@ def test_the_summary_counts_by_operation_and_field_before_it_lists_a_case():
         line.split() for line in conformance.text(record_of(spoilt, ops=["windows"])).split("\n")
     ]
     first_listed = next(n for n, words in enumerate(said) if words[:1] == ["failed"])
-    assert said.index(["windows", "sets", "15"]) + 1 == said.index(["windows", "repeats", "9"])
-    assert said.index(["windows", "repeats", "9"]) < first_listed
+    assert said.index(["windows", "sets", "18"]) + 1 == said.index(["windows", "repeats", "11"])
+    assert said.index(["windows", "repeats", "11"]) < first_listed
 
 
 def test_a_later_reading_is_not_sent_to_an_adapter_that_does_not_list_it(no_catalogue):

@@ -163,7 +163,10 @@ def test_a_candidate_is_held_to_the_readings_that_it_claims():
     required = {one.case.id: one.required for one in asked}
     assert required["time_step.readings.anomalistic-short"]
     assert required["time_step.readings.anomalistic-reduced-long"]
-    assert "time_step.bureau.nodal" not in required
+    assert required["time_step.bureau.nodal"]
+    nodal = Selection.of(ids=["time_step.bureau.nodal"], readings=["run_period=anomalistic"])
+    (restated,) = questions(nodal.scope())
+    assert restated.case.expected["steps"] == 23811330  # the Bureau's count
     assert required["time_step.repeating.sixteen-down"]
 
 
