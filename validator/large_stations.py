@@ -17,6 +17,7 @@ from validator.rules.links import limited
 from validator.rules.masks import PLAUSIBLE_MHZ
 
 HOTTEST_K = 5000
+LEAST_GAIN_DBI = 10
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ def _stations(notice: Notice) -> Iterator[LargeStation]:
         elif low and low < PLAUSIBLE_MHZ[0]:
             group.report("value-range", "freq_min", f"{low:g} looks like GHz; it must be MHz.")
         emission_khz = group.number("bdwdth", POSITIVE)
-        _check_credible(group, noise_k, emission_khz, (high or 0) - (low or 0))
+        incredible = _check_credible(group, noise_k, emission_khz, (high or 0) - (low or 0))
         antennas = [each for each in notice.rows("e_ant") if _serves(each, group)]
         if not antennas:
             group.report("link-broken", "beam_name", "e_ant has no antenna for this group.")
@@ -93,7 +94,7 @@ def _stations(notice: Notice) -> Iterator[LargeStation]:
             gain_dbi = antenna.number("gain", between(0, 100), need=True)
             dish_m, beamwidth_deg = (antenna.number(c, POSITIVE) for c in ("ant_diam", "bmwdth"))
             if name and place and low and high and noise_k and gain_dbi is not None:
-                _check_antenna(antenna, low)
+                doubted = incredible + _check_antenna(antenna, gain_dbi, low)
                 emission_mhz = emission_khz / 1000 if emission_khz else high - low
                 yield LargeStation(
                     notice.id,
@@ -106,6 +107,7 @@ def _stations(notice: Notice) -> Iterator[LargeStation]:
                     emission_mhz,
                     dish_m,
                     beamwidth_deg,
+                    tuple(doubted),
                 )
 
 
@@ -145,8 +147,11 @@ def _may_receive(low_mhz: float, high_mhz: float, *, marked_as_sending: bool) ->
     return any(uncovered(span, up if marked_as_sending else ()) for span in down)
 
 
-def _check_antenna(antenna: Record, frequency_mhz: float) -> None:
-    """The gain decides whether a station is protected, so it must not be far from the dish's."""
+def _check_antenna(antenna: Record, gain_dbi: float, frequency_mhz: float) -> list[str]:
+    """The gain decides whether a station is protected, so it must not be far from the dish's.
+
+    Returns the column of the gain if it is in doubt.
+    """
     widths = beams.widths_deg(antenna, frequency_mhz)
     by_dish, by_gain = widths.get("ant_diam"), widths.get("gain", 180.0)
     if by_dish and not 1 / beams.APART <= by_dish / by_gain <= beams.APART:
@@ -156,19 +161,27 @@ def _check_antenna(antenna: Record, frequency_mhz: float) -> None:
         )
         antenna.report("filed-twice", "ant_diam", message)
     beams.narrowest_deg(antenna, frequency_mhz)  # reports a bmwdth that is far from both
+    if gain_dbi < LEAST_GAIN_DBI:
+        message = f"gain is {gain_dbi:g}, which does not look like the dBi of an earth station."
+        antenna.report("value-doubt", "gain", message)
+    narrow_beam = widths.get("bmwdth", 180.0) < by_gain / beams.APART
+    return ["gain"] * (gain_dbi < LEAST_GAIN_DBI or narrow_beam)
 
 
 def _check_credible(
     group: Record, noise_k: float | None, emission_khz: float | None, width_mhz: float
-) -> None:
-    """A slip in either would put a station outside the conditions of Appendix 5."""
+) -> list[str]:
+    """The columns in which a slip would have put a station outside the conditions of Appendix 5."""
+    slips = {}
     if noise_k and noise_k > HOTTEST_K:
-        group.report(
-            "value-doubt", "noise_t", f"noise_t is {noise_k:g}, which does not look like K."
-        )
+        slips["noise_t"] = f"noise_t is {noise_k:g}, which does not look like K."
     if emission_khz and emission_khz <= width_mhz:
-        message = f"bdwdth is {emission_khz:g} in a band of {width_mhz:g} MHz; it must be in kHz."
-        group.report("value-doubt", "bdwdth", message)
+        slips["bdwdth"] = (
+            f"bdwdth is {emission_khz:g} in a band of {width_mhz:g} MHz; it must be in kHz."
+        )
+    for column, message in slips.items():
+        group.report("value-doubt", column, message)
+    return list(slips)
 
 
 def _receives(group: Record) -> bool:

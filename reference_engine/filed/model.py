@@ -129,3 +129,4 @@ class LargeStation:
     emission_bandwidth_mhz: float
     dish_m: float | None = None
     beamwidth_deg: float | None = None
+    doubted: tuple[str, ...] = ()  # which of gain, noise_t and bdwdth look like slips

@@ -16,7 +16,7 @@ _VOID = {
     "silent": "nothing ever transmitted",
     "unselected": "no satellite was ever selected",
     "no-geometry": "no worst case was found",
-    "worst-case-missed": "the simulation came nowhere near the worst case that the search found",
+    "worst-case-missed": "the simulation came nowhere near the worst case",
 }
 # Table 4 has a beamwidth to two decimals, and the taper of a dish moves it by a few percent.
 _BEAM_ROUNDING_DEG, _BEAM_TAPER = 0.005, 1.1

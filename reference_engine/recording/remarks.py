@@ -124,6 +124,21 @@ def _on_the_search(outcome: Outcome) -> Iterator[tuple[RunWarning, bool]]:
         message += " D4.1 thinned this run's samples." * (outcome.simulation.timing.hits < N_HIT)
         message += " So far short, the pass may rest on the miss." * void
         yield RunWarning(code="worst-case-missed", message=message), void
+    yield from _near_miss(outcome)
+
+
+def _near_miss(outcome: Outcome) -> Iterator[tuple[RunWarning, bool]]:
+    """E2 for a large station, where there is no search: a threshold that only the run escapes."""
+    possible_db, threshold_db = outcome.possible_db, outcome.run.limit.points[-1].level_db
+    if possible_db is None or possible_db < threshold_db:
+        return
+    void = outcome.peak_db is None or possible_db - outcome.peak_db > GRAVE_DB
+    message = (
+        f"The orbits allow one satellite to give {possible_db:.1f} dB here, which reaches the "
+        f"threshold of {threshold_db:g} dB. The passes that D4 prescribes missed that place, so "
+        "coordination may be required all the same."
+    )
+    yield RunWarning(code="worst-case-missed", message=message), void
 
 
 def _silent(outcome: Outcome) -> bool:

@@ -30,6 +30,7 @@ class Case:
     station: LargeStation
     unmet: list[str]  # the conditions of Appendix 5
     accounts: list[Account]  # one for each system, with no run made yet
+    in_doubt: bool = False  # it misses those conditions only by values that look like slips
 
     @classmethod
     def of(
@@ -45,7 +46,9 @@ class Case:
             runs = [run for filing, own in limits for run in plan_runs(filing, own, edition)]
             prefix = f"{station.name} against notice {filings[0].notice_id}: "
             accounts.append(Account(inventory, limits, runs, {}, prefix=prefix))
-        return cls(station, coordination.unmet_conditions(station, triggers), accounts)
+        unmet = coordination.unmet_conditions(station, triggers)
+        in_doubt = bool(unmet) and coordination.excluded_by_doubts(station, triggers)
+        return cls(station, unmet, accounts, in_doubt)
 
     @property
     def runs(self) -> list[Run]:
@@ -54,6 +57,15 @@ class Case:
     def entries(self, made: Mapping[Run, int]) -> Iterator[results.LedgerEntry]:
         station = self.station
         subject = f"Earth station {station.name}, {station.low_mhz:g}-{station.high_mhz:g} MHz"
+        if self.in_doubt:
+            reason = (
+                f"{subject} was left out because {'; '.join(self.unmet)}, but its "
+                f"{' and '.join(station.doubted)} may be a slip."
+            )
+            yield results.LedgerEntry(
+                kind="station", subject=subject, status="not-examined", reason=reason
+            )
+            return
         if self.unmet:
             reason = f"Appendix 5 does not cover it: {'; '.join(self.unmet)}."
             yield results.LedgerEntry(

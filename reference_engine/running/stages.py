@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 from reference_engine.examination.decision.histogram import Histogram
 from reference_engine.examination.decision.verdict import Verdict, decide
 from reference_engine.examination.editions import EDITION_3, Edition
+from reference_engine.examination.near_misses import highest_possible_db
 from reference_engine.examination.peak import Contributor, contributors
 from reference_engine.examination.plain.downlink_search import worst_case
+from reference_engine.examination.planning.coordination import TABLE
 from reference_engine.examination.planning.runs import Run
 from reference_engine.examination.planning.timing import Timing
 from reference_engine.examination.readings import DEFAULT_READINGS, Readings
@@ -79,6 +81,7 @@ class Outcome:
     peak: Peak | None = None  # in the base bandwidth
     ranking: str = ""  # by which its geometry won, where the search has several
     set_aside: tuple["Outcome", ...] = ()  # the same run at the other winners, each no worse
+    possible_db: float | None = None  # the highest single entry that a large station may get
 
     @property
     def worst_case_met(self) -> bool | None:
@@ -252,13 +255,15 @@ def _outcome(
         float(simulation.offsets_db[width]),
     )
     single_entry_db = search[0].single_entry_db if search else None
+    verdict = decide(histogram, run.limit.points_at(simulation.geometry.lat_deg), readings)
+    below_threshold = run.limit.table == TABLE and verdict.passed
     return Outcome(
         run=run,
         simulation=simulation,
         searched=search is not None,
         single_entry_db=None if single_entry_db is None else single_entry_db + offset_db,
         histogram=histogram,
-        verdict=decide(histogram, run.limit.points_at(simulation.geometry.lat_deg), readings),
+        verdict=verdict,
         peak_db=peak.level_db + offset_db if peak else None,
         peak_time_s=peak.step * simulation.timing.step_s if peak else None,
         contributors=tuple(
@@ -271,4 +276,5 @@ def _outcome(
         idle_stations=tuple(search[0].idle_stations) if search else (),
         peak=peak,
         ranking=search[0].ranking if search else "",
+        possible_db=highest_possible_db(simulation) + offset_db if below_threshold else None,
     )

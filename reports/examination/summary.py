@@ -251,7 +251,9 @@ def station_outcome(record: Coordination, station: StationResult) -> Mark:
         verb = "must coordinate with" if record.standard else "threshold reached by"
         return Mark(f"{verb} {notices}", "warn")
     if station.unmet:
-        return Mark(f"not covered: {'; '.join(station.unmet)}", "pass")
+        return Mark(
+            f"not covered: {'; '.join(station.unmet)}", "pass" if record.standard else "warn"
+        )
     if not station.runs:
         if not record.standard:
             return Mark("no run was made", "warn")

@@ -352,6 +352,11 @@ CASES = [
     ("orbit-inside-earth", orbit(perig_km=-10), orbit(perig_km=200)),
     ("orbit-apsides", orbit(perig_km=1201), orbit(perig_km=1200)),
     ("orbit-never-operates", orbit(op_ht_km=1200.51), orbit(op_ht_km=1200.5005)),
+    (
+        "orbit-seldom-operates",
+        orbit(**HEO | {"op_ht_km": 39300}, perig_arg=270),
+        orbit(**HEO | {"op_ht_km": 38000}, perig_arg=270),
+    ),
     ("orbit-period", orbit(prd_hh=1, prd_mm=35), orbit(prd_hh=1, prd_mm=49)),
     ("orbit-value-ignored", orbit(rpt_prd_dd=1), orbit(rpt_prd_dd=0)),
     (

@@ -125,7 +125,7 @@ LEFT_OUT = {
         "limit",
     ),
     "a mask with no link": (with_loose_mask, "mask"),
-    "a mask that is always overridden": (overridden_everywhere, "mask"),
+    "a mask that is always overridden": (overridden_everywhere, "limit mask"),
     "a suppressed plane": (lambda: quiet(planes=2).set("orbit", 1, act_code="S"), "plane"),
     "a suppressed satellite": (lambda: quiet().set("phase", 2, act_code="s"), "plane"),
     "a declared plane": (lambda: quiet().set("non_geo", nbr_plane=3), "plane"),
@@ -257,8 +257,8 @@ def test_coordination_has_the_same_ledger(tmp_path):
     [
         (lambda s: s.set("e_ant", gain=0.0682), "filed-twice", False),
         (lambda s: s.set("e_ant", ant_diam=160), "filed-twice", False),
-        (lambda s: s.set("grp", -1, noise_t=120_000), "value-doubt", True),
-        (lambda s: s.set("grp", -1, bdwdth=800), "value-doubt", True),
+        (lambda s: s.set("grp", -1, noise_t=120_000), "value-doubt", False),
+        (lambda s: s.set("grp", -1, bdwdth=800), "value-doubt", False),
         (lambda s: s.set("grp", -1, freq_min=178e5, freq_max=186e5), "station-band-doubt", False),
         (
             lambda s: s.add("e_ant", ntc_id=55, emi_rcp="R", beam_name="B"),

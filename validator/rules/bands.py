@@ -5,12 +5,14 @@ In each piece, everything that is linked there operates together. Neighbouring p
 out the same are joined again.
 """
 
+import functools
 import itertools
 import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, cast
 
+from reference_engine.examination.planning.loudness import may_be_louder
 from reference_engine.examination.planning.stations import mask_beam
 from reference_engine.filed.inventory import Reach, Use
 from reference_engine.filed.limits import Limit
@@ -31,7 +33,7 @@ from validator.notice.records import Notice
 from validator.readers.documents import Part
 from validator.rules.beams import narrowest_deg
 from validator.rules.constellation import Constellation
-from validator.rules.fleet import Fleet, links_by_class
+from validator.rules.fleet import Class, Fleet, links_by_class
 from validator.rules.links import Identity, Link, Scope, Site, Span, groups_within, limited
 from validator.rules.parameters import Parameters
 from validator.rules.stations import unmasked_types
@@ -129,7 +131,8 @@ class Resolver:
     def _downlinks(self, piece: Piece, fleet: Fleet) -> Iterator[AnyBand]:
         """Downlink and inter-satellite bands."""
         classes = fleet.classes(piece.links)
-        links = links_by_class(piece.links, piece.spans, classes)
+        links, replaced = links_by_class(piece.links, piece.spans, classes)
+        self._check_replaced(piece, fleet, links, replaced)
         self._check_group_planes(piece, fleet)
         if () in links:
             self._report_silent(piece, fleet, [not each for each in classes])
@@ -239,6 +242,27 @@ class Resolver:
                 if self.complete and any(map(gap.within, self.limits)):
                     self.gaps.append(Use(gap, f"{who} has no mask there"))
                     site.row.report("station-unused", "stn_type", f"No mask is linked to {who}.")
+
+    def _check_replaced(
+        self,
+        piece: Piece,
+        fleet: Fleet,
+        links: Mapping[Class, list[Link]],
+        replaced: Mapping[Class, list[Link]],
+    ) -> None:
+        """Table 4 gives no row precedence, so a replaced mask may have been meant as well. That
+        cannot matter if one that is examined on the same satellites is nowhere below it."""
+        louder = functools.cache(may_be_louder)
+        lost: dict[int, set[Class]] = {}
+        for key, rows in replaced.items():
+            kept = {link.part.mask for link in links[key] if link.part.mask}
+            for part in {link.part for link in rows}:
+                if part.mask and all(louder(part.mask, mask) for mask in kept):
+                    lost.setdefault(part.id, set()).add(key)
+        for mask_id, keys in sorted(lost.items()):
+            planes = listing(fleet.planes(each in keys for each in fleet.classes(piece.links)))
+            why = f"on plane {planes} a closer link replaces mask {mask_id}, which may be louder"
+            self._leave_out(piece, why, fleet.configuration)
 
     def _check_receivers(self, piece: Piece, fleet: Fleet, links: list[Link]) -> None:
         """A station chooses among all satellites (D5.2.6), so each alternative must have them all.

@@ -47,8 +47,9 @@ class Fleet:
 
 def links_by_class(
     links: list[Link], spans: list[Span], classes: list[Class]
-) -> dict[Class, list[Link]]:
-    """Within one scenario or group, the row that names a satellite most closely prevails."""
+) -> tuple[dict[Class, list[Link]], dict[Class, list[Link]]]:
+    """The rows that prevail, and those that they replace. Within one scenario or group, the row
+    that names a satellite most closely prevails."""
     scopes: dict[Scope, dict[Address, list[Link]]] = {}
     for link in links:
         rows = scopes.setdefault(link.scope, {})
@@ -61,6 +62,7 @@ def links_by_class(
         alike.setdefault((content, elevations[scope]), rows)
 
     found: dict[Class, list[Link]] = {each: [] for each in classes}
+    replaced: dict[Class, list[Link]] = {}
     for rows, addresses in itertools.product(alike.values(), found):
         closest, *wider = [rows[key] for key in addresses if key in rows] or [[]]
         found[addresses] += closest
@@ -70,4 +72,5 @@ def links_by_class(
                     f"For these satellites {closest[0].part.label} replaces {other.part.label}."
                 )
                 closest[0].row.report("link-override", "mask_id", message)
-    return found
+                replaced.setdefault(addresses, []).append(other)
+    return found, replaced

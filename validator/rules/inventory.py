@@ -21,6 +21,7 @@ from validator.rules.links import Link, Site, Span, limited, read_groups, unlist
 _DIRECTIONS: dict[str, Direction] = {"P": "down", "S": "is", "E": "up"}
 _DOUBTS: dict[str, OmissionKind] = {
     "filed-twice": "value",
+    "orbit-seldom-operates": "value",
     "repeat-too-short": "value",
     "station-band-doubt": "station",
     "station-missing": "station",

@@ -17,6 +17,7 @@ LONGEST_REPEAT_S = 1e9  # some 30 years
 FARTHEST_KM = 1e8  # beyond any height given in metres, which may be waived
 CLOSURE_TURNS = 0.03  # how far from a whole number of turns a repeating track may end
 SHORTEST_TURNS = 0.9  # no track closes in less than one orbit and one turn of the Earth
+LEAST_OPERATING_SHARE = 0.1  # of the period; systems that work round the apogee have a third
 DAY_S = 86_400
 SLIPPED_DEG = 0.1  # a usual angle comes out below this when its decimal mark slips
 
@@ -48,6 +49,8 @@ def read_orbit(row: Record) -> Orbit | None:
         keep_range_deg=motion[1],
         precession_deg_s=motion[2],
     )
+    if orbit.e and lowest <= apogee + HEIGHT_TOLERANCE_KM:
+        _check_operating_share(row, orbit)
     _check_period(row, orbit)
     check_closure(row, orbit, sets_run=bool(orbit.top_latitude_deg or orbit.e))
     return orbit
@@ -154,6 +157,22 @@ def _motion(row: Record) -> tuple[float | None, float, float | None] | None:
         message = "A filed precession applies to a repeating track only; the J2 rate is used."
         row.report("orbit-value-ignored", "f_precess", message)
     return period_s if keeps else None, keep_deg or 0.0, None if rate is None else rate / DAY_S
+
+
+def _check_operating_share(row: Record, orbit: Orbit) -> None:
+    """By eq. (16), from the eccentric anomaly at which the satellite rises through H_MIN."""
+    middle_km, half_km = (
+        (orbit.apogee_km + orbit.perigee_km) / 2,
+        (orbit.apogee_km - orbit.perigee_km) / 2,
+    )
+    eccentric = math.acos(max(-1, min(1, (middle_km - orbit.min_height_km) / half_km)))
+    share = 1 - (eccentric - orbit.e * math.sin(eccentric)) / math.pi
+    if share < LEAST_OPERATING_SHARE:
+        message = (
+            f"Between {orbit.perigee_km:g} and {orbit.apogee_km:g} km, the satellites are above "
+            f"their operating height of {orbit.min_height_km:g} km for {share:.1%} of the time."
+        )
+        row.report("orbit-seldom-operates", _column(row, "op_ht"), message)
 
 
 def _check_period(row: Record, orbit: Orbit) -> None:

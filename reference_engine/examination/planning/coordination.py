@@ -1,11 +1,12 @@
 """The runs of RR Nos. 9.7A and 9.7B (D2.2, D2.3): large earth stations against non-GSO systems."""
 
 import math
+import sys
 import tomllib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from importlib import resources
-from typing import Self
+from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, model_validator
 
@@ -92,6 +93,19 @@ def unmet_conditions(station: LargeStation, triggers: Triggers) -> list[str]:
         trigger.unmet(station) for trigger in triggers.trigger if trigger.overlaps(station)
     ]
     return min(shortfalls, key=len, default=["its band is outside those of Appendix 5"])
+
+
+def excluded_by_doubts(station: LargeStation, triggers: Triggers) -> bool:
+    """Whether the provisions would apply to a station if its doubted values met the conditions."""
+    meeting = {
+        "gain": {"gain_dbi": math.inf},
+        "noise_t": {"noise_k": sys.float_info.min},
+        "bdwdth": {"emission_bandwidth_mhz": math.inf},
+    }
+    changes: dict[str, Any] = {}
+    for column in station.doubted:
+        changes |= meeting[column]
+    return not unmet_conditions(replace(station, **changes), triggers)
 
 
 def coordination_runs(
