@@ -108,7 +108,7 @@ class _Victim:
     def __init__(
         self, search: Search, curves: dict[int, Order], standards: list[WorstCase]
     ) -> None:
-        """The search of D3 ends in one geometry or two. Of two, the worse is shown."""
+        """The search of D3 may end in several geometries. The worst is shown."""
         self.search, self.curves = search, curves
         self.idle_stations = tuple(standards[0].idle_stations)
         self.first = next(iter(curves))

@@ -51,7 +51,9 @@ SHORT = {"step_s": 9, "steps": 300}
 
 
 def test_a_lone_gateway_is_worst_with_the_gso_satellite_overhead(tmp_path):
-    (run,) = polar().uplink(LINE, [(14, 50, 0)], zone=4).examine(tmp_path, **SHORT).runs
+    (run,) = (
+        polar().uplink(LINE, [(14, 50, 0)], zone=4).examine(tmp_path, step_s=9, steps=10**6).runs
+    )
     assert run.geometry.gso_lon_deg == pytest.approx(50, abs=0.11)
     assert run.single_entry_db == pytest.approx(20 - 2 * 4 - spreading_db(14), abs=1e-3)
 

@@ -7,7 +7,6 @@ out the same are joined again.
 
 import functools
 import itertools
-import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, cast
@@ -31,6 +30,7 @@ from validator.basics.findings import listing, shown
 from validator.notice.parts import same_levels
 from validator.notice.records import Notice
 from validator.readers.documents import Part
+from validator.rules.alternatives import alternatives, masks_by_user
 from validator.rules.beams import narrowest_deg
 from validator.rules.constellation import Constellation
 from validator.rules.fleet import Class, Fleet, links_by_class
@@ -136,8 +136,7 @@ class Resolver:
         self._check_group_planes(piece, fleet)
         if () in links:
             self._report_silent(piece, fleet, [not each for each in classes])
-        options = {key: frozenset(link.part for link in each) for key, each in links.items()}
-        for choice in self._choices(piece, options):
+        for choice in self._choices(piece, links):
             masks: Any = tuple(map({key: part.mask for key, part in choice.items()}.get, classes))
             common = (piece.low_mhz, piece.high_mhz, piece.scenario)
             if piece.direction == "is":
@@ -155,8 +154,8 @@ class Resolver:
         for link in piece.links:
             site = link.site if link.site and link.site.specific else None
             by_place.setdefault(site.identity if site else None, []).append(link)
-        options = {place: frozenset(link.part for link in each) for place, each in by_place.items()}
-        for choice in self._choices(piece, options):
+        options = masks_by_user(by_place)
+        for choice in self._choices(piece, by_place):
             stations, used = [], []
             for place, part in choice.items():
                 # One mask may be filed again for each plane.
@@ -192,25 +191,18 @@ class Resolver:
         typical = [site for site in self.sites if not site.specific and site.group in groups]
         return [link.site for link in links if link.site] + typical
 
-    def _choices(
-        self, piece: Piece, options: Mapping[K, frozenset[Part]]
-    ) -> Iterator[dict[K, Part]]:
-        """Every way to give each user one of its masks. Users with the same masks choose alike."""
-        sets = [each for each in dict.fromkeys(options.values()) if each]
-        count = math.prod(map(len, sets))
-        add = self.notice.findings.add
-        if count > caps.ALTERNATIVES:
+    def _choices(self, piece: Piece, links: Mapping[K, list[Link]]) -> list[dict[K, Part]]:
+        add, choices = self.notice.findings.add, alternatives(links)
+        if choices is None:
             message = f"The masks of {piece.edges} combine in more than {caps.ALTERNATIVES} ways."
             add("file-too-large", piece.where, message, mend="Split the masks into scenarios.")
-            return
-        if count > 1:
-            ids = listing(sorted({part.id for each in sets if len(each) > 1 for part in each}))
+            return []
+        if (count := len(choices)) > 1:
+            several = (each for each in masks_by_user(links).values() if len(each) > 1)
+            ids = listing(sorted({part.id for each in several for part in each}))
             message = f"Masks {ids} share {piece.edges}: {count} alternatives are examined apart."
             add("masks-alternative", piece.where, message, ids)
-        ordered = (sorted(each, key=lambda part: part.id) for each in sets)
-        for picks in itertools.product(*ordered) if sets else ():
-            picked = dict(zip(sets, picks, strict=True))
-            yield {user: picked[each] for user, each in options.items() if each}
+        return choices
 
     def _parameters(
         self, piece: Piece, links: Iterable[Link], planes: list[int], *, typical: bool

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,6 +27,12 @@ from reference_engine.physics.antennas import Pattern
 from reference_engine.physics.orbits import lowest_operating_radius_km, state_at_latitude
 
 
+class _Candidate(NamedTuple):
+    rank: tuple[float, float]
+    found: WorstCase
+    behind: bool  # the satellite is above the GSO satellite, on the axis of the beam prolonged
+
+
 def search_inter_satellite(
     satellites: tuple[Satellite, ...],
     band: InterSatelliteBand,
@@ -44,7 +51,11 @@ def search_inter_satellite(
         for (mask, orbit), index in sources.items()
         for candidate in _candidates(mask, orbit, index, pattern, coverage)
     ]
-    best = max(candidates, key=lambda candidate: candidate[0])[1] if candidates else None
+    in_front, behind = (
+        max((one for one in candidates if one.behind == side), key=lambda c: c.rank, default=None)
+        for side in (False, True)
+    )
+    best = in_front.found if in_front else None
     if all(orbit.top_latitude_deg == 0 for _, orbit in sources):
         printed = WorstCase(
             Geometry(0.0, coverage.geocentric_deg, 0.0), best.single_entry_db if best else None
@@ -56,11 +67,14 @@ def search_inter_satellite(
             return printed
         rival = replace(turned, ranking="when it is turned to meet the highest entry (D3.3.3)")
         return replace(printed, ranking="at longitude 0 (as D3.3.2 prints it)", rivals=(rival,))
-    if best:
+    if best is None:
+        inclination_deg = next(iter(sources))[1].inclination_deg
+        default = _at_loudest_place(sources, _aimed(0.0, inclination_deg, coverage), pattern)
+        best = replace(default, single_entry_db=None)
+    if behind is None or (in_front and in_front.rank >= behind.rank):
         return best
-    inclination_deg = next(iter(sources))[1].inclination_deg
-    default = _at_loudest_place(sources, _aimed(0.0, inclination_deg, coverage), pattern)
-    return replace(default, single_entry_db=None)
+    rival = replace(behind.found, ranking="among the places behind the GSO satellite")
+    return replace(best, ranking="among the places in front of the GSO satellite", rivals=(rival,))
 
 
 def _at_loudest_place(
@@ -107,8 +121,13 @@ def _aimed(gso_lon_deg: float, theta_deg: float, coverage: Coverage) -> Geometry
 
 def _candidates(
     mask: EirpMask, orbit: Orbit, index: int, pattern: Pattern, coverage: Coverage
-) -> Iterator[tuple[tuple[float, float], WorstCase]]:
-    """D3.3.3: at each latitude, the satellite in the beam and the satellite at the Earth's limb."""
+) -> Iterator[_Candidate]:
+    """D3.3.3: at each latitude, the satellite in the beam and the satellite at the Earth's limb.
+
+    Above the GSO radius the first has a negative θ. The text does not exclude that, and such a
+    satellite is very near, though it shows its front to the back of the beam. It is ranked by the
+    printed entry or by the true one, whichever is higher.
+    """
     limb_deg = math.degrees(math.asin(EARTH_RADIUS_KM / GSO_RADIUS_KM))
     for lat_deg, position, velocity in _operating(orbit):
         radius_km = float(geo.norm(position))
@@ -118,19 +137,28 @@ def _candidates(
             psi = math.pi - acute if near_side else acute
             theta = math.pi - phi - psi
             cos_delta_long = math.cos(theta) / math.cos(math.radians(lat_deg))
-            if theta < 0 or abs(cos_delta_long) > 1:
+            if abs(cos_delta_long) > 1:
                 continue
             gso_lon_deg = -math.degrees(math.acos(cos_delta_long))
             gso = geo.gso_km(gso_lon_deg)
-            epfd_db = float(
-                mask.eirp_db(lat_deg, math.degrees(psi))
-                + mask.scale_db(BASE_BANDWIDTH_KHZ)
-                + pattern.gain_dbi(phi_deg - coverage.boresight_deg)
+            east, north, _ = (float(geo.dot(position, axis)) for axis in geo.local_axes(gso))
+            geometry = _aimed(gso_lon_deg, math.degrees(math.atan2(north, east)), coverage)
+            angles_deg = [(math.degrees(psi), phi_deg - coverage.boresight_deg)]
+            if theta < 0:
+                axis = geo.position_km(geometry.lat_deg, geometry.lon_deg) - gso
+                angles_deg += [
+                    (math.degrees(acute), float(geo.angle_between_deg(axis, position - gso)))
+                ]
+            path_db = (
+                mask.scale_db(BASE_BANDWIDTH_KHZ)
                 - pattern.peak_dbi
                 - geo.spreading_db(geo.norm(position - gso))
             )
-            east, north, _ = (float(geo.dot(position, axis)) for axis in geo.local_axes(gso))
-            geometry = _aimed(gso_lon_deg, math.degrees(math.atan2(north, east)), coverage)
-            rank = float(nearest_bin(epfd_db)), -float(velocity_rank(gso, position, velocity))
+            entries_db = [
+                float(mask.eirp_db(lat_deg, sent_deg) + pattern.gain_dbi(received_deg) + path_db)
+                for sent_deg, received_deg in angles_deg
+            ]
+            slowness = -float(velocity_rank(gso, position, velocity))
             meet_km = radius_to_meet_km(orbit, position)
-            yield rank, WorstCase(geometry, epfd_db, index, lat_deg, satellite_radius_km=meet_km)
+            found = WorstCase(geometry, entries_db[-1], index, lat_deg, satellite_radius_km=meet_km)
+            yield _Candidate((float(nearest_bin(max(entries_db))), slowness), found, theta < 0)

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from reference_engine.examination.readings import DEFAULT_READINGS, Readings
 from reference_engine.examination.search.common import (
     GRID_STEP_DEG,
     Coverage,
+    table_8_beamwidth_deg,
 )
 from reference_engine.filed.masks import PointingMask, StationMask
 from reference_engine.filed.model import Orbit, Satellite, UplinkBand
@@ -57,10 +58,24 @@ class UplinkSearch:
     readings: Readings = DEFAULT_READINGS
     step_deg: float = GRID_STEP_DEG
     pointing_step_deg: float = 0.5
+    f672_beamwidth_deg: float | None = None  # in place of that of the pattern
 
     @property
     def coverage(self) -> Coverage:
         return Coverage.of(self.pattern.beamwidth_deg, self.frequency_mhz, self.readings)
+
+    @functools.cached_property
+    def variants(self) -> dict[str, "UplinkSearch"]:
+        """Where the limit has another beam than Table 8, that table may be meant for φ_BS alone or,
+        as D3.2.2 prints it, for F672 too. Only typical stations depend on either."""
+        width_deg = table_8_beamwidth_deg(self.frequency_mhz)
+        if self.band.stations[0].site_deg or width_deg == self.pattern.beamwidth_deg:
+            return {"": self}
+        widest = replace(self, readings=replace(self.readings, boresight="table9"))
+        variants = {"for the limit's beam": self} if self.readings.boresight == "limit" else {}
+        variants["for the limit's beam, aimed as far out as Table 9 allows"] = widest
+        variants["for the beam of Table 8"] = replace(widest, f672_beamwidth_deg=width_deg)
+        return variants
 
     @functools.cached_property
     def receivers(self) -> tuple[Satellite, ...]:

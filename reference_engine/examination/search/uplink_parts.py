@@ -1,7 +1,7 @@
 """WCGA_UP in parts, whose findings are tables that can be stored and merged in any order."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 
@@ -37,15 +37,22 @@ def _finding(row: list[float]) -> Finding:
 
 
 def parts_of(search: UplinkSearch) -> int:
-    return _kind(search).parts(search)
+    return _kind(search).parts(search) * len(search.variants)
 
 
 def searcher(search: UplinkSearch, tools: Tools) -> Callable[[int], Floats]:
-    """A function that searches one part."""
+    """A function that searches one part. Typical stations are a single station, so the number of
+    the variant takes the place of that of the station."""
     if not search.receivers:
         return lambda _: _table([])
-    findings = _kind(search)(search, tools).searcher()
-    return lambda part: _table(findings(part))
+    searchers = [_kind(one)(one, tools).searcher() for one in search.variants.values()]
+
+    def searched(number: int) -> Floats:
+        variant, part = divmod(number, _kind(search).parts(search))
+        findings = searchers[variant](part)
+        return _table(one._replace(station=one.station + variant) for one in findings)
+
+    return searched
 
 
 def merged(*tables: Floats) -> Floats:
@@ -62,4 +69,14 @@ def merged(*tables: Floats) -> Floats:
 
 def worst_case(search: UplinkSearch, tools: Tools, table: Floats) -> WorstCase:
     findings = list(map(_finding, merged(table).tolist()))
-    return _kind(search)(search, tools).worst_case(findings)
+    if len(search.variants) == 1 or not findings:
+        return _kind(search)(search, tools).worst_case(findings)
+    cases: dict[Geometry, WorstCase] = {}
+    for number, (how, variant) in enumerate(search.variants.items()):
+        own = [one for one in findings if one.station == number]
+        found = Typical(variant, tools).worst_case(own)
+        for case in (found, *found.rivals) if own else ():
+            told = replace(case, ranking=f"{case.ranking} {how}".strip(), rivals=())
+            cases.setdefault(case.geometry, told)
+    first, *rivals = cases.values()
+    return replace(first, rivals=tuple(rivals))

@@ -29,8 +29,11 @@ from reference_engine.physics import geometry as geo
 TIE_WEIGHT = 1e-3
 _SAME_DB = 0.01  # in that second score
 
-_BY_EPFD = "by epfd (with the spreading loss)"
-_AS_PRINTED = "by e.i.r.p. and N_co alone (as D3.2.3 prints it)"
+_RANKINGS = (
+    "by epfd (with the spreading loss)",
+    "by e.i.r.p. and N_co alone (as D3.2.3 prints it)",
+    "by e.i.r.p., N_co and F672 (as D3.2.3.5 can be read)",
+)
 
 
 class Found(NamedTuple):
@@ -61,11 +64,18 @@ def single_entry_db(search: UplinkSearch, found: Found) -> float:
     return float(found.eirp_db + stations_per_site_db(search.band) - geo.spreading_db(distance_km))
 
 
-def contenders(best: Found, rival: Found, printed: Ranking) -> list[tuple[Found, str]]:
-    """The winner by epfd, and that by the printed ranking unless the first scores as well by it."""
-    own_db = printed(Candidates(*np.array(astuple(best.geometry))[:, None]))[0]
-    wins_both = best.eirp_db + own_db >= rival.score / SCORES_PER_DB - TIE_WEIGHT * _SAME_DB
-    return [(best, _BY_EPFD), (rival, _AS_PRINTED)][: 1 if wins_both else 2]
+def contenders(winners: Sequence[Found], rankings: Sequence[Ranking]) -> list[tuple[Found, str]]:
+    """The winner of each ranking, unless that of an earlier one scores as well by it."""
+    kept: list[tuple[Found, str]] = []
+    for winner, ranking, how in zip(winners, rankings, _RANKINGS, strict=False):
+        to_match_db = winner.score / SCORES_PER_DB - TIE_WEIGHT * _SAME_DB
+        if not any(
+            one.eirp_db + ranking(Candidates(*np.array(astuple(one.geometry))[:, None]))[0]
+            >= to_match_db
+            for one, _ in kept
+        ):
+            kept.append((winner, how))
+    return kept
 
 
 def by_epfd_db(search: UplinkSearch, candidates: Candidates) -> Floats:
@@ -87,7 +97,7 @@ def aggregate_db(search: UplinkSearch, candidates: Candidates) -> Floats:
     if distance_km == 0:
         return -geo.spreading_db(geo.norm(stations - gso))
     chi_deg = np.minimum(geo.angle_between_deg(stations, gso), search.coverage.geocentric_deg)
-    fit_db = f672_db(search.pattern.beamwidth_deg, chi_deg)
+    fit_db = f672_db(search.f672_beamwidth_deg or search.pattern.beamwidth_deg, chi_deg)
     if search.readings.f672 == "printed":
         return (distance_km / 100) ** 2 * fit_db
     return fit_db - 20 * math.log10(distance_km / 100)

@@ -12,8 +12,10 @@ from reference_engine.basics.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
 from reference_engine.examination.search.common import (
     WorstCase,
     gso_min_elevation_deg,
+    table_8_beamwidth_deg,
 )
 from reference_engine.examination.search.crowd import Crowd
+from reference_engine.examination.search.f672 import f672_db
 from reference_engine.examination.search.uplink import (
     HIGHEST_STATION_DEG,
     Candidates,
@@ -45,14 +47,19 @@ def _groups(search: UplinkSearch) -> int:
 
 
 class Specific:
-    """The printed score has no spreading loss, but D3 asks for the highest epfd. Either ranking
-    can miss a failure that the other finds, so the winners of both are returned."""
+    """The printed score has no spreading loss, but D3 asks for the highest epfd, and on drifting
+    tracks the score may be read with F672. Each ranking can miss a failure that another finds, so
+    the winners of all are returned."""
 
     def __init__(self, search: UplinkSearch, tools: Tools) -> None:
         self._search, self._tools = search, tools
         crowd = Crowd(search.band, set(search.zones), search.pattern)
-        self._printed = functools.partial(_as_printed_db, search, crowd)
-        self._rankings = (functools.partial(by_epfd_db, search), self._printed)
+        self._rankings: list[Ranking] = [
+            functools.partial(by_epfd_db, search),
+            functools.partial(_as_printed_db, search, crowd),
+        ]
+        if not search.repeat_s:
+            self._rankings.append(functools.partial(_with_f672_db, search, crowd))
 
     @staticmethod
     def parts(search: UplinkSearch) -> int:
@@ -100,11 +107,11 @@ class Specific:
         return replace(first, rivals=tuple(rivals))
 
     def _contenders(self, findings: Sequence[Finding]) -> list[tuple[Found, str]]:
-        best, rival = (
+        winners = [
             max((one.found for one in findings if one.ranking == ranking), key=lambda f: f.score)
             for ranking in range(len(self._rankings))
-        )
-        return contenders(best, rival, self._printed)
+        ]
+        return contenders(winners, self._rankings)
 
 
 def _as_printed_db(search: UplinkSearch, crowd: Crowd, candidates: Candidates) -> Floats:
@@ -113,6 +120,14 @@ def _as_printed_db(search: UplinkSearch, crowd: Crowd, candidates: Candidates) -
     site_deg = float(candidates.lat_deg[0]), float(candidates.lon_deg[0])
     crowd_db = crowd.level_db(site_deg, candidates.delta_long_deg)
     return co_frequency_db(search, candidates.lat_deg) + TIE_WEIGHT * crowd_db
+
+
+def _with_f672_db(search: UplinkSearch, crowd: Crowd, candidates: Candidates) -> Floats:
+    """CheckCaseUpGeneral with D_ES = 100, which leaves F672 as it is. Its fits stay smooth out to
+    the horizon."""
+    chi_deg = geo.angle_between_deg(candidates.stations_km, geo.gso_km(candidates.gso_lon_deg))
+    fit_db = f672_db(table_8_beamwidth_deg(search.frequency_mhz), chi_deg)
+    return _as_printed_db(search, crowd, candidates) + fit_db
 
 
 def _arc_is_high(candidates: Candidates, lowest_deg: float) -> Bools:

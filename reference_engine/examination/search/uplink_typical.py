@@ -100,7 +100,7 @@ class Typical:
             return self._worst_on_tracks({one.ranking: one.found for one in findings})
         winners = [(findings[0].found, "")]
         if len(findings) > 1:
-            winners = contenders(findings[0].found, findings[1].found, self._rankings[1])
+            winners = contenders([one.found for one in findings], self._rankings)
         first, *rivals = (replace(self._placed(found), ranking=how) for found, how in winners)
         return replace(first, rivals=tuple(rivals))
 
