@@ -55,11 +55,12 @@ def highest_possible_db(simulation: Simulation[DownlinkBand]) -> float:
 def _places_km(satellites: list[Satellite], victim: Geometry) -> Iterator[Floats]:
     """Places that these satellites, all on one orbit, may come to."""
     orbit = satellites[0].orbit
-    if not orbit.top_latitude_deg:  # a ring passes every longitude in a run, and D4.2 samples it
-        if orbit.e and orbit.repeat_s is None:
-            radii_km = operating_radii_km(orbit, _RADII)[:, None]
-            axis_deg = geo.longitude_deg(_on_axis_km(victim, radii_km))
-            yield geo.position_km(0.0, axis_deg + _AROUND_DEG, radii_km)
+    if not orbit.top_latitude_deg:
+        if orbit.e and orbit.repeat_s is not None:  # D6.3.6 gives it no range to sweep
+            return
+        radii_km = operating_radii_km(orbit, _RADII if orbit.e else 1)[:, None]
+        axis_deg = geo.longitude_deg(_on_axis_km(victim, radii_km))
+        yield geo.position_km(0.0, axis_deg + _AROUND_DEG, radii_km)
         return
     near = (_nearest_the_axis(orbit, victim)[:, None] + _BESIDE).ravel()
     if orbit.repeat_s is None:  # nothing holds the track to any longitude

@@ -54,7 +54,7 @@ def estimate_seconds(orders: Sequence[Order], method: Method, runner: Runner) ->
         seconds[simulation] = (
             whole_s / min(runner.workers.count, simulation.chunks) / sharing[simulation]
         )
-    searches_s = [worst[order.run.leader][1] for order in orders]
+    searches_s = [worst[order.run.searched][1] for order in orders]
     sweeps = Counter(searches_s)  # runs of one sweep report the very same time
     return [
         sum(seconds[one.simulation] for one in own) + search_s / sweeps[search_s]

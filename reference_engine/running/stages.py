@@ -95,10 +95,10 @@ Search = tuple[Job[Any], Callable[[Any], WorstCase]]  # a job, and how to read o
 
 
 def plan_searches(orders: Iterable[Order], method: Method) -> dict[Run, Search]:
-    """By leading run. The dishes of a band share one sweep."""
+    """By ``Run.searched``. The dishes and bandwidths of a band share one sweep."""
     searches: dict[Run, Search] = {}
     dishes: dict[int, list[Run]] = {}
-    for run, timing in {o.run.leader: o.timing for o in orders if o.geometry is None}.items():
+    for run, timing in {o.run.searched: o.timing for o in orders if o.geometry is None}.items():
         satellites, band = run.filing.satellites, run.band
         if isinstance(band, UplinkBand):
             search = UplinkSearch(
@@ -148,7 +148,7 @@ def _sweep(runs: list[Run], method: Method) -> dict[Run, Search]:
 def find_worst_cases(
     orders: Sequence[Order], method: Method, runner: Runner
 ) -> dict[Run, tuple[WorstCase, float]]:
-    """By leading run, with the seconds that its search took."""
+    """By ``Run.searched``, with the seconds that its search took."""
     searches = plan_searches(orders, method)
     if not searches:
         return {}
@@ -165,18 +165,24 @@ def find_worst_cases(
 def plan_simulations(
     orders: Sequence[Order], worst: dict[Run, tuple[WorstCase, float]], method: Method
 ) -> list[Simulation[Any]]:
-    """One for each order. Runs that differ only in bandwidth get the same one."""
-    groups: dict[tuple[Run, Timing, Geometry | None], list[float]] = {}
-    for order in orders:
-        groups.setdefault((order.run.leader, order.timing, order.geometry), []).append(
-            order.run.limit.bandwidth_khz
-        )
+    """One for each order. Runs that differ only in bandwidth get the same one, if they have the
+    same geometry."""
+
+    def key(order: Order) -> tuple[Run, Timing, Geometry]:
+        run, timing = order.run, order.timing
+        where = order.geometry or shifted(worst[run.searched][0], run.filing.satellites, timing)
+        return run.leader, timing, where
+
+    keys = list(map(key, orders))
+    groups: dict[tuple[Run, Timing, Geometry], list[float]] = {}
+    for order, own in zip(orders, keys, strict=True):
+        groups.setdefault(own, []).append(order.run.limit.bandwidth_khz)
     simulations = {
         (run, timing, geometry): Simulation(
             run.filing.satellites,
             run.band,
             run.pattern,
-            geometry or shifted(worst[run][0], run.filing.satellites, timing),
+            geometry,
             timing,
             tuple(bandwidths_khz),
             method.edition,
@@ -184,7 +190,7 @@ def plan_simulations(
         )
         for (run, timing, geometry), bandwidths_khz in groups.items()
     }
-    return [simulations[order.run.leader, order.timing, order.geometry] for order in orders]
+    return [simulations[own] for own in keys]
 
 
 class Attempt(NamedTuple):
@@ -201,14 +207,15 @@ def plan_attempts(
     for turn in itertools.count():
         for order, one in zip(served, plan_simulations(served, cases, method), strict=True):
             attempts[order].append(
-                Attempt(one, None if order.geometry else cases[order.run.leader])
+                Attempt(one, None if order.geometry else cases[order.run.searched])
             )
         cases = {
             run: (case.rivals[turn], wall_s)
             for run, (case, wall_s) in worst.items()
             if turn < len(case.rivals)
         }
-        if not (served := [one for one in served if not one.geometry and one.run.leader in cases]):
+        served = [one for one in served if not one.geometry and one.run.searched in cases]
+        if not served:
             break
     return [attempts[order] for order in orders]
 

@@ -106,12 +106,12 @@ class _Victim:
     """The curves that one simulation decides: those that differ only in bandwidth."""
 
     def __init__(
-        self, search: Search, curves: dict[int, Order], standards: list[WorstCase]
+        self, search: Search, curves: dict[int, Order], standards: dict[Order, list[WorstCase]]
     ) -> None:
-        """The search of D3 may end in several geometries. The worst is shown."""
+        """The search of D3 may end in several geometries. The worst of each curve is shown."""
         self.search, self.curves = search, curves
-        self.idle_stations = tuple(standards[0].idle_stations)
         self.first = next(iter(curves))
+        self.idle_stations = tuple(standards[curves[self.first]][0].idle_stations)
         self.outcomes: dict[Geometry, dict[int, Outcome]] = {}
 
         family, order = search.family, curves[self.first]
@@ -127,14 +127,23 @@ class _Victim:
             1 + _RUNS_BUDGET_S / self._run_s(places[0]),
             ripple_db=family.spread(order.run.pattern, order.timing).ripple_db,
         )
-        estimates_db = {one.geometry: self._estimate_db(one) for one in standards}
-        self.standard = min(estimates_db, key=lambda where: self._least_db(estimates_db[where]))
-        self.standard_db, scope = estimates_db[self.standard], search.scope
-        self.standard_counts = scope.is_whole or scope.holds(self.standard)
+        cases = {one.geometry: one for order in curves.values() for one in standards[order]}
+        self._estimates_db = estimates_db = {
+            where: self._estimate_db(one) for where, one in cases.items()
+        }
+        self._standards = {
+            curve: self._worst_for(curve, standards[order]) for curve, order in curves.items()
+        }
+        scope = search.scope
         self._examined = [
-            where if scope.is_whole or scope.holds(where) else scope.turned(where)
-            for where in estimates_db
+            where if self._in_scope(where) else scope.turned(where) for where in estimates_db
         ]
+
+    def _worst_for(self, curve: int, cases: list[WorstCase]) -> Geometry:
+        return min((one.geometry for one in cases), key=lambda at: self._estimates_db[at][curve])
+
+    def _in_scope(self, where: Geometry) -> bool:
+        return self.search.scope.is_whole or self.search.scope.holds(where)
 
     def _estimate_db(self, standard: WorstCase) -> Floats:
         """D3 finds a peak of the mask that is too small for any scattered instant to meet."""
@@ -156,11 +165,12 @@ class _Victim:
     def next_places(self) -> list[Geometry]:
         if places := self.shortlist.next_places():
             return places
-        estimate_db = self._least_db(self.standard_db)
+        estimate_db = min(map(self._least_db, self._estimates_db.values()))
         could_be_worst = estimate_db < self.shortlist.worst_db + _CLEARLY_BETTER_DB
         places = self.as_examined() if could_be_worst or abs(estimate_db) < _CLOSE_DB else []
-        if self.standard not in self.outcomes and self._run_s(self.standard) < _STANDARD_BUDGET_S:
-            places.append(self.standard)
+        for where in self._standards.values():
+            if where not in self.outcomes and self._run_s(where) < _STANDARD_BUDGET_S:
+                places.append(where)
         return list(dict.fromkeys(places))
 
     def as_examined(self) -> list[Geometry]:
@@ -170,7 +180,7 @@ class _Victim:
     def note(self, where: Geometry, curve: int, outcome: Outcome) -> None:
         own = self.outcomes.setdefault(where, {})
         own[curve] = outcome
-        if where != self.standard or self.standard_counts:
+        if where not in self._standards.values() or self._in_scope(where):
             self.shortlist.found_db[where] = min(map(margin_db, own.values()))
 
     def surveyed(self, runner: Runner) -> list[Surveyed]:
@@ -189,17 +199,19 @@ class _Victim:
         return results
 
     def _standard(self, curve: int, runner: Runner) -> Standard:
+        where = self._standards[curve]
         standard = Standard(
-            self.standard, self.standard_counts, float(self.standard_db[curve]), self.idle_stations
+            where,
+            self._in_scope(where),
+            float(self._estimates_db[where][curve]),
+            self.idle_stations,
         )
-        if self.standard in self.outcomes:
-            return dataclasses.replace(standard, outcome=self.outcomes[self.standard][curve])
+        if where in self.outcomes:
+            return dataclasses.replace(standard, outcome=self.outcomes[where][curve])
         family, effort = self.search.family, self.search.depth.efforts[-1]
-        simulation = simulation_at(self.curves[curve], self.standard, family.method)
+        simulation = simulation_at(self.curves[curve], where, family.method)
         offset_db = float(simulation.offsets_db[0])
-        job = DistributionJob(
-            "fast", family, self.standard, family.curves[curve][0], offset_db, effort
-        )
+        job = DistributionJob("fast", family, where, family.curves[curve][0], offset_db, effort)
         (rows,) = finished(runner, "Estimating at the geometries of S.1503", [job])
         return dataclasses.replace(standard, distribution=rows)
 
@@ -260,7 +272,7 @@ def survey(
         search.lay_grid(one.geometry for order in own for one in standards[order])
         groups = victims_of(own)
         search.refine([next(iter(curves)) for curves in groups])
-        victims += [_Victim(search, one, standards[next(iter(one.values()))]) for one in groups]
+        victims += [_Victim(search, one, standards) for one in groups]
     while wanted := [
         (victim, where, curve, order)
         for victim, places in zip(victims, _next_places(victims), strict=True)

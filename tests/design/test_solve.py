@@ -23,11 +23,11 @@ def beams(power_dbw):
 
 
 def test_the_power_of_a_filing_and_the_folder_that_holds_it(tmp_path):
-    """A snapshot: as filed, the margins are -3.2 dB for mask 1 and +6.5 dB for mask 2."""
+    """A snapshot: as filed, the margins are -3.4 dB for mask 1 and +6.5 dB for mask 2."""
     filing, out = epfd.example("failing", tmp_path / "given"), tmp_path / "out"
     found = epfd.solve(filing, "power", out=out, margin_db=0.25, **QUICK)
-    assert [(one.mask_id, one.shift_db) for one in found.masks] == [(1, -3.5), (2, 6.2)]
-    assert (found.value, found.margin_db, found.standard) == (-3.5, 0.3, True)
+    assert [(one.mask_id, one.shift_db) for one in found.masks] == [(1, -3.7), (2, 6.2)]
+    assert (found.value, found.margin_db, found.standard) == (-3.7, 0.3, True)
     assert (found.binding.dish_m, [one.outcome for one in found.trials]) == (1, ["fail", "pass"])
     validate(json.loads((out / "solve.json").read_text("utf-8")), json_schema("solution"))
     assert epfd.load(out) == found
@@ -37,7 +37,7 @@ def test_the_power_of_a_filing_and_the_folder_that_holds_it(tmp_path):
         (str(file), hashlib.sha256(file.read_bytes()).hexdigest())
         for file in (out / "filing").glob("[!.]*")
     }
-    assert epfd.examine(out / "filing", **ONE_RUN).margin_db == 0.3
+    assert epfd.examine(out / "filing", **ONE_RUN | {"bandwidth_khz": 1000}).margin_db == 0.3
 
     # Nothing may pass for the result of a later search that fails or is refused.
     with pytest.raises(epfd.OutputError, match="replace it"):

@@ -85,7 +85,7 @@ def test_the_same_command_resumes(how, examples, tmp_path, uninterrupted, parts_
         )
     assert not (tmp_path / "results.json").exists()
     assert computed(examine(examples("demo"), out=tmp_path, **LONG)) == uninterrupted
-    assert 0 < len(parts_done) <= 39 - 3
+    assert 0 < len(parts_done) <= 2 * 39 - 3  # each bandwidth has its own geometry
 
 
 @POSIX

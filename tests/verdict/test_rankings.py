@@ -2,10 +2,14 @@
 
 import math
 
+import numpy as np
 import pytest
 
-from tests.verdict.filings import KU_UP, System, eirp_mask
-from tests.verdict.test_levels import EARTH_KM, GSO_KM, spreading_db
+from reference_engine.physics import geometry as geo
+from reference_engine.physics.orbits import Motion
+from tests.validator.draft import header, wrapped
+from tests.verdict.filings import KA_HIGH, KU_UP, System, eirp_mask
+from tests.verdict.test_levels import EARTH_KM, GSO_KM, LINE, spreading_db
 
 FLAT = {0: 0, 180: 0}
 KA_UP = (17800, 18100)
@@ -68,3 +72,71 @@ def test_a_cluster_that_only_f672_prefers(tmp_path):
     (run,) = System(inclination=60).uplink(FLAT, sites, zone=2).examine(tmp_path).runs
     assert run.peak.epfd_db == pytest.approx(10 * math.log10(3) - spreading_db(50), abs=0.02)
     assert run.verdict == "fail" and "and F672" in run.notes[0].partition(". The")[0]
+
+
+def test_a_gateway_outside_the_served_latitudes_does_not_hide_a_cluster_inside(tmp_path):
+    sites = [(-14, 100, 1.5), *[(33, -20, 0)] * 2]
+    result = System(inclination=50).uplink(FLAT, sites, zone=2, es_lat_min=5).examine(tmp_path)
+    (run,) = result.runs
+    assert run.peak.epfd_db == pytest.approx(10 * math.log10(2) - spreading_db(33), abs=0.01)
+    assert any("outside ES_LAT_MIN" in note for note in run.notes) and not result.passed
+
+
+def kept_track():
+    """One satellite, four times a day round the same track."""
+    heights = dict.fromkeys(("apog_km", "perig_km", "op_ht_km"), 10355)
+    keeping = {"f_stn_keep": "Y", "rpt_prd_hh": 23, "rpt_prd_mm": 56, "keep_rnge": 0}
+    return System(each=1, inclination=45, **heights, **keeping)
+
+
+@pytest.mark.parametrize("lon_deg", [0, 15, 30, 45, 60, 75])
+def test_a_repeating_track_is_searched_wherever_it_nears_the_arc(tmp_path, lon_deg):
+    """From 55°, the arc is above the 20° of Table 8 for only 35° either way. Whatever the
+    longitude, the run must reach the highest entry of a scan of the whole track and arc."""
+    system = kept_track().uplink(LINE, [(55, lon_deg, 0)], band=(27500, 28600), zone=1, elevation=0)
+    (run,) = system.examine(tmp_path, step_s=20, steps=4308).runs
+    (filing,) = system.read(tmp_path).checked()
+    station = geo.position_km(55, lon_deg)
+    track = Motion.of(filing.satellites, 1.0).positions_km(20.0 * np.arange(4308))[:, 0]
+    arc = geo.gso_km(lon_deg + np.arange(-74.6, 74.7, 0.05))
+    apart_deg = geo.angle_between_deg(
+        track[track @ station > EARTH_KM**2, None] - station, arc - station
+    )
+    outside = apart_deg[apart_deg.min(axis=1) > 1]
+    entries_db = np.interp(outside, *zip(*LINE.items(), strict=True)) - geo.spreading_db(
+        geo.norm(arc - station)
+    )
+    assert run.peak.epfd_db == pytest.approx(entries_db.max(), abs=0.1)
+
+
+def lobed(system):
+    """Mask 2 in format A: at every pointing, a lobe 27.33° east of the station."""
+    points = {-90: -25, 26: -25, 27.33: 6, 29: -25, 90: -25}
+    row = "".join(f'<eirp e="{offset}">{level}</eirp>' for offset, level in points.items())
+    table = f'<by_a a="0"><by_c c="0"><by_d d="90">{row}</by_d></by_c></by_a>'
+    mask = f'<eirp_mask_es {header(2, KU_UP)} format="A">{table}</eirp_mask_es>'
+    return system.file("2.xml", wrapped(mask))
+
+
+@pytest.mark.parametrize(("system", "within_db"), [(kept_track, 0.01), (System, 1)])
+def test_a_lobe_of_format_a_far_from_any_satellite(tmp_path, system, within_db):
+    """On a repeating track, and on a ring, whose search has a grid of 0.1° along the arc."""
+    result = lobed(system().uplink(FLAT, [(25, 0, 0)], zone=2)).examine(tmp_path, edition=4)
+    chi_deg = math.degrees(math.acos(math.cos(math.radians(25)) * math.cos(math.radians(27.33))))
+    assert result.runs[0].peak.epfd_db == pytest.approx(6 - spreading_db(chi_deg), abs=within_db)
+    assert result.standard and not result.passed
+
+
+def test_each_bandwidth_has_the_winner_of_its_own_bins(tmp_path):
+    """Table 22-1C is 14 dB higher in 1 MHz, and a mask 13.979 dB. That parts the two levels in
+    40 kHz and joins them in 1 MHz, where the slower satellite, low in the sky, then wins."""
+    row = {-180: -190, -17: -190, -16: -180.11, -15.5: -180.11, -15: -190, -2: -190, -1: -180.04}
+    row |= {-along: level for along, level in row.items()}
+    system = System(each=2).downlink(KA_HIGH, {0: -190}, zone=0)
+    points = "".join(f'<pfd c="{c}">{level}</pfd>' for c, level in sorted(row.items()))
+    system.edit(2, '<pfd c="-180">-190</pfd><pfd c="180">-190</pfd>', points)
+    narrow, wide = system.examine(tmp_path, dish_m=5).runs
+    assert (narrow.bandwidth_khz, wide.bandwidth_khz) == (40, 1000)
+    apart_deg = [abs(run.geometry.lon_deg - run.geometry.gso_lon_deg) for run in (narrow, wide)]
+    assert apart_deg[0] < 5 < 50 < apart_deg[1]
+    assert wide.single_entry_db - 10 * math.log10(25) < narrow.single_entry_db

@@ -24,7 +24,7 @@ from reference_engine.examination.fast.uplink_candidates import (
     zone_deg_at,
 )
 from reference_engine.examination.fast.zone import outside_zone, zone_at
-from reference_engine.examination.search.pointing import pointing_grid_deg
+from reference_engine.examination.search.pointing import pointing_grid_deg, reachable_latitude_deg
 from reference_engine.examination.search.uplink import (
     SCORES_PER_DB,
     Candidates,
@@ -99,7 +99,7 @@ def best_pointing(
     shells = _Shells(
         np.array([EARTH_RADIUS_KM + orbit.apogee_km for orbit in orbits]),
         np.array([EARTH_RADIUS_KM + orbit.perigee_km for orbit in orbits]),
-        np.array([math.sin(orbit.top_latitude_deg / DEG) for orbit in orbits]),
+        np.sin([reachable_latitude_deg(one, search.pointing_step_deg) / DEG for one in orbits]),
     )
     azimuths, elevations = pointing_grid_deg(search.pointing_step_deg)
     usable = elevations >= search.band.parameters.min_elevation_deg.lowest_deg

@@ -27,12 +27,19 @@ class Run:
     limit: Limit
     frequency_mhz: float
     ranges_mhz: tuple[tuple[float, float], ...]  # every range for which this run stands
-    # Runs that differ only in bandwidth share the search and the simulation of the narrowest.
+    # Runs that differ only in bandwidth have the antenna of the narrowest, and share its
+    # simulation wherever they have its geometry.
     narrowest: "Run | None" = None
 
     @property
     def leader(self) -> "Run":
         return self.narrowest or self
+
+    @property
+    def searched(self) -> "Run":
+        """The run whose search serves this one. D3.1.2 bins the margin against the run's own
+        limit, so another bandwidth moves the edges of the bins, and may have another winner."""
+        return self if self.limit.direction == "down" else self.leader
 
     @property
     def dish_m(self) -> float | None:

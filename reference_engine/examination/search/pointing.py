@@ -182,6 +182,13 @@ def pointing_grid_deg(step_deg: float) -> tuple[Floats, Floats]:
     return np.mod(azimuths.ravel(), 360), elevations.ravel()
 
 
+def reachable_latitude_deg(orbit: Orbit, step_deg: float) -> float:
+    """The top latitude, for that grid. An equatorial ring is a line that no direction of it meets,
+    so it is given the width that a step subtends at the ring's greatest distance."""
+    step_there_deg = step_deg * math.sqrt(1 - (EARTH_RADIUS_KM / orbit.a_km) ** 2)
+    return max(orbit.top_latitude_deg, step_there_deg / 2)
+
+
 def loudest_pointing(
     mask: PointingMask,
     site: Geometry,
@@ -200,7 +207,7 @@ def loudest_pointing(
         served[shell] &= alpha_deg >= zone.linear(site.lat_deg)
         for height_km in (orbit.apogee_km, orbit.perigee_km):
             lat_deg = shell_latitude_deg(station, lines, EARTH_RADIUS_KM + height_km)
-            served[shell] &= np.abs(lat_deg) <= orbit.top_latitude_deg
+            served[shell] &= np.abs(lat_deg) <= reachable_latitude_deg(orbit, step_deg)
     usable, levels_db = served.any(axis=0), np.full(len(lines), -np.inf)
     levels_db[usable] = mask.eirp_db(
         site.lat_deg,

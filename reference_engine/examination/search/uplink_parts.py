@@ -56,14 +56,14 @@ def searcher(search: UplinkSearch, tools: Tools) -> Callable[[int], Floats]:
 
 
 def merged(*tables: Floats) -> Floats:
-    """The winner for each station and ranking, in that order."""
+    """The winner for each station, ranking and resort, in that order."""
     findings = sorted(
         map(_finding, np.concatenate(tables).tolist()),
         key=lambda one: (one.station, one.ranking, one.resort, -one.found.score, one.turn),
     )
-    winners: dict[tuple[int, int], Finding] = {}
+    winners: dict[tuple[int, int, int], Finding] = {}
     for one in findings:
-        winners.setdefault((one.station, one.ranking), one)
+        winners.setdefault((one.station, one.ranking, one.resort), one)
     return _table(winners.values())
 
 

@@ -44,8 +44,8 @@ class Found(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """What a part of a search found. Of those for one station and ranking, the winner has the
-    lowest resort, then the highest score, then the lowest turn."""
+    """What a part of a search found. Of those for one station, ranking and resort, the winner has
+    the highest score, then the lowest turn."""
 
     station: int
     ranking: int

@@ -39,7 +39,18 @@ from reference_engine.filed.model import Geometry
 from reference_engine.physics import geometry as geo
 
 _STATIONS_IN_A_PART = 8
-_AMONG = ("", " among the stations beyond the edge of coverage")  # by resort
+
+# The readings of which stations and GSO positions are candidates. Each has its own winners, so that
+# what one reading admits cannot displace the winner of another.
+_ADMITTED, _BEYOND_COVERAGE, _TO_THE_HORIZON, _ANYWHERE_COVERED, _UNSERVED = range(5)
+_AMONG = (
+    "",
+    " among the stations beyond the edge of coverage",
+    " with the GSO satellite down to the horizon",
+    " with the GSO satellite anywhere within the edge of coverage",
+    " among the stations outside ES_LAT_MIN to ES_LAT_MAX",
+)
+_INSIDE_DEG = 1e-6  # of the edge of coverage, lest rounding put a position beyond it
 
 
 def _groups(search: UplinkSearch) -> int:
@@ -69,7 +80,7 @@ class Specific:
         return self._findings
 
     def _findings(self, part: int) -> Iterator[Finding]:
-        """ES_LAT_MIN and ES_LAT_MAX bound only the grid of typical stations."""
+        """D3.2.3.5 drops a station outside ES_LAT_MIN to ES_LAT_MAX, but it still transmits."""
         search, tools, rankings = self._search, self._tools, self._rankings
         turn, group = divmod(part, _groups(search))
         track = search.track(search.spans[turn]) if search.repeat_s else None
@@ -80,11 +91,14 @@ class Specific:
             if abs(site[0]) >= HIGHEST_STATION_DEG or caps.nearest(site[0]) < 1:
                 continue
             if track:
-                resort, winners = _repeating(search, tools, station.mask, site, rankings, track)
+                by_resort = _repeating(search, tools, station.mask, site, rankings, track)
             else:
-                resort, winners = 0, _drifting(search, tools, station.mask, site, rankings)
-            for ranking, found in enumerate(winners):
-                yield Finding(number, ranking, resort, turn, found)
+                resort = _ADMITTED if search.band.parameters.serves(site[0]) else _UNSERVED
+                candidates = _along_the_arc(search, site)
+                by_resort = {resort: over_shells(search, tools, station.mask, candidates, rankings)}
+            for resort, winners in by_resort.items():
+                for ranking, found in enumerate(winners):
+                    yield Finding(number, ranking, resort, turn, found)
 
     def worst_case(self, findings: Sequence[Finding]) -> WorstCase:
         search, working = self._search, {one.station for one in findings}
@@ -92,18 +106,17 @@ class Specific:
         if not findings:
             lat_deg, lon_deg = search.band.stations[0].site_deg or (0.0, 0.0)
             return WorstCase(Geometry(lat_deg, lon_deg, lon_deg), None, idle_stations=idle)
-        # Scores are comparable only within one resort: a station that was searched to the horizon
-        # must not displace those that D3.2.3.4 admits.
-        first, *rivals = (
-            WorstCase(
-                found.geometry,
-                single_entry_db(search, found),
-                idle_stations=idle,
-                ranking=how + _AMONG[resort],
-            )
-            for resort in sorted({one.resort for one in findings})
-            for found, how in self._contenders([one for one in findings if one.resort == resort])
-        )
+        admitted = {one.station for one in findings if one.resort == _ADMITTED}
+        findings = [
+            one for one in findings if one.resort != _BEYOND_COVERAGE or one.station not in admitted
+        ]
+        cases: dict[Geometry, WorstCase] = {}
+        for resort in sorted({one.resort for one in findings}):
+            for found, how in self._contenders([one for one in findings if one.resort == resort]):
+                entry_db, told = single_entry_db(search, found), how + _AMONG[resort]
+                case = WorstCase(found.geometry, entry_db, idle_stations=idle, ranking=told)
+                cases.setdefault(found.geometry, case)
+        first, *rivals = cases.values()
         return replace(first, rivals=tuple(rivals))
 
     def _contenders(self, findings: Sequence[Finding]) -> list[tuple[Found, str]]:
@@ -136,13 +149,7 @@ def _arc_is_high(candidates: Candidates, lowest_deg: float) -> Bools:
     ] >= max(lowest_deg, 1e-6)
 
 
-def _drifting(
-    search: UplinkSearch,
-    tools: Tools,
-    mask: StationMask,
-    site: tuple[float, float],
-    rankings: Sequence[Ranking],
-) -> list[Found]:
+def _along_the_arc(search: UplinkSearch, site: tuple[float, float]) -> Candidates:
     """WCGA_UP_SpecificES_NonRepeating: GSO satellites along the arc that the station sees."""
     reach_deg = math.degrees(
         math.acos(EARTH_RADIUS_KM / GSO_RADIUS_KM / math.cos(math.radians(site[0])))
@@ -151,9 +158,7 @@ def _drifting(
         -reach_deg, reach_deg, 2 * max(1, int(reach_deg / search.step_deg)) + 1
     )
     candidates = Candidates(*np.broadcast_arrays(*site, site[1] + offsets_deg))
-    return over_shells(
-        search, tools, mask, candidates.where(_arc_is_high(candidates, 0.0)), rankings
-    )
+    return candidates.where(_arc_is_high(candidates, 0.0))
 
 
 def eligible_on_tracks(
@@ -184,21 +189,62 @@ def _repeating(
     site: tuple[float, float],
     rankings: Sequence[Ranking],
     track: tuple[Floats, Bools],
-) -> tuple[int, list[Found]]:
-    """WCGA_UP_SpecificES_Repeating: the GSO satellite is at the arc point that gives α.
+) -> dict[int, list[Found]]:
+    """WCGA_UP_SpecificES_Repeating: the winners of each resort.
 
-    D3.2.3.4 keeps it above the edge of its coverage. A station that never works with it so high
-    would go unexamined, so as a last resort the search runs to the horizon.
+    Its pseudo-code puts the GSO satellite at the arc point that gives α, however low. Its prose
+    keeps it above the edge of coverage, which may drop a sample or move the satellite to that edge.
+    For a mask of format A, α does not give the worst point, so the whole arc is tried.
     """
     seen, alpha = eligible_on_tracks(search, site, *track, tools.solver)
-    candidates = Candidates(*np.broadcast_arrays(*site, alpha.arc_lon_deg))
-    if isinstance(mask, PointingMask):
-        pointing = geo.station_angles_deg(geo.position_km(*site), seen)
-        eirp_db = mask.eirp_db(site[0], *pointing, candidates.delta_long_deg)
-    else:
-        eirp_db = mask.eirp_db(site[0], np.abs(alpha.angle_deg))
-    for resort, lowest_deg in enumerate((gso_min_elevation_deg(search.frequency_mhz), 0.0)):
+    if not len(seen):
+        return {}
+    edge_deg, station = gso_min_elevation_deg(search.frequency_mhz), geo.position_km(*site)
+    at_alpha = Candidates(*np.broadcast_arrays(*site, alpha.arc_lon_deg))
+
+    def winners(candidates: Candidates, eirp_db: Floats, lowest_deg: float) -> list[Found]:
         usable_db = np.where(_arc_is_high(candidates, lowest_deg), eirp_db, -np.inf)
-        if winners := first_highest(mask, candidates, rankings, usable_db):
-            return resort, winners
-    return 0, []
+        return first_highest(mask, candidates, rankings, usable_db)
+
+    if isinstance(mask, PointingMask):
+        rows = mask.nearest_rows(site[0], *geo.station_angles_deg(station, seen))
+        alpha_db = mask.rows.at(rows, at_alpha.delta_long_deg)
+        anywhere = _with_filed_offsets(_along_the_arc(search, site), mask)
+        anywhere_db = mask.rows.at(np.unique(rows)[:, None], anywhere.delta_long_deg).max(axis=0)
+    else:
+        alpha_db = mask.eirp_db(site[0], np.abs(alpha.angle_deg))
+        anywhere = _within_coverage(at_alpha, site, edge_deg)
+        off_axis_deg = geo.angle_between_deg(
+            seen - station, geo.gso_km(anywhere.gso_lon_deg) - station
+        )
+        moved = anywhere.gso_lon_deg != at_alpha.gso_lon_deg
+        anywhere_db = np.where(moved, mask.eirp_db(site[0], off_axis_deg), alpha_db)
+    admitted, lowest = winners(at_alpha, alpha_db, edge_deg), winners(at_alpha, alpha_db, 0.0)
+    return {
+        _ADMITTED: admitted,
+        _BEYOND_COVERAGE: [] if admitted else lowest,
+        _TO_THE_HORIZON: winners(anywhere, anywhere_db, 0.0)
+        if isinstance(mask, PointingMask)
+        else lowest,
+        _ANYWHERE_COVERED: winners(anywhere, anywhere_db, edge_deg),
+    }
+
+
+def _within_coverage(
+    candidates: Candidates, site: tuple[float, float], edge_deg: float
+) -> Candidates:
+    """Each GSO satellite that is lower than this is moved along the arc until it is not."""
+    chi = math.radians(float(geo.coverage_angle_deg(GSO_RADIUS_KM, edge_deg)) - _INSIDE_DEG)
+    reach_deg = math.degrees(math.acos(min(1, math.cos(chi) / math.cos(math.radians(site[0])))))
+    offsets_deg = candidates.delta_long_deg
+    edges_deg = site[1] + np.copysign(reach_deg, offsets_deg)
+    return candidates._replace(
+        gso_lon_deg=np.where(np.abs(offsets_deg) > reach_deg, edges_deg, candidates.gso_lon_deg)
+    )
+
+
+def _with_filed_offsets(candidates: Candidates, mask: PointingMask) -> Candidates:
+    """These at one site, and one at each DeltaLongES of the mask, where alone it can peak."""
+    lat_deg, lon_deg = candidates.lat_deg[0], candidates.lon_deg[0]
+    offsets_deg = np.union1d(candidates.delta_long_deg, mask.rows.angles_deg)
+    return Candidates(*np.broadcast_arrays(lat_deg, lon_deg, lon_deg + offsets_deg))
