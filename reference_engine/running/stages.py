@@ -81,6 +81,7 @@ class Outcome:
     peak: Peak | None = None  # in the base bandwidth
     ranking: str = ""  # by which its geometry won, where the search has several
     set_aside: tuple["Outcome", ...] = ()  # the same run at the other winners, each no worse
+    runners_up: tuple[Geometry, ...] = ()  # of the search
     possible_db: float | None = None  # the highest single entry that a large station may get
 
     @property
@@ -243,7 +244,10 @@ def _worst(outcomes: Iterable[Outcome]) -> Outcome:
         ),
     )
     seconds = sum(one.simulation_s for one in (kept, *others))
-    return dataclasses.replace(kept, set_aside=tuple(others), simulation_s=seconds)
+    runners_up = tuple(where for one in (kept, *others) for where in one.runners_up)
+    return dataclasses.replace(
+        kept, set_aside=tuple(others), simulation_s=seconds, runners_up=runners_up
+    )
 
 
 def _outcome(
@@ -283,5 +287,6 @@ def _outcome(
         idle_stations=tuple(search[0].idle_stations) if search else (),
         peak=peak,
         ranking=search[0].ranking if search else "",
+        runners_up=search[0].runners_up if search else (),
         possible_db=highest_possible_db(simulation) + offset_db if below_threshold else None,
     )

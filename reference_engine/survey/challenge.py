@@ -127,7 +127,7 @@ def _contests(
     for number, (family, own) in enumerate(every):
         runner.on_progress(Progress(STAGE, 0.5 * number / len(every), None))
         search = Search(family, Scope(), quick_depth(family), quiet, "")
-        search.lay_grid()
+        search.lay_grid(where for order in own for where in passes[order].runners_up)
         victims, allowances_db = victims_of(own), _allowances_db(search, [passes[o] for o in own])
         least_db = (search.least_db() - allowances_db).tolist()
         tightest = (min((least_db[curve], curve) for curve in one) for one in victims)

@@ -269,7 +269,8 @@ def survey(
     for number, (family, own) in enumerate(every, start=1):
         name = name_of(family, number, len(every))
         search = Search(family, scope, full_depth(family, scope, spacing_deg), runner, name)
-        search.lay_grid(one.geometry for order in own for one in standards[order])
+        cases = (one for order in own for one in standards[order])
+        search.lay_grid(where for one in cases for where in (one.geometry, *one.runners_up))
         groups = victims_of(own)
         search.refine([next(iter(curves)) for curves in groups])
         victims += [_Victim(search, one, standards) for one in groups]

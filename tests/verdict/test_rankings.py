@@ -1,14 +1,16 @@
 """Failures that lie at a winner of only one reading of a search, or of one group's masks."""
 
 import math
+import re
 
 import numpy as np
 import pytest
 
+import epfd
 from reference_engine.physics import geometry as geo
 from reference_engine.physics.orbits import Motion
 from tests.validator.draft import header, wrapped
-from tests.verdict.filings import KA_HIGH, KU_UP, System, eirp_mask
+from tests.verdict.filings import KA_HIGH, KU_UP, System, codes, eirp_mask
 from tests.verdict.test_levels import EARTH_KM, GSO_KM, LINE, spreading_db
 
 FLAT = {0: 0, 180: 0}
@@ -140,3 +142,34 @@ def test_each_bandwidth_has_the_winner_of_its_own_bins(tmp_path):
     apart_deg = [abs(run.geometry.lon_deg - run.geometry.gso_lon_deg) for run in (narrow, wide)]
     assert apart_deg[0] < 5 < 50 < apart_deg[1]
     assert wide.single_entry_db - 10 * math.log10(25) < narrow.single_entry_db
+
+
+@pytest.mark.parametrize(("edition", "sites"), [(3, [(31, 0, 0), (-17, 60, -1)]), (4, ())])
+def test_a_ring_has_the_same_geometries_whatever_its_flag(tmp_path, edition, sites):
+    def simulated(**keeping):
+        system = System(each=3, **keeping).uplink(LINE, sites, zone=4, es_distance=900)
+        (run,) = system.examine(tmp_path / str(len(keeping)), edition=edition).runs
+        others = re.findall(r"--geometry=([^,]+),", " ".join(run.notes))
+        return run.margin_db, sorted(
+            round(float(lat), 4) for lat in [run.geometry.lat_deg, *others]
+        )
+
+    assert simulated() == simulated(f_stn_keep="Y", rpt_prd_hh=5, keep_rnge=0)
+
+
+def test_a_hundredth_of_a_decibel_does_not_choose_a_lone_antenna_over_a_farm(tmp_path):
+    sites = [(9, 100, 0.04), *[(-21, -20, 0)] * 3]
+    (run,) = kept_track().uplink(FLAT, sites, zone=2).examine(tmp_path).runs
+    assert run.peak.epfd_db == pytest.approx(10 * math.log10(3) - spreading_db(21), abs=0.02)
+
+
+def test_the_challenge_tries_the_best_geometry_of_a_farm_that_loses_the_search(tmp_path):
+    """Each antenna is below the limit, and only within a degree of one GSO position."""
+    sites = [(25, 0, 0), *[(-25, 140, 0)] * 3]
+    system = lobed(kept_track().uplink(FLAT, sites, zone=2))
+    mask = system.files["2.xml"]
+    for mask_id, level in enumerate((1.5, 0.5, 0.5, 0.5), start=2):
+        own = mask.replace(">6<", f">{level}<").replace('mask_id="2"', f'mask_id="{mask_id}"')
+        system.file(f"{mask_id}.xml", own)
+    result = epfd.examine(system.write(tmp_path), edition=4, jobs=1)
+    assert result.passed and result.standard and codes(result) == {"exceeded-elsewhere"}

@@ -102,7 +102,7 @@ def test_a_lone_gateway_does_not_hide_a_pair_that_is_as_loud_but_further(tmp_pat
 def test_a_louder_gateway_that_is_further_does_not_hide_a_near_one(tmp_path):
     (run,) = System().uplink(FLAT, [(44, 0, 0.2), (18, 120, 0)], zone=2).examine(tmp_path).runs
     assert run.peak.epfd_db == pytest.approx(0.5 - spreading_db(18), abs=0.01)
-    assert "winner by epfd" in run.notes[0].partition(". The")[0] and "=44,0," in run.notes[0]
+    assert "winner by epfd" in run.notes[0].partition(". The")[0] and "=44,0," in "".join(run.notes)
 
 
 def test_an_equatorial_ring_is_searched_for_a_whole_turn_whatever_its_period(tmp_path):

@@ -34,6 +34,7 @@ class WorstCase:
     # others, which must be simulated too.
     ranking: str = ""
     rivals: tuple["WorstCase", ...] = ()
+    runners_up: tuple[Geometry, ...] = ()  # the best of each specific station, for a survey to try
     satellite_radius_km: float = (
         0.0  # if set, the shift meets the satellite here and at any latitude
     )

@@ -28,6 +28,10 @@ HIGHEST_STATION_DEG = 81.29
 SCORES_PER_DB = 1e6  # scores are compared in whole steps, and the first found wins a tie
 
 
+def _is_ring(orbit: Orbit) -> bool:
+    return not (orbit.top_latitude_deg or orbit.e)
+
+
 class Candidates(NamedTuple):
     """Stations, each at the boresight of its own GSO satellite, in the order of the search."""
 
@@ -59,6 +63,7 @@ class UplinkSearch:
     step_deg: float = GRID_STEP_DEG
     pointing_step_deg: float = 0.5
     f672_beamwidth_deg: float | None = None  # in place of that of the pattern
+    rings_repeat: bool | None = None  # in place of what f_stn_keep says of equatorial rings
 
     @property
     def coverage(self) -> Coverage:
@@ -66,14 +71,36 @@ class UplinkSearch:
 
     @functools.cached_property
     def variants(self) -> dict[str, "UplinkSearch"]:
+        """The search under each reading that the text leaves open, by the words that name it."""
+        return {
+            f"{beam} {tracks}".strip(): variant
+            for tracks, flown in self._by_tracks().items()
+            for beam, variant in flown._by_beam().items()
+        }
+
+    def _by_tracks(self) -> dict[str, "UplinkSearch"]:
+        """An equatorial ring repeats its track and has no station keeping (D3.2.3.2, D6.3.6), so
+        f_stn_keep says nothing of it, and it is searched both ways."""
+        matters = self.band.stations[0].site_deg or self.edition.search_follows_tracks
+        if not (matters and self.receivers and all(_is_ring(s.orbit) for s in self.receivers)):
+            return {"": self}
+        other = f"with the ring taken as {'a shell' if self.repeat_s else 'a repeating track'}"
+        return {"": self, other: replace(self, rings_repeat=not self.repeat_s)}
+
+    def _by_beam(self) -> dict[str, "UplinkSearch"]:
         """Where the limit has another beam than Table 8, that table may be meant for φ_BS alone or,
-        as D3.2.2 prints it, for F672 too. Only typical stations depend on either."""
-        width_deg = table_8_beamwidth_deg(self.frequency_mhz)
-        if self.band.stations[0].site_deg or width_deg == self.pattern.beamwidth_deg:
+        as D3.2.2 prints it, for F672 too. Specific stations have no φ_BS."""
+        width_deg, specific = (
+            table_8_beamwidth_deg(self.frequency_mhz),
+            self.band.stations[0].site_deg,
+        )
+        if width_deg == self.pattern.beamwidth_deg or (specific and self.repeat_s):
             return {"": self}
         widest = replace(self, readings=replace(self.readings, boresight="table9"))
-        variants = {"for the limit's beam": self} if self.readings.boresight == "limit" else {}
-        variants["for the limit's beam, aimed as far out as Table 9 allows"] = widest
+        own = specific or self.readings.boresight == "limit"
+        variants = {"for the limit's beam": self} if own else {}
+        if not specific:
+            variants["for the limit's beam, aimed as far out as Table 9 allows"] = widest
         variants["for the beam of Table 8"] = replace(widest, f672_beamwidth_deg=width_deg)
         return variants
 
@@ -101,12 +128,14 @@ class UplinkSearch:
         """Zero unless every track repeats. An equatorial ring has not been everywhere until it has
         made one turn, whatever period is filed; D4.6 flies it for as long."""
         periods_s = [
-            orbit.repeat_s and max(orbit.repeat_s, min(turn_s(orbit), self.timing.run_s))
-            if not (orbit.top_latitude_deg or orbit.e)
-            else orbit.repeat_s
+            self._ring_s(orbit) if _is_ring(orbit) else orbit.repeat_s
             for orbit in {satellite.orbit for satellite in self.receivers}
         ]
         return max(filter(None, periods_s)) if periods_s and all(periods_s) else 0.0
+
+    def _ring_s(self, ring: Orbit) -> float:
+        repeats = bool(ring.repeat_s) if self.rings_repeat is None else self.rings_repeat
+        return max(ring.repeat_s or 0, min(turn_s(ring), self.timing.run_s)) if repeats else 0.0
 
     @property
     def on_tracks(self) -> bool:

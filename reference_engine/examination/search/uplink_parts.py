@@ -13,70 +13,77 @@ from reference_engine.examination.search.uplink_specific import Specific
 from reference_engine.examination.search.uplink_typical import Typical
 from reference_engine.filed.model import Geometry
 
-_COLUMNS = 10
+_COLUMNS = 11
+
+Row = tuple[int, Finding]  # with the number of its variant of the search
 
 
 def _kind(search: UplinkSearch) -> type[Specific] | type[Typical]:
     return Specific if search.band.stations[0].site_deg else Typical
 
 
-def _table(findings: Iterable[Finding]) -> Floats:
-    rows = [
-        (station, ranking, resort, turn, at.candidate, at.score, at.eirp_db, *astuple(at.geometry))
-        for station, ranking, resort, turn, at in findings
+def _table(rows: Iterable[Row]) -> Floats:
+    cells = [
+        (variant, *place, at.candidate, at.score, at.eirp_db, *astuple(at.geometry))
+        for variant, (*place, at) in rows
     ]
-    return np.array(rows, float).reshape(-1, _COLUMNS)
+    return np.array(cells, float).reshape(-1, _COLUMNS)
 
 
-def _finding(row: list[float]) -> Finding:
-    station, ranking, resort, turn, candidate = map(int, row[:5])
-    score, eirp_db, *where = row[5:]
-    return Finding(
-        station, ranking, resort, turn, Found(score, Geometry(*where), eirp_db, candidate)
-    )
+def _row(cells: list[float]) -> Row:
+    variant, station, ranking, resort, turn, candidate = map(int, cells[:6])
+    score, eirp_db, *where = cells[6:]
+    found = Found(score, Geometry(*where), eirp_db, candidate)
+    return variant, Finding(station, ranking, resort, turn, found)
+
+
+def _parts(search: UplinkSearch) -> list[tuple[int, int]]:
+    """The number of each variant, with that of each of its own parts."""
+    variants = enumerate(search.variants.values())
+    return [(number, part) for number, one in variants for part in range(_kind(one).parts(one))]
 
 
 def parts_of(search: UplinkSearch) -> int:
-    return _kind(search).parts(search) * len(search.variants)
+    return len(_parts(search))
 
 
 def searcher(search: UplinkSearch, tools: Tools) -> Callable[[int], Floats]:
-    """A function that searches one part. Typical stations are a single station, so the number of
-    the variant takes the place of that of the station."""
+    """A function that searches one part."""
     if not search.receivers:
         return lambda _: _table([])
     searchers = [_kind(one)(one, tools).searcher() for one in search.variants.values()]
+    parts = _parts(search)
 
     def searched(number: int) -> Floats:
-        variant, part = divmod(number, _kind(search).parts(search))
-        findings = searchers[variant](part)
-        return _table(one._replace(station=one.station + variant) for one in findings)
+        variant, part = parts[number]
+        return _table((variant, finding) for finding in searchers[variant](part))
 
     return searched
 
 
 def merged(*tables: Floats) -> Floats:
-    """The winner for each station, ranking and resort, in that order."""
-    findings = sorted(
-        map(_finding, np.concatenate(tables).tolist()),
-        key=lambda one: (one.station, one.ranking, one.resort, -one.found.score, one.turn),
-    )
-    winners: dict[tuple[int, int, int], Finding] = {}
-    for one in findings:
-        winners.setdefault((one.station, one.ranking, one.resort), one)
-    return _table(winners.values())
+    """The winner for each variant, station, ranking and resort, in that order."""
+    winners: dict[tuple[int, ...], Row] = {}
+    rows = map(_row, np.concatenate(tables).tolist())
+    for variant, one in sorted(rows, key=lambda row: (-row[1].found.score, row[1].turn)):
+        winners.setdefault((variant, one.station, one.ranking, one.resort), (variant, one))
+    return _table(winners[key] for key in sorted(winners))
 
 
 def worst_case(search: UplinkSearch, tools: Tools, table: Floats) -> WorstCase:
-    findings = list(map(_finding, merged(table).tolist()))
-    if len(search.variants) == 1 or not findings:
-        return _kind(search)(search, tools).worst_case(findings)
+    """That of the first variant which found any, with all other distinct winners as its rivals."""
+    rows = list(map(_row, merged(table).tolist()))
+    found = {
+        how: _kind(one)(one, tools).worst_case([own for variant, own in rows if variant == number])
+        for number, (how, one) in enumerate(search.variants.items())
+    }
+    idle = set.intersection(*(set(one.idle_stations) for one in found.values()))
     cases: dict[Geometry, WorstCase] = {}
-    for number, (how, variant) in enumerate(search.variants.items()):
-        own = [one for one in findings if one.station == number]
-        found = Typical(variant, tools).worst_case(own)
-        for case in (found, *found.rivals) if own else ():
-            told = replace(case, ranking=f"{case.ranking} {how}".strip(), rivals=())
+    for how, winner in found.items():
+        for case in (winner, *winner.rivals) if winner.single_entry_db is not None else ():
+            ranking = f"{case.ranking} {how}".strip() or "of the search as filed" * (len(found) > 1)
+            told = replace(case, ranking=ranking, rivals=(), idle_stations=tuple(sorted(idle)))
             cases.setdefault(case.geometry, told)
-    first, *rivals = cases.values()
-    return replace(first, rivals=tuple(rivals))
+    first, *rivals = list(cases.values()) or list(found.values())[:1]
+    runners_up = (where for one in found.values() for where in one.runners_up)
+    return replace(first, rivals=tuple(rivals), runners_up=tuple(dict.fromkeys(runners_up)))

@@ -12,12 +12,12 @@ from reference_engine.basics.constants import EARTH_RADIUS_KM, GSO_RADIUS_KM
 from reference_engine.examination.search.common import (
     WorstCase,
     gso_min_elevation_deg,
-    table_8_beamwidth_deg,
 )
 from reference_engine.examination.search.crowd import Crowd
 from reference_engine.examination.search.f672 import f672_db
 from reference_engine.examination.search.uplink import (
     HIGHEST_STATION_DEG,
+    SCORES_PER_DB,
     Candidates,
     Tools,
     UplinkSearch,
@@ -39,6 +39,8 @@ from reference_engine.filed.model import Geometry
 from reference_engine.physics import geometry as geo
 
 _STATIONS_IN_A_PART = 8
+_MOST_RUNNERS_UP = 48
+_BIN_DB = 0.1
 
 # The readings of which stations and GSO positions are candidates. Each has its own winners, so that
 # what one reading admits cannot displace the winner of another.
@@ -64,7 +66,7 @@ class Specific:
 
     def __init__(self, search: UplinkSearch, tools: Tools) -> None:
         self._search, self._tools = search, tools
-        crowd = Crowd(search.band, set(search.zones), search.pattern)
+        self._crowd = crowd = Crowd(search.band, set(search.zones), search.pattern)
         self._rankings: list[Ranking] = [
             functools.partial(by_epfd_db, search),
             functools.partial(_as_printed_db, search, crowd),
@@ -117,14 +119,34 @@ class Specific:
                 case = WorstCase(found.geometry, entry_db, idle_stations=idle, ranking=told)
                 cases.setdefault(found.geometry, case)
         first, *rivals = cases.values()
-        return replace(first, rivals=tuple(rivals))
+        by_epfd = sorted((one.found for one in findings if not one.ranking), key=lambda f: -f.score)
+        runners_up = tuple(dict.fromkeys(found.geometry for found in by_epfd))[:_MOST_RUNNERS_UP]
+        return replace(first, rivals=tuple(rivals), runners_up=runners_up)
 
     def _contenders(self, findings: Sequence[Finding]) -> list[tuple[Found, str]]:
         winners = [
             max((one.found for one in findings if one.ranking == ranking), key=lambda f: f.score)
             for ranking in range(len(self._rankings))
         ]
-        return contenders(winners, self._rankings)
+        kept = contenders(winners, self._rankings)
+        # D3 lets scores be rounded to 0.1 dB. Like stations on repeating tracks differ by less, and
+        # only by where the samples fall, which must not choose a lone antenna over a farm.
+        tied = (
+            one.found
+            for one in findings
+            if winners[one.ranking].score - one.found.score < _BIN_DB * SCORES_PER_DB
+        )
+        busiest = max(tied, key=self._crowd_db)
+        if self._crowd_db(busiest) > max(self._crowd_db(one) for one, _ in kept) + _BIN_DB:
+            kept.append(
+                (busiest, "by the stations in its beam, of those within 0.1 dB of the best")
+            )
+        return kept
+
+    def _crowd_db(self, found: Found) -> float:
+        at = found.geometry
+        offset_deg = geo.wrap_deg(np.array([at.gso_lon_deg - at.lon_deg]))
+        return float(self._crowd.level_db((at.lat_deg, at.lon_deg), offset_deg)[0])
 
 
 def _as_printed_db(search: UplinkSearch, crowd: Crowd, candidates: Candidates) -> Floats:
@@ -139,7 +161,7 @@ def _with_f672_db(search: UplinkSearch, crowd: Crowd, candidates: Candidates) ->
     """CheckCaseUpGeneral with D_ES = 100, which leaves F672 as it is. Its fits stay smooth out to
     the horizon."""
     chi_deg = geo.angle_between_deg(candidates.stations_km, geo.gso_km(candidates.gso_lon_deg))
-    fit_db = f672_db(table_8_beamwidth_deg(search.frequency_mhz), chi_deg)
+    fit_db = f672_db(search.f672_beamwidth_deg or search.pattern.beamwidth_deg, chi_deg)
     return _as_printed_db(search, crowd, candidates) + fit_db
 
 
