@@ -49,11 +49,11 @@ def remarks(outcome: Outcome) -> tuple[list[RunWarning], list[str]]:
 
 
 def _on_the_ranking(outcome: Outcome) -> Iterator[str]:
-    for other in outcome.set_aside:
+    for number, other in enumerate(outcome.set_aside):
         at, margin_db = other.simulation.geometry, other.verdict.margin_db
         yield (
-            f"The geometry is the winner {outcome.ranking}. The winner "
-            f"{other.ranking} was simulated too, and is no worse"
+            f"The geometry is the winner {outcome.ranking}. " * (not number)
+            + f"The winner {other.ranking} was simulated too, and is no worse"
             + ("" if margin_db is None else f", at {margin_db:+.1f} dB")
             + f" (--geometry={at.lat_deg:.10g},{at.lon_deg:.10g},{at.gso_lon_deg:.10g})."
         )

@@ -173,3 +173,30 @@ def test_the_challenge_tries_the_best_geometry_of_a_farm_that_loses_the_search(t
         system.file(f"{mask_id}.xml", own)
     result = epfd.examine(system.write(tmp_path), edition=4, jobs=1)
     assert result.passed and result.standard and codes(result) == {"exceeded-elsewhere"}
+
+
+def test_an_inclined_plane_does_not_take_a_geometry_away_from_a_ring(tmp_path):
+    """The ring is low, so far along the arc its point nearest the GSO satellite is below MIN_ELEV.
+    A search of shells drops such a position, and one of tracks does not."""
+
+    def run_with(planes):
+        heights = dict.fromkeys(("apog_km", "perig_km", "op_ht_km"), 700)
+        system = System(planes=planes, **heights).uplink(LINE, [(9, 40, 0)], zone=2, elevation=10)
+        if planes > 1:
+            zone = '<exclusion_zone_angle a="0">60</exclusion_zone_angle></min_exclude>'
+            system.edit(1, "</min_exclude>", f'</min_exclude><min_exclude c="2">{zone}')
+            system.set("orbit", 1, inclin_ang=85)
+        return system.examine(tmp_path / str(planes), step_s=0.5, steps=14000).runs[0]
+
+    alone, mixed = run_with(1), run_with(2)
+    assert mixed.geometry == alone.geometry and mixed.margin_db == alone.margin_db
+    assert "taking the ring as a repeating track" in mixed.notes[0].partition(". The")[0]
+
+
+def test_gateways_spread_over_a_beam_do_not_hide_a_farm(tmp_path):
+    """The spread ones would be more if they all pointed at the zone's edge at once."""
+    spread = [(lat, lon, 0) for lat in (34, 40, 46) for lon in (0, 8, 16)]
+    sites = [(2, 110, 0), *spread, *[(-12, -70, 0)] * 3]
+    system = System(each=2, inclination=70).uplink(LINE, sites, zone=3)
+    (run,) = system.examine(tmp_path, step_s=5, steps=400_000).runs
+    assert run.peak.epfd_db == pytest.approx(14 + 10 * math.log10(3) - spreading_db(12), abs=0.2)

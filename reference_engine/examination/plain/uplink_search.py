@@ -16,7 +16,7 @@ from reference_engine.examination.search.uplink import (
     UplinkSearch,
     Winner,
 )
-from reference_engine.examination.search.uplink_specific import eligible_on_tracks
+from reference_engine.examination.search.uplink_sites import eligible_on_tracks
 from reference_engine.filed.masks import PointingMask, StationMask
 from reference_engine.filed.model import Geometry
 from reference_engine.physics import geometry as geo

@@ -38,6 +38,12 @@ class Crowd:
             return np.zeros(len(delta_long_deg))
         return np.asarray(np.interp(delta_long_deg, _OFFSETS_DEG[seen], levels_db[seen]))
 
+    def near_db(self, site_deg: tuple[float, float], within_km: float) -> float:
+        """The stations so near a site, whatever the beam. The nearer they are, the more surely
+        they all point at the edge of the zone at once, as the sum over the beam supposes."""
+        near = geo.norm(self._sites_km - geo.position_km(*site_deg)) <= within_km
+        return float(to_db(self._powers[near].sum()))
+
     def _power(self, aim: Geometry) -> float:
         loss_db = geo.spreading_db(geo.norm(self._sites_km - geo.gso_km(aim.gso_lon_deg)))
         path_db = receive_gain_db(aim, self._pattern, self._sites_km) - loss_db

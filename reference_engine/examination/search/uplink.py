@@ -73,19 +73,28 @@ class UplinkSearch:
     def variants(self) -> dict[str, "UplinkSearch"]:
         """The search under each reading that the text leaves open, by the words that name it."""
         return {
-            f"{beam} {tracks}".strip(): variant
+            ", ".join(filter(None, (beam, tracks))): variant
             for tracks, flown in self._by_tracks().items()
             for beam, variant in flown._by_beam().items()
         }
 
     def _by_tracks(self) -> dict[str, "UplinkSearch"]:
         """An equatorial ring repeats its track and has no station keeping (D3.2.3.2, D6.3.6), so
-        f_stn_keep says nothing of it, and it is searched both ways."""
-        matters = self.band.stations[0].site_deg or self.edition.search_follows_tracks
-        if not (matters and self.receivers and all(_is_ring(s.orbit) for s in self.receivers)):
+        f_stn_keep says nothing of it. The rings of a fleet are searched alone as well, in the way
+        that the whole fleet is not."""
+        pairs = zip(self.satellites, self.band.receivers, strict=True)
+        rings = tuple(used and _is_ring(satellite.orbit) for satellite, used in pairs)
+        if not (
+            any(rings) and (self.band.stations[0].site_deg or self.edition.search_follows_tracks)
+        ):
             return {"": self}
-        other = f"with the ring taken as {'a shell' if self.repeat_s else 'a repeating track'}"
-        return {"": self, other: replace(self, rings_repeat=not self.repeat_s)}
+        other = replace(
+            self, band=replace(self.band, receivers=rings), rings_repeat=not self.repeat_s
+        )
+        return {
+            "": self,
+            f"taking the ring as a {'shell' if self.repeat_s else 'repeating track'}": other,
+        }
 
     def _by_beam(self) -> dict[str, "UplinkSearch"]:
         """Where the limit has another beam than Table 8, that table may be meant for φ_BS alone or,

@@ -81,7 +81,7 @@ def worst_case(search: UplinkSearch, tools: Tools, table: Floats) -> WorstCase:
     cases: dict[Geometry, WorstCase] = {}
     for how, winner in found.items():
         for case in (winner, *winner.rivals) if winner.single_entry_db is not None else ():
-            ranking = f"{case.ranking} {how}".strip() or "of the search as filed" * (len(found) > 1)
+            ranking = ", ".join(filter(None, (case.ranking, how))) or "of the whole fleet, as filed"
             told = replace(case, ranking=ranking, rivals=(), idle_stations=tuple(sorted(idle)))
             cases.setdefault(case.geometry, told)
     first, *rivals = list(cases.values()) or list(found.values())[:1]
