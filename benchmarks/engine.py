@@ -110,7 +110,7 @@ def search(filing: Filing) -> None:
         assert isinstance(job, DownlinkSearchJob)
         seconds, points = wall_s(job, repeats=1), job.search.nominal_points
         figure = f"{seconds:.1f} s, {points / seconds / rate:.0f} × the yardstick's rate of placing"
-        row(f"Search, {len(job.search.victims)} dishes, {points:.2g} points", figure)
+        row(f"Search, {len(job.search.victims)} runs, {points:.2g} points", figure)
 
 
 def other_directions(filing: Filing) -> None:
