@@ -13,9 +13,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from reference_engine.basics.arrays import Floats
-from reference_engine.basics.constants import EARTH_RADIUS_KM
 from reference_engine.examination.plain.downlink import single_entries
 from reference_engine.examination.search.common import operating_radii_km
+from reference_engine.examination.search.pointing import on_sphere_km
 from reference_engine.examination.simulation import Simulation
 from reference_engine.filed.model import DownlinkBand, Geometry, Orbit, Satellite
 from reference_engine.physics import geometry as geo
@@ -89,9 +89,7 @@ def _on_axis_km(victim: Geometry, radii_km: Floats) -> Floats:
     """Where the station's line to its GSO satellite is so far from the Earth's centre."""
     station = geo.position_km(victim.lat_deg, victim.lon_deg)
     axis = geo.unit(geo.gso_km(victim.gso_lon_deg) - station)
-    along_km = geo.dot(station, axis)
-    range_km = np.sqrt(along_km**2 + radii_km**2 - EARTH_RADIUS_KM**2) - along_km
-    return np.asarray(station + np.multiply.outer(range_km, axis))
+    return on_sphere_km(station, axis, radii_km)
 
 
 def _nearest_the_axis(orbit: Orbit, victim: Geometry) -> Floats:

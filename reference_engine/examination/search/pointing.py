@@ -37,7 +37,8 @@ def rims(orbit: Orbit) -> list[tuple[float, float]]:
     return edges
 
 
-def _on_sphere_km(stations: Floats, lines: Floats, radius_km: Numbers) -> Floats:
+def on_sphere_km(stations: Floats, lines: Floats, radius_km: Numbers) -> Floats:
+    """Where each unit line of sight meets a sphere."""
     along = geo.dot(stations, lines)
     reach = np.sqrt(along**2 + np.square(radius_km) - EARTH_RADIUS_KM**2) - along
     return np.asarray(stations + reach[..., None] * lines)
@@ -45,7 +46,7 @@ def _on_sphere_km(stations: Floats, lines: Floats, radius_km: Numbers) -> Floats
 
 def shell_latitude_deg(stations: Floats, lines: Floats, radius_km: float) -> Floats:
     """The latitude at which each unit line of sight meets a sphere."""
-    return geo.latitude_deg(_on_sphere_km(stations, lines, radius_km))
+    return geo.latitude_deg(on_sphere_km(stations, lines, radius_km))
 
 
 def _to_shell_km(stations: Floats, lines: Floats, orbit: Orbit) -> Floats:
@@ -58,7 +59,7 @@ def _to_shell_km(stations: Floats, lines: Floats, orbit: Orbit) -> Floats:
     def north_of_shell(radius_km: Floats) -> Bools:
         """With the perigee at ±90° (B5.1), sin(latitude) = sin i · sin ω · cos v."""
         cos_anomaly = (orbit.a_km * (1 - orbit.e**2) / radius_km - 1) / orbit.e
-        return _on_sphere_km(stations, lines, radius_km)[:, 2] > radius_km * tilt * cos_anomaly
+        return on_sphere_km(stations, lines, radius_km)[:, 2] > radius_km * tilt * cos_anomaly
 
     one_km, other_km = np.full(len(lines), north_km), np.full(len(lines), south_km)
     if orbit.e:
@@ -70,7 +71,7 @@ def _to_shell_km(stations: Floats, lines: Floats, orbit: Orbit) -> Floats:
                 np.where(same, middle_km, one_km),
                 np.where(same, other_km, middle_km),
             )
-    return geo.norm(_on_sphere_km(stations, lines, one_km) - stations)
+    return geo.norm(on_sphere_km(stations, lines, one_km) - stations)
 
 
 def _off_axis_of_x_deg(x_deg: Floats, to_satellite_km: Floats, to_gso_km: Floats) -> Floats:
@@ -159,10 +160,10 @@ def nearest_pointing(
 def place_on_orbit_km(station: Floats, line: Floats, orbit: Orbit) -> Floats:
     """Where a satellite of this orbit is when the station sees it along this unit line."""
     if is_flat_ellipse(orbit):
-        places = _on_sphere_km(station, line, operating_radii_km(orbit, 1025))
+        places = on_sphere_km(station, line, operating_radii_km(orbit, 1025))
         return np.asarray(places[np.abs(places[:, 2]).argmin()])
     radii_km = EARTH_RADIUS_KM + np.linspace(orbit.perigee_km, orbit.apogee_km, 1025)
-    places = _on_sphere_km(station, line, radii_km)
+    places = on_sphere_km(station, line, radii_km)
     if not orbit.e:
         return np.asarray(places[0])
     # With the perigee at ±90° (B5.1), cos v = sin ω · sin(latitude) / sin i.
