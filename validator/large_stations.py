@@ -18,6 +18,7 @@ from validator.rules.masks import PLAUSIBLE_MHZ
 
 HOTTEST_K = 5000
 LEAST_GAIN_DBI = 10
+WIDEST_EMISSION_MHZ = 2500  # an emission may be wider than its group, but hardly than 17.7-20.2 GHz
 
 
 @dataclass(frozen=True)
@@ -175,7 +176,7 @@ def _check_credible(
     slips = {}
     if noise_k and noise_k > HOTTEST_K:
         slips["noise_t"] = f"noise_t is {noise_k:g}, which does not look like K."
-    if emission_khz and emission_khz <= width_mhz:
+    if emission_khz and emission_khz <= max(width_mhz, WIDEST_EMISSION_MHZ):
         slips["bdwdth"] = (
             f"bdwdth is {emission_khz:g} in a band of {width_mhz:g} MHz; it must be in kHz."
         )

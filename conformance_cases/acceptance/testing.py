@@ -248,6 +248,9 @@ class _Trial:
             op=aspect,
             clause=self.filing.design.clause,
             edition=self.edition,
+            readings={
+                n: v for n, v in dict(self.readings).items() if n in _READINGS.get(aspect, ())
+            },
             purpose=self.filing.design.purpose,
             required=True,
             status=status,

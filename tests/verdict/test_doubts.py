@@ -62,6 +62,7 @@ def test_an_ellipse_that_hardly_reaches_its_operating_height(tmp_path, eccentric
     ("group", "antenna", "standard"),
     [
         ({"bdwdth": 800}, {}, False),
+        ({"bdwdth": 1200}, {}, False),  # wider than its group
         ({"noise_t": 12000}, {}, False),
         ({}, {"gain": 6.82, "ant_diam": None}, False),
         ({}, {"gain": 48.2, "ant_diam": None, "bmwdth": 0.07}, False),
@@ -74,3 +75,13 @@ def test_a_slip_does_not_excuse_a_large_station(tmp_path, group, antenna, standa
     system = System().downlink().large_station(**antenna).set("grp", -1, **group)
     result = system.coordinate(tmp_path)
     assert result.passed and not result.runs and result.standard == standard
+
+
+def test_another_group_with_the_replaced_mask_is_no_excuse(tmp_path):
+    system = System().downlink(KA, QUIET)
+    quieter = system.new("P", KA, lambda n: pfd_mask(n, KA, shifted(QUIET, -7)))
+    system.drop("epfd_param").drop("epfd_freq").drop("mask_lnk1")
+    system.add("grp", **system.tables["grp"][0] | {"grp_id": 2})
+    system.link(2, grp_id=1).link(quieter, grp_id=1, orb_id=1).link(2, grp_id=2)
+    result = system.examine(tmp_path)
+    assert result.passed and any("replaces mask 2" in caveat for caveat in result.caveats)

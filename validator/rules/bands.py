@@ -243,13 +243,14 @@ class Resolver:
         replaced: Mapping[Class, list[Link]],
     ) -> None:
         """Table 4 gives no row precedence, so a replaced mask may have been meant as well. That
-        cannot matter if one that is examined on the same satellites is nowhere below it."""
+        cannot matter if what replaces it is nowhere below it. Another group's use of the mask is no
+        excuse, since that group may have stricter parameters."""
         louder = functools.cache(may_be_louder)
         lost: dict[int, set[Class]] = {}
         for key, rows in replaced.items():
-            kept = {link.part.mask for link in links[key] if link.part.mask}
-            for part in {link.part for link in rows}:
-                if part.mask and all(louder(part.mask, mask) for mask in kept):
+            for row in rows:
+                part, own = row.part, (one.part for one in links[key] if one.scope == row.scope)
+                if part.mask and all(louder(part.mask, one.mask) for one in own if one.mask):
                     lost.setdefault(part.id, set()).add(key)
         for mask_id, keys in sorted(lost.items()):
             planes = listing(fleet.planes(each in keys for each in fleet.classes(piece.links)))
